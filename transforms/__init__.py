@@ -1,0 +1,32 @@
+"""Reformulate, relax, solve, check and compare any Pyomo.GDP model. This package knows no process."""
+
+from transforms.check import Verdict, verify
+from transforms.comparison import ContradictionWarning, compare
+from transforms.hints import Hints
+from transforms.methods import GLOA, LBB, LOA, METHODS, RIC, Auto, BigM, Enumerate, Hull, Method, get_method
+from transforms.program import Size
+from transforms.result import Progress, Result
+from transforms.solving import solve
+
+__all__ = [
+    "GLOA",
+    "LBB",
+    "LOA",
+    "METHODS",
+    "RIC",
+    "Auto",
+    "BigM",
+    "ContradictionWarning",
+    "Enumerate",
+    "Hints",
+    "Hull",
+    "Method",
+    "Progress",
+    "Result",
+    "Size",
+    "Verdict",
+    "compare",
+    "get_method",
+    "solve",
+    "verify",
+]

@@ -1,0 +1,50 @@
+"""The default method: one process finds designs while another proves the bound."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from transforms.errors import Unsupported
+from transforms.hints import hints_of
+from transforms.methods.bigm import BigM
+from transforms.methods.hull import Hull
+from transforms.methods.reformulation import Reformulated, Reformulation
+from transforms.run import Run
+from transforms.standard import StandardForm
+from transforms.worker import Task
+
+
+@dataclass(frozen=True)
+class Auto(Reformulation):
+    """Both work on big-M, or on the hull where big-M does not fit, and follow the model's hints."""
+
+    name = "auto"
+
+    def apply(self, standard: StandardForm) -> str | None:
+        try:
+            return BigM().apply(standard)
+        except Unsupported:
+            return Hull().apply(standard)
+
+    def tasks(self) -> list[Task]:
+        return [self.run, self.scout]
+
+    def run(self, run: Run) -> None:
+        reformulated = Reformulated(self, run)
+        groups = hints_of(run.problem.model).branch_first
+        priorities = {
+            column: len(groups) - rank
+            for rank, group in enumerate(groups)
+            for column in reformulated.indicators(d for disjunction in group for d in disjunction.disjuncts)
+        }
+        reformulated.solve(priorities=priorities, proving=True)
+
+    def scout(self, run: Run) -> None:
+        reformulated = Reformulated(self, run)
+        program = reformulated.program
+        for disjuncts in hints_of(run.problem.model).restrictions:
+            lower = list(program.lower)
+            for column in reformulated.indicators(disjuncts):
+                lower[column] = 1.0
+            reformulated.explore(replace(program, lower=lower), run.remaining / 5)
+        reformulated.explore(program, run.remaining)

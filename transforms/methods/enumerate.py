@@ -1,0 +1,33 @@
+"""Enumeration: every combination of disjuncts, each solved globally. The yardstick for small models."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from pyomo.contrib.gdpopt.enumerate import GDP_Enumeration_Solver
+
+from transforms.methods.gdpopt import LogicBased, Session
+from transforms.problem import Problem
+from transforms.solvers.outcome import Outcome
+
+
+@dataclass(frozen=True)
+class Enumerate(LogicBased):
+    name = "enumerate"
+
+    def drive(self, session: Session) -> None:
+        algorithm = GDP_Enumeration_Solver()
+
+        def subproblem(problem: Problem) -> Outcome:
+            session.run.count(iterations=algorithm.iteration)
+            return session.solve_subproblem(problem)
+
+        solver = session.subsolver("subproblem", subproblem)
+        algorithm.solve(
+            session.standard.model,
+            mip_solver=solver,
+            nlp_solver=solver,
+            minlp_solver=solver,
+            subproblem_presolve=False,
+        )
+        session.run.prove(session.explored)

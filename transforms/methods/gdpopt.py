@@ -1,0 +1,133 @@
+"""GDPopt's algorithms on our solvers.
+
+GDPopt steers; the subsolvers it calls are ours. They hand every design to the `Run`, keep the proved
+bound, and unwind the algorithm when time is up, so nothing rests on GDPopt's own final status.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
+
+from transforms.bounds import complete_bounds, prepare_big_m, require_bounds
+from transforms.errors import Stopped, Unbounded
+from transforms.methods.base import Method
+from transforms.methods.bigm import BigM
+from transforms.problem import Problem
+from transforms.program import Point
+from transforms.run import Run
+from transforms.solvers import scip
+from transforms.solvers.outcome import Outcome
+from transforms.standard import StandardForm
+
+
+class LogicBased(Method):
+    """A method that hands GDPopt the disjunctions themselves."""
+
+    @abstractmethod
+    def drive(self, session: Session) -> None: ...
+
+    def run(self, run: Run) -> None:
+        standard = StandardForm(run.problem, flat=True)
+        flat = Problem(standard.model)
+        if not flat.choices:  # GDPopt has nothing to decide, and no reformulation has anything to change
+            BigM().run(run)
+            return
+        program = flat.program()
+        program.rows = flat.rows
+        run.built(program.size())
+        self.drive(Session(run, standard))
+
+
+class Session:
+    """One run of one GDPopt algorithm."""
+
+    def __init__(self, run: Run, standard: StandardForm) -> None:
+        self.run = run
+        self.standard = standard
+        self.explored = math.inf
+        """A proved bound on all the subproblems solved so far."""
+
+    def require_big_m(self, nonlinear: bool = False) -> None:
+        """GDPopt relaxes linear rows by big-M, and with `nonlinear` the cuts made from the others too."""
+        box = complete_bounds(self.standard)
+        rows = [row for row, _ in prepare_big_m(self.standard, box) if not row.body.terms]
+        rows += [row for row, _ in self.standard.disjunctive if nonlinear and row.body.terms]
+        require_bounds(self.standard, rows, box)
+
+    def subsolver(self, role: str, solve: Callable[[Problem], Outcome]) -> str:
+        """Register a function as a Pyomo solver, which is the only way GDPopt takes one."""
+        name = f"transforms.{role}"
+        pyo.SolverFactory.register(name)(lambda **_: _Subsolver(self, solve))
+        return name
+
+    def offer(self, problem: Problem, point: Point) -> None:
+        self.run.offer(self.standard.read(problem.model, problem, point))
+
+    def solve_globally(
+        self, problem: Problem, seconds: float = math.inf, on_bound: Callable[[float], None] | None = None
+    ) -> Outcome:
+        run = self.run
+
+        def offer(point: Point) -> None:
+            if problem.objective.value(point) < run.objective:
+                self.offer(problem, point)
+
+        def watch(bound: float, _: int) -> bool:
+            if on_bound and bound < math.inf:
+                on_bound(bound)
+            return run.over
+
+        outcome = scip.solve(
+            problem.program(),
+            min(seconds, run.remaining),
+            run.options.gap / 4,
+            seed=run.options.seed,
+            on_point=offer,
+            on_progress=watch,
+            tolerance=1e-7,
+        )
+        if outcome.point is not None and not outcome.unbounded:
+            offer(outcome.point)
+        return outcome
+
+    def solve_subproblem(self, problem: Problem, seconds: float = math.inf) -> Outcome:
+        """Solve a problem whose disjuncts are all chosen, and count it as explored."""
+        outcome = self.solve_globally(problem, seconds)
+        if outcome.unbounded:
+            raise Unbounded
+        self.explored = min(self.explored, outcome.bound)
+        return outcome
+
+
+class _Subsolver:
+    """Never raises on an infeasible problem, and never passes a limit off as infeasibility."""
+
+    def __init__(self, session: Session, solve: Callable[[Problem], Outcome]) -> None:
+        self.run, self.function = session.run, solve
+
+    def available(self, exception_flag: bool = False) -> bool:
+        return True
+
+    def solve(self, model: Any, **_: Any) -> SolverResults:
+        if self.run.over:
+            raise Stopped
+        problem = Problem(model)
+        outcome = self.function(problem)
+        if self.run.over and not outcome.finished:
+            raise Stopped
+        results = SolverResults()
+        results.solver.status = SolverStatus.ok
+        results.problem.lower_bound, results.problem.upper_bound = outcome.bound, outcome.objective
+        if outcome.point is None:
+            results.solver.termination_condition = TerminationCondition.infeasible
+        else:  # GDPopt takes no bound from a point that is only `feasible`, as that of an unbounded master is
+            ending = TerminationCondition.feasible if outcome.unbounded else TerminationCondition.optimal
+            results.solver.termination_condition = ending
+            problem.load(outcome.point)
+        return results

@@ -1,0 +1,85 @@
+"""Hull: each disjunct gets its own copy of the variables, and the perspective of its constraints."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.collections import DefaultComponentMap
+from pyomo.gdp import Disjunct, Disjunction
+
+from transforms.bounds import Box, complete_bounds, require_bounds
+from transforms.errors import Unsupported
+from transforms.methods.reformulation import Reformulation
+from transforms.program import Row
+from transforms.standard import StandardForm
+
+
+@dataclass(frozen=True)
+class Hull(Reformulation):
+    """`epsilon` is that of the Furman, Sawaya and Grossmann perspective, exact at 0 and 1.
+
+    Nesting multiplies the epsilons, and at 1e-8 SCIP has been seen to cut off the optimum. So where
+    nonlinear rows lie d disjuncts deep, each level gets the d-th root.
+    """
+
+    name = "hull"
+    epsilon: float = 1e-4
+
+    def __post_init__(self) -> None:
+        if not 0 < self.epsilon < 1:
+            raise ValueError(f"epsilon must lie between 0 and 1, not {self.epsilon}")
+
+    def apply(self, standard: StandardForm) -> str | None:
+        box = complete_bounds(standard)
+        require_bounds(standard, (row for row, _ in standard.disjunctive), box)
+        depth = max((_depth(c) for row, c in standard.disjunctive if row.body.terms), default=1)
+        pyo.TransformationFactory("gdp.hull").apply_to(
+            standard.model, EPS=self.epsilon ** (1 / depth), well_defined_points=_centres(standard, box)
+        )
+        return None
+
+
+def _depth(component: Any) -> int:
+    parent = component.parent_block()
+    return 0 if parent is None else _depth(parent) + (parent.ctype is Disjunct)
+
+
+def _centres(standard: StandardForm, box: Box) -> dict[Any, Any]:
+    """For each disjunction, a point at which all its rows are defined. Pyomo would ask Gurobi for it."""
+    nonlinear: dict[Any, list[Row]] = {}
+    for row, constraint in standard.disjunctive:
+        if row.body.terms:
+            nonlinear.setdefault(constraint.parent_block(), []).append(row)
+    centres = {}
+    for disjunction in standard.model.component_data_objects(Disjunction, descend_into=Disjunct):
+        rows = [row for term in disjunction.disjuncts for row in nonlinear.get(term, ())]
+        columns = sorted({column for row in rows for column in row.body.nonlinear_columns()})
+        point = next((p for p in _trial_points(columns, box) if all(_defined(row, p) for row in rows)), None)
+        if point is None:
+            names = ", ".join(row.source.name for row in rows)
+            raise Unsupported(f"the hull found no point at which all of these are defined: {names}")
+        centres[disjunction] = DefaultComponentMap(int)
+        centres[disjunction].update((standard.model.columns[c], point[c]) for c in columns if point[c])
+    return centres
+
+
+def _trial_points(columns: list[int], box: Box) -> Iterator[list[float]]:
+    point, rng = [0.0] * len(box[0]), random.Random(0)
+    yield point
+    for share in (0.5, 1.0, 0.0, *[None] * 1000):
+        for column in columns:
+            low, high = box[0][column], box[1][column]
+            point[column] = low + (high - low) * (rng.random() if share is None else share)
+        yield point
+
+
+def _defined(row: Row, point: list[float]) -> bool:
+    try:
+        return math.isfinite(row.body.value(point))
+    except (ValueError, ArithmeticError):
+        return False

@@ -1,0 +1,108 @@
+"""Methods that turn the GDP into one mixed-integer program and hand it to SCIP."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from transforms.errors import Unbounded
+from transforms.methods.base import Method
+from transforms.problem import Problem
+from transforms.program import Point, Program
+from transforms.run import Run
+from transforms.solvers import scip
+from transforms.standard import StandardForm
+
+
+class Reformulation(Method):
+    @abstractmethod
+    def apply(self, standard: StandardForm) -> str | None:
+        """Transform `standard.model` in place. Return a reason if the result may cut off designs."""
+
+    def run(self, run: Run) -> None:
+        Reformulated(self, run).solve()
+
+    def relax(self, run: Run) -> None:
+        """Prove a bound on the reformulation with every discrete variable made continuous."""
+        reformulated = Reformulated(self, run)
+        program = replace(reformulated.program, integer=[False] * len(reformulated.program.integer))
+        if reformulated.exact:
+            outcome = scip.solve(program, run.remaining, on_progress=lambda bound, _: run.prove(bound))
+            run.prove(outcome.bound)
+
+
+class Reformulated:
+    """A run's problem as one program, and the way back from its points."""
+
+    def __init__(self, method: Reformulation, run: Run) -> None:
+        self.run = run
+        self.standard = StandardForm(run.problem)
+        doubt = method.apply(self.standard)
+        if doubt:
+            run.note(doubt)
+        self.exact = not doubt
+        self._algebraic = Problem(self.standard.model)
+        self.program = self._algebraic.program()
+
+    def column(self, original: int) -> int | None:
+        """Where a column of the problem went. None if it is settled or unused."""
+        variable = self.standard.model.columns[original]
+        return None if isinstance(variable, float) else self._algebraic.find(variable)
+
+    def indicators(self, disjuncts: Iterable[Any]) -> list[int]:
+        originals = (self.run.problem.find(disjunct.binary_indicator_var) for disjunct in disjuncts)
+        columns = (self.column(original) for original in originals if original is not None)
+        return [column for column in columns if column is not None]
+
+    def invert(self, point: Point) -> Point:
+        return self.standard.read(self.standard.model, self._algebraic, point)
+
+    def explore(self, program: Program, seconds: float, **options: Any) -> None:
+        """Look for better designs in a part of the program. Nothing is proved."""
+        self._solve(program, seconds, on_progress=lambda *_: self.run.over, **options)
+
+    def solve(self, **options: Any) -> None:
+        run, nodes = self.run, 0
+        run.built(self.program.size())
+
+        def report(bound: float, more_nodes: int) -> bool:
+            run.count(nodes=nodes + more_nodes)
+            if self.exact and bound < math.inf:
+                run.prove(bound)
+            return run.over
+
+        # SCIP's optimum may lean on its tolerance by more than the gap. A tighter one settles that.
+        for tolerance in (1e-6, 1e-8):
+            outcome = self._solve(
+                self.program, run.remaining, on_progress=report, tolerance=tolerance, **options
+            )
+            report(outcome.bound, outcome.nodes)
+            nodes += outcome.nodes
+            if self.exact and outcome.bound == math.inf:
+                run.prove(math.inf)
+            if run.over or outcome.point is None or not outcome.finished or not self.exact:
+                return
+
+    def _solve(self, program: Program, seconds: float, **options: Any) -> scip.Outcome:
+        run = self.run
+
+        def offer(point: Point) -> None:
+            if program.objective.value(point) < run.objective:
+                run.offer(self.invert(point))
+
+        outcome = scip.solve(
+            program,
+            min(seconds, run.remaining),
+            run.options.gap / 2,
+            on_point=offer,
+            cutoff=run.cutoff,
+            **{"seed": run.options.seed, **options},
+        )
+        if outcome.unbounded:
+            raise Unbounded
+        if outcome.point is not None:
+            offer(outcome.point)
+        return outcome

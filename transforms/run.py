@@ -1,0 +1,110 @@
+"""What a method sees while it works: the problem, the clock, and where to report designs and bounds."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from transforms.board import Board
+from transforms.polish import polish
+from transforms.problem import Problem
+from transforms.program import Point, Size
+from transforms.result import ABSOLUTE_GAP, relative_gap
+
+
+@dataclass(frozen=True)
+class Options:
+    time_limit: float = 60.0
+    gap: float = 1e-4
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not self.time_limit > 0:
+            raise ValueError(f"the time limit must be above 0 seconds, not {self.time_limit}")
+        if not 0 <= self.gap < 1:
+            raise ValueError(f"the gap must be a fraction from 0 up to 1, not {self.gap}")
+        if not (isinstance(self.seed, int) and 0 <= self.seed < 2**30):
+            raise ValueError(f"the seed must be a whole number from 0 up to 2**30, not {self.seed}")
+
+
+class Run:
+    """Objectives and bounds are to be minimised. Everything reported survives the death of the process."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        deadline: float,
+        send: Callable[[tuple[Any, ...]], None],
+        board: Board,
+    ) -> None:
+        self.problem = problem
+        self.options = options
+        self.deadline = deadline
+        self._best: tuple[float, Point | None] = math.inf, None
+        self._bound = -math.inf
+        self._send = send
+        self._board = board
+
+    @property
+    def best(self) -> tuple[float, Point | None]:
+        """The objective and point of the best design that any of the method's tasks has found."""
+        self._best = self._board.design_below(self._best[0]) or self._best
+        return self._best
+
+    @property
+    def objective(self) -> float:
+        return self.best[0]
+
+    @property
+    def bound(self) -> float:
+        return max(self._bound, self._board.bound)
+
+    def cutoff(self) -> float:
+        """The objective that a design must beat to matter. Proving that none does closes the gap."""
+        best = self.objective
+        return (
+            best - max(abs(best) * min(self.options.gap, 2e-6), ABSOLUTE_GAP) / 2 if best < math.inf else best
+        )
+
+    @property
+    def remaining(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def closed(self) -> bool:
+        return relative_gap(self.objective, self.bound) <= self.options.gap
+
+    @property
+    def over(self) -> bool:
+        return self.closed or not self.remaining or self._board.cancelled
+
+    def offer(self, rough: Sequence[float]) -> bool:
+        """Polish and check a point. True if it gave a better design."""
+        design = polish(self.problem, rough, min(max(self.remaining, 1.0), 10.0))
+        if design is None or design[0] >= self.objective:
+            return False
+        self._best = design
+        self._send(("design", *design))
+        return True
+
+    def prove(self, bound: float) -> bool:
+        """Report that no design is better than `bound`, which may be infinite. True if the run is over."""
+        if bound > self.bound:
+            self._bound = bound
+            self._send(("bound", bound))
+        return self.over
+
+    def built(self, size: Size) -> None:
+        """Report that reformulating is over and solving begins."""
+        self._send(("built", size))
+
+    def count(self, **counts: int) -> None:
+        """Report `nodes` or `iterations`."""
+        self._send(("count", counts))
+
+    def note(self, message: str) -> None:
+        self._send(("note", message))

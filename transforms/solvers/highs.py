@@ -1,0 +1,78 @@
+"""HiGHS: linear and mixed-integer linear programs."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+
+import highspy
+import numpy as np
+
+from transforms.algebra import Form
+from transforms.errors import Infeasible
+from transforms.program import Program
+from transforms.solvers.outcome import Outcome
+
+_Status = highspy.HighsModelStatus
+
+
+def solve(program: Program, seconds: float, gap: float = 1e-7, *, seed: int = 0) -> Outcome:
+    deadline = time.monotonic() + seconds
+    try:
+        program = program.reduced()
+    except Infeasible:
+        return Outcome.infeasible()
+    point, columns = program.clip(), program.used_columns()
+    if not columns:
+        return Outcome(point, program.objective.constant, program.objective.constant, finished=True)
+    solver = highspy.Highs()
+    options = {"output_flag": False, "threads": 1, "random_seed": seed, "mip_rel_gap": gap}
+    for name, setting in {**options, "time_limit": max(seconds, 0.01)}.items():
+        solver.setOptionValue(name, setting)
+    solver.passModel(_build(program, columns))
+    solver.run()
+    status, info = solver.getModelStatus(), solver.getInfo()
+    if status == _Status.kInfeasible:
+        return Outcome.infeasible()
+    if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
+        if program.objective.is_constant:
+            return Outcome.infeasible()
+        found = solve(replace(program, objective=Form()), deadline - time.monotonic())
+        return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
+    outcome = Outcome(finished=status == _Status.kOptimal, nodes=max(info.mip_node_count, 0))
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        for column, x in zip(columns, solver.getSolution().col_value, strict=True):
+            point[column] = x
+        outcome.point, outcome.objective = program.clip(point), info.objective_function_value
+    if any(program.integer[column] for column in columns):
+        if status in (_Status.kOptimal, _Status.kTimeLimit):
+            outcome.bound = min(info.mip_dual_bound, outcome.objective)
+    elif outcome.finished:
+        outcome.bound = outcome.objective
+    return outcome
+
+
+def _build(program: Program, columns: list[int]) -> highspy.HighsLp:
+    position = {column: i for i, column in enumerate(columns)}
+    lp, rows = highspy.HighsLp(), program.rows
+    lp.num_col_, lp.num_row_ = len(columns), len(rows)
+    lp.offset_ = program.objective.constant
+    lp.col_cost_ = [program.objective.linear.get(column, 0.0) for column in columns]
+    lp.col_lower_ = [program.lower[column] for column in columns]
+    lp.col_upper_ = [program.upper[column] for column in columns]
+    lp.row_lower_ = [row.lower - row.body.constant for row in rows]
+    lp.row_upper_ = [row.upper - row.body.constant for row in rows]
+    kinds = highspy.HighsVarType
+    if any(program.integer[column] for column in columns):
+        lp.integrality_ = [kinds.kInteger if program.integer[c] else kinds.kContinuous for c in columns]
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_ = np.cumsum([0, *(len(row.body.linear) for row in rows)])
+    lp.a_matrix_.index_ = [position[column] for row in rows for column in row.body.linear]
+    lp.a_matrix_.value_ = [c for row in rows for c in row.body.linear.values()]
+    return lp
+
+
+def forget_threads() -> None:
+    """A forked process inherits HiGHS's pool without its threads, and would wait on them for ever."""
+    highspy.Highs.resetGlobalScheduler(False)

@@ -1,0 +1,53 @@
+"""POUNCE: local solutions of nonlinear programs, with multipliers. It proves nothing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pounce
+
+from transforms.program import Program
+from transforms.solvers.outcome import Outcome
+
+_CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
+_INFINITY = 1e20
+
+_OPTIONS = {
+    "print_level": 0,
+    "tol": 1e-9,
+    "constr_viol_tol": 1e-8,
+    "acceptable_constr_viol_tol": 1e-7,
+    "bound_relax_factor": 0.0,
+    "max_iter": 300,
+}
+WARM = {"mu_init": 1e-5, "bound_push": 1e-7, "bound_frac": 1e-7}
+"""Options that keep the solver near a start that is almost a solution."""
+
+
+def solve(program: Program, start: Sequence[float], seconds: float, **options: Any) -> Outcome:
+    """Solve a reduced program (see `Program.reduced`) from a start. Integrality is ignored."""
+    point, columns = program.clip(start), program.used_columns()
+    if not columns:
+        return Outcome(point, program.objective.constant, finished=True)
+    expr = pounce.NlExpr
+    variables = {column: expr.var(i) for i, column in enumerate(columns)}
+    problem = pounce.build_nl_problem(
+        len(columns),
+        expr.const_(0.0) + program.objective.emit(variables, expr.sum, expr),
+        constraints=[row.body.emit(variables, expr.sum, expr) for row in program.rows],
+        x_l=[max(program.lower[column], -_INFINITY) for column in columns],
+        x_u=[min(program.upper[column], _INFINITY) for column in columns],
+        x0=[point[column] for column in columns],
+        g_l=[max(row.lower, -_INFINITY) for row in program.rows],
+        g_u=[min(row.upper, _INFINITY) for row in program.rows],
+    )
+    settings = {**_OPTIONS, "max_wall_time": min(max(seconds, 0.01), 1e6), **options}
+    ((values, info),) = pounce.solve_nlp_batch([problem], options=settings, parallel=False)
+    if len(values) != len(columns) or not all(map(math.isfinite, values)):
+        return Outcome()
+    for column, x in zip(columns, values, strict=True):
+        point[column] = min(max(float(x), program.lower[column]), program.upper[column])
+    finished = info["status_msg"] in _CONVERGED
+    return Outcome(point, info["obj_val"], finished=finished, multipliers=list(info["mult_g"]))

@@ -1,0 +1,27 @@
+"""What a solver found."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from transforms.program import Point
+
+
+@dataclass
+class Outcome:
+    """`bound` is proved: `inf` means infeasible, and a local solver leaves it at `-inf`."""
+
+    point: Point | None = None
+    objective: float = math.inf
+    bound: float = -math.inf
+    finished: bool = False
+    """The solver ended by its own criteria, not by a limit."""
+    unbounded: bool = False
+    nodes: int = 0
+    multipliers: list[float] = field(default_factory=list)
+    """One a row, positive where the upper side binds."""
+
+    @classmethod
+    def infeasible(cls) -> Outcome:
+        return cls(bound=math.inf, finished=True)

@@ -1,0 +1,154 @@
+"""SCIP: global solutions of mixed-integer nonlinear programs."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE
+
+from transforms.algebra import Form
+from transforms.errors import Infeasible
+from transforms.program import Point, Program
+from transforms.solvers.outcome import Outcome
+
+_FINISHED = ("optimal", "gaplimit")
+_TICK = 0.1
+
+
+def solve(
+    program: Program,
+    seconds: float,
+    gap: float = 1e-7,
+    *,
+    seed: int = 0,
+    on_point: Callable[[Point], object] | None = None,
+    on_progress: Callable[[float, int], bool] | None = None,
+    cutoff: Callable[[], float] = lambda: math.inf,
+    tolerance: float = 1e-6,
+    priorities: Mapping[int, int] | None = None,
+    proving: bool = False,
+) -> Outcome:
+    """`on_point` gets each better point; `on_progress(bound, nodes)` returns True to stop the solve.
+
+    Only points below `cutoff()`, which may fall meanwhile, are sought. Columns of higher priority are
+    branched on first. `proving` spends the time on the bound, and leaves the search for points to others.
+    """
+    deadline = time.monotonic() + seconds
+    try:
+        program = program.reduced()
+    except Infeasible:
+        return Outcome.infeasible()
+    model, variables = _build(program)
+    model.setParams(
+        {
+            "limits/time": min(max(deadline - time.monotonic(), 0.01), 1e9),
+            "limits/gap": gap,
+            "misc/catchctrlc": False,
+            "nlhdlr/perspective/enabled": False,  # unsafe on the hull's own perspectives
+            "randomization/randomseedshift": seed,
+            "numerics/feastol": tolerance,
+        }
+    )
+    if proving:
+        model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+        model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
+        model.setParam("propagating/obbt/freq", -1)
+    for column, priority in (priorities or {}).items():
+        if column in variables:
+            model.chgVarBranchPriority(variables[column], priority)
+    rest = program.clip()
+
+    def best_point() -> Point:
+        solution, point = model.getBestSol(), list(rest)
+        for column, variable in variables.items():
+            point[column] = model.getSolVal(solution, variable)
+        return program.clip(point)
+
+    watcher = _Watcher(on_point and (lambda: on_point(best_point())), on_progress, cutoff)
+    model.includeEventhdlr(watcher, "watcher", "reports points and bounds")
+    watcher.lower_limit()
+    model.optimize()
+    watcher.on_point = watcher.on_progress = None  # freeing the model fires events, long after they are true
+    if watcher.error:
+        raise watcher.error
+    status, nodes = model.getStatus(), model.getNTotalNodes()
+    if status == "infeasible":
+        return Outcome(bound=watcher.limit, finished=True, nodes=nodes)
+    if status in ("unbounded", "inforunbd"):
+        found = solve(replace(program, objective=Form()), deadline - time.monotonic())
+        return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
+    outcome = Outcome(bound=watcher.bound(), finished=status in _FINISHED, nodes=nodes)
+    if model.getNSols():
+        outcome.point, outcome.objective = best_point(), model.getSolObjVal(model.getBestSol())
+    return outcome
+
+
+def _build(program: Program) -> tuple[Any, dict[int, Any]]:
+    model = pyscipopt.Model()
+    model.hideOutput()
+    variables = {}
+    for column in program.used_columns():
+        low, high = program.lower[column], program.upper[column]
+        kind = "C" if not program.integer[column] else "B" if (low, high) == (0, 1) else "I"
+        variables[column] = model.addVar(vtype=kind, lb=_finite(low), ub=_finite(high))
+    for row in program.rows:
+        body = row.body.emit(variables, _sum, pyscipopt)
+        model.addCons(pyscipopt.ExprCons(body, lhs=_finite(row.lower), rhs=_finite(row.upper)))
+    objective = program.objective.emit(variables, _sum, pyscipopt)
+    if program.objective.terms:  # SCIP's objective must be linear
+        level = model.addVar(lb=None)
+        model.addCons(objective - level <= 0)
+        objective = level
+    model.setObjective(objective)
+    return model, variables
+
+
+def _sum(parts: Any) -> Any:
+    polynomial = pyscipopt.quicksum(part for part in parts if isinstance(part, pyscipopt.Expr))
+    return sum((part for part in parts if not isinstance(part, pyscipopt.Expr)), polynomial)
+
+
+def _finite(end: float) -> float | None:
+    return end if math.isfinite(end) else None
+
+
+class _Watcher(pyscipopt.Eventhdlr):
+    def __init__(self, on_point: Callable[[], object] | None, on_progress: Any, cutoff: Any) -> None:
+        self.on_point, self.on_progress, self.cutoff = on_point, on_progress, cutoff
+        self.limit = math.inf
+        self.error: Exception | None = None
+        self.next_tick = 0.0
+
+    def bound(self) -> float:
+        bound = self.model.getDualbound()
+        return min(math.copysign(math.inf, bound) if self.model.isInfinity(abs(bound)) else bound, self.limit)
+
+    def lower_limit(self) -> None:
+        if (cutoff := self.cutoff()) < self.limit:
+            self.limit = cutoff
+            self.model.setObjlimit(cutoff)
+
+    def eventinit(self) -> None:
+        for event in ("BESTSOLFOUND", "NODESOLVED", "LPSOLVED", "DUALBOUNDIMPROVED"):
+            self.model.catchEvent(getattr(SCIP_EVENTTYPE, event), self)
+
+    def eventexec(self, event: Any) -> None:
+        try:
+            if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+                if self.on_point:
+                    self.on_point()
+                self.next_tick = 0.0
+            elif self.on_progress and time.monotonic() >= self.next_tick:
+                self.next_tick = time.monotonic() + _TICK
+                if self.model.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
+                    self.lower_limit()
+                    if self.on_progress(self.bound(), self.model.getNTotalNodes()):
+                        self.model.interruptSolve()
+        except Exception as error:  # an exception cannot cross SCIP's C frames
+            self.error = error
+            self.model.interruptSolve()
