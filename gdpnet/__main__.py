@@ -1,0 +1,3 @@
+from gdpnet.cli import main
+
+main()

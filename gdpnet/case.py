@@ -1,0 +1,69 @@
+"""A validated case, whatever its kind."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from pydantic import Field, PrivateAttr
+
+from gdpnet.schema import Fault, Table
+from gdpnet.units import Quantity, Units
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
+
+class Case(Table):
+    """Made by `gdpnet.load`. Every number in it is in the working units of its kind."""
+
+    QUANTITIES: ClassVar[Mapping[str, Quantity]] = {}
+
+    format: Literal[1] = 1
+    """The version of the case format."""
+    kind: str
+    """The kind of network."""
+    title: str = ""
+    """One line that says what this is."""
+    source: str = ""
+    """Where the data come from."""
+    units: dict[str, str] = Field(default_factory=dict)
+    """The unit of each bare number."""
+
+    _name: str = PrivateAttr("")
+    _origin: str = PrivateAttr("")
+    _data: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _changes: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """What differs from the file, by dotted key."""
+        return dict(self._changes)
+
+    @property
+    def objective_unit(self) -> str:
+        raise NotImplementedError
+
+    def unit(self, quantity: str) -> str:
+        """The unit in which this case's model and results hold a quantity."""
+        return Units(self.units, self.QUANTITIES).working(quantity)
+
+    def faults(self) -> Iterator[Fault]:
+        """What is wrong between keys that are each valid alone."""
+        return iter(())
+
+    def with_changes(self, changes: Mapping[str, Any]) -> Case:
+        """A copy with some keys set anew, as in `{"settings.headers": 1, "sinks.HCU.flow": 2400}`."""
+        from gdpnet.loading import validate
+
+        return validate(self._data, self._name, self._origin, {**self._changes, **changes})
+
+    def build(self, strengthen: bool | Iterable[str] = True) -> ConcreteModel:
+        """An ordinary Pyomo.GDP model, with all, none or the named ones of the kind's strengthenings."""
+        from gdpnet.building import build
+
+        return build(self, strengthen)

@@ -1,0 +1,53 @@
+"""The `check` command."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+from gdpnet.cli.targets import parse_changes
+from gdpnet.errors import InputError
+from gdpnet.files import read_text
+from gdpnet.loading import load
+from gdpnet.verification import check
+
+
+def check_file(source: str, path: Path, assignments: list[str] | None) -> int:
+    """Each design is checked under the changes it was solved with, and then those of `--set`."""
+    case, status = load(source), 0
+    for saved in _designs(path):
+        changed = case.with_changes({**saved.get("changes", {}), **parse_changes(assignments)})
+        try:
+            audit = check(changed, saved)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        settings = "".join(f", {key}={value}" for key, value in changed.changes.items())
+        label = f"{case.name}{settings}, by {saved.get('method', 'an unnamed method')}"
+        if audit.passed:
+            print(f"passed: {label}: {audit.checks} checks, largest violation {audit.max_violation:.1e}")
+        else:
+            print(f"FAILED: {label}", *audit.failures, sep="\n  ")
+            status = 1
+    return status
+
+
+def _designs(path: Path) -> list[dict[str, Any]]:
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    results = document if isinstance(document, list) else [document]
+    for saved in results:
+        if (
+            not isinstance(saved, dict)
+            or "format" not in saved
+            or not isinstance(saved.get("changes", {}), dict)
+        ):
+            raise InputError(f"{path}: not a result written by --json")
+        if saved["format"] != 1:
+            raise InputError(f"{path}: format: this gdpnet reads format 1, not {saved['format']!r}")
+    designs = [saved for saved in results if saved.get("tables")]
+    if not designs:
+        raise InputError(f"{path}: tables: the file holds no design to check")
+    return designs

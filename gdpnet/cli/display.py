@@ -1,0 +1,185 @@
+"""Tables on standard output, and the progress line on standard error."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from gdpnet.result import Result
+    from transforms import Progress
+
+_COLOURS = {"optimal": "green", "feasible": "cyan", "infeasible": "yellow", "error": "bold red"}
+_LOG_EVERY = 5.0
+
+
+def _console(stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def number(value: Any) -> str:
+    """Six significant digits, but never fewer than the whole part."""
+    if value is None:
+        return "-"
+    if not isinstance(value, float):
+        return str(value)
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0.0:,.6g}" if abs(value) > 1e-9 else "0"
+
+
+def _percent(gap: float | None) -> str:
+    return "-" if gap is None else f"{gap:.2%}" if gap < 10 else ">999%"
+
+
+def _table(title: str, rows: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = None) -> None:
+    """A table too wide for the terminal is cut into several, each with the first column. No cell is cut."""
+    console = _console()
+    columns = {}
+    for key in rows[0]:
+        if any(row[key] is not None for row in rows):
+            heading = key.replace("_", " ") + (f"\n{units[key]}" if units and units.get(key) else "")
+            cells = [
+                Text(number(row[key]), _COLOURS.get(row[key], "") if key == "status" else "") for row in rows
+            ]
+            is_text = any(isinstance(row[key], str) and not row[key][:1].isdigit() for row in rows)
+            width = max(*(cell.cell_len for cell in cells), *map(len, heading.split("\n")))
+            columns[key] = heading, cells, "left" if is_text and key != "gap" else "right", width + 2
+    first, *rest = columns
+    limit = console.width if console.is_terminal else math.inf
+    groups = [[first]]
+    for key in rest:
+        if len(groups[-1]) > 1 and sum(columns[k][3] for k in [*groups[-1], key]) > limit:
+            groups.append([first])
+        groups[-1].append(key)
+    console.print(title, style="bold")
+    for group in groups:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        for key in group:
+            table.add_column(Text(columns[key][0]), justify=columns[key][2], no_wrap=True)  # type: ignore[arg-type]
+        for cells in zip(*(columns[key][1] for key in group), strict=True):  # type: ignore[assignment]
+            table.add_row(*cells)
+        wide = _console()
+        wide.width = sum(columns[key][3] for key in group)
+        wide.print(table)
+        wide.print()
+
+
+def _title(result: Result, without: Sequence[str] = ()) -> str:
+    changes = [f"{key}={value}" for key, value in result.changes.items() if key not in without]
+    return ", ".join([result.target, *changes])
+
+
+def _outcome(result: Result) -> dict[str, Any]:
+    gap = None if result.gap is None else _percent(result.gap)
+    return {"status": result.status, "objective": result.objective, "bound": result.bound, "gap": gap}
+
+
+def _units(result: Result) -> dict[str, str]:
+    times = dict.fromkeys(("build", "solve", "time"), "s")
+    return times | dict.fromkeys(("objective", "bound", "relaxation", "amount"), result.unit)
+
+
+def _notes(labelled: Sequence[tuple[str, Result]]) -> None:
+    for label, result in labelled:
+        if result.message:
+            _console().print(f"{label}: {result.message}")
+
+
+def cases(found: Mapping[str, Mapping[str, str]]) -> None:
+    _table(
+        "Built-in cases",
+        [{"name": name, "kind": c["kind"], "title": c["title"]} for name, c in found.items()],
+    )
+
+
+def solution(result: Result) -> None:
+    if result.design:
+        for name, rows in result.design.rows().items():
+            if rows:
+                _table(name.replace("_", " ").capitalize(), rows, result.design.units)
+        if len(result.costs) > 1:
+            items = [{"item": name.replace("_", " "), "amount": cost} for name, cost in result.costs.items()]
+            _table("Costs", items, _units(result))
+    elif result.verified:
+        if result.choices:
+            _table("Choices", [{"disjunction": k, "chosen": ", ".join(v)} for k, v in result.choices.items()])
+        values = [{"variable": k, "value": x} for k, x in result.values.items() if "indicator_var" not in k]
+        if values:
+            _table("Values", values)
+    row = {"method": result.method, **_outcome(result), "time": f"{result.seconds:.1f}"}
+    _table(_title(result), [row], _units(result))
+    if result.verified:
+        _console().print(f"Checked: the largest violation is {result.max_violation:.1e}.")
+    _notes([(result.method, result)])
+
+
+def comparison(results: Sequence[Result]) -> None:
+    rows = [
+        {
+            "method": result.method,
+            **_outcome(result),
+            "relaxation": result.relaxation,
+            "vars": result.size and result.size.variables,
+            "binary": result.size and result.size.binaries,
+            "rows": result.size and result.size.constraints,
+            "nodes": result.nodes,
+            "iters": result.iterations,
+            "build": f"{result.build_seconds:.1f}",
+            "solve": f"{result.solve_seconds:.1f}",
+        }
+        for result in results
+    ]
+    _table(_title(results[0]), rows, _units(results[0]))
+    _notes([(result.method, result) for result in results])
+
+
+def sweep(results: Sequence[Result], keys: Sequence[str]) -> None:
+    points = [{key: "none" if r.changes[key] is None else r.changes[key] for key in keys} for r in results]
+    rows = [{**p, **_outcome(r), "time": f"{r.seconds:.1f}"} for p, r in zip(points, results, strict=True)]
+    _table(_title(results[0], keys), rows, _units(results[0]))
+    _notes([(", ".join(map(str, p.values())), r) for p, r in zip(points, results, strict=True)])
+
+
+def contradictions(results: Sequence[Result]) -> None:
+    for result in results:
+        if result.contradiction:
+            _console(stderr=True).print(
+                f"CONTRADICTION in {result.target}: {result.contradiction}", style="bold red"
+            )
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[Progress], None]]:
+    """One line, rewritten on a terminal. A log gets a line for the first design, then every few seconds."""
+    live, width = sys.stderr.isatty(), _console(stderr=True).width - 1
+    last: Progress | None = None
+
+    def show(state: Progress) -> None:
+        nonlocal last
+        line = (
+            f"{state.method} {state.seconds:5.1f} s  incumbent {number(state.objective)}  "
+            f"bound {number(state.bound)}  gap {_percent(state.gap)}"
+        )
+        if live:
+            print("\r" + line[:width].ljust(width), end="", file=sys.stderr, flush=True)
+            return
+        if last is None or last.method != state.method or state.seconds < last.seconds:
+            last = state._replace(objective=None)
+        if state.seconds >= last.seconds + _LOG_EVERY or (
+            last.objective is None and state.objective is not None
+        ):
+            print(line, file=sys.stderr, flush=True)
+            last = state
+
+    try:
+        yield show
+    finally:
+        if live:
+            print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)

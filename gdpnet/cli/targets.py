@@ -1,0 +1,61 @@
+"""What a TARGET on the command line stands for."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import os
+import re
+import runpy
+import sys
+from typing import Any
+
+from gdpnet.case import Case
+from gdpnet.changes import parse_value, split_assignment
+from gdpnet.errors import InputError, suggest
+from gdpnet.loading import load
+
+_CODE = re.compile(r"(?P<home>.+\.py|[A-Za-z_][\w.]+):(?P<function>[A-Za-z_]\w*)")
+
+
+def parse_changes(assignments: list[str] | None) -> dict[str, Any]:
+    pairs = (split_assignment(text, "--set") for text in assignments or [])
+    return {key: parse_value(value) for key, value in pairs}
+
+
+def resolve(target: str, changes: dict[str, Any]) -> Any:
+    """A case or a Pyomo model. Only `file.py:function` and `package.module:function` run code."""
+    code = _CODE.fullmatch(target)
+    if not code or os.path.isfile(target):
+        if target.endswith(".py"):
+            raise InputError(f"{target}: name the function that builds the model, as in {target}:build")
+        return load(target, changes)
+    made = _call(target, code["home"], code["function"])
+    if isinstance(made, Case):
+        return made.with_changes(changes)
+    from pyomo.core.base.block import BlockData
+
+    if not isinstance(made, BlockData) or not made.is_constructed():
+        raise InputError(f"{target}: returned {type(made).__name__}, not a concrete Pyomo model or a case")
+    if changes:
+        raise InputError(f"{target}: --set changes the keys of a case, and a Pyomo model has none")
+    made.name = target
+    return made
+
+
+def _call(target: str, home: str, function: str) -> Any:
+    is_file = home.endswith(".py")
+    if is_file and not os.path.isfile(home):
+        raise InputError(f"{home}: no such file")
+    sys.path.insert(0, os.path.dirname(os.path.abspath(home)) if is_file else os.getcwd())
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            names = runpy.run_path(home) if is_file else vars(importlib.import_module(home))
+            if callable(names.get(function)):
+                return names[function]()
+    except (Exception, SystemExit) as error:
+        if os.environ.get("GDPNET_DEBUG"):
+            raise
+        raise InputError(f"{target}: {type(error).__name__}: {error}") from None
+    functions = [name for name, value in names.items() if callable(value) and not name.startswith("_")]
+    raise InputError(f"{home}: there is no function '{function}'; {suggest(function, functions)}")

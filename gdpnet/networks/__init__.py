@@ -1,0 +1,50 @@
+"""The kinds of network. Each is a folder with the same files, and one line in KINDS."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+KINDS = {
+    "hydrogen": "gdpnet.networks.hydrogen",
+}
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The parts of a kind, each imported when first needed."""
+
+    name: str
+
+    def _part(self, module: str, attribute: str) -> Any:
+        return getattr(import_module(f"{KINDS[self.name]}.{module}"), attribute)
+
+    @property
+    def schema(self) -> Any:
+        """The subclass of `Case`."""
+        return self._part("case", "SCHEMA")
+
+    @property
+    def build(self) -> Any:
+        """`build(case)` gives the plain GDP, with the quantity to minimise as the expression `total`."""
+        return self._part("model", "build")
+
+    @property
+    def strengthenings(self) -> Any:
+        return self._part("strengthen", "STRENGTHENINGS")
+
+    @property
+    def hints(self) -> Any:
+        """`hints(case, model)` gives the `Hints` for `auto`."""
+        return self._part("hints", "hints")
+
+    @property
+    def design(self) -> Any:
+        """`design(case, model)` reads a `Design` from a solved model."""
+        return self._part("design", "design")
+
+    @property
+    def check(self) -> Any:
+        """`check(case, tables, audit)` tests a design, and returns its cost items and their total."""
+        return self._part("check", "check")

@@ -1,0 +1,28 @@
+"""What helps `auto` on a hydrogen network."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gdpnet.networks.hydrogen.case import HydrogenCase
+from gdpnet.networks.hydrogen.model import key
+from transforms import Hints
+
+
+def hints(case: HydrogenCase, model: Any) -> Hints:
+    """Which header serves which sink decides most. A design with few headers is one with many, too."""
+    layout = model.layout
+    headers = layout.nodes("header")
+
+    def without(spare: list[Any]) -> list[Any]:
+        return [
+            model.connection[key(line)].absent for h in spare for line in layout.into(h) + layout.out_of(h)
+        ]
+
+    deliveries = [
+        model.connection[key(line)].choice for sink in layout.nodes("sink") for line in layout.into(sink)
+    ]
+    return Hints(
+        branch_first=[deliveries],
+        restrictions=[without(headers[used:]) for used in range(2, len(headers))],
+    )

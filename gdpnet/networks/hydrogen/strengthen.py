@@ -1,0 +1,104 @@
+"""Valid inequalities for hydrogen networks."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+import pyomo.environ as pyo
+
+from gdpnet.building import Strengthening
+from gdpnet.networks.hydrogen.case import HydrogenCase
+from gdpnet.networks.hydrogen.layout import FUEL, Line, Node
+from gdpnet.networks.hydrogen.model import key, laid
+from gdpnet.networks.hydrogen.target import pinch_target
+
+_SORTING_SINKS = 10
+"""More would give the sorting rows coefficients that differ too widely."""
+
+
+def _pinch_target(block: Any, case: HydrogenCase, model: Any) -> None:
+    target = pinch_target(case)
+    if target is not None:
+        block.least_utility = pyo.Constraint(expr=model.total >= target * (1 - 1e-8))
+
+
+def _connectivity(block: Any, case: HydrogenCase, model: Any) -> None:
+    """Every source and sink with a flow has a pipe."""
+    layout = model.layout
+    block.has_a_pipe = pyo.LogicalConstraintList()
+    for node in layout.nodes("source", "sink"):
+        if layout.capacity(node) > 0:
+            block.has_a_pipe.add(
+                pyo.lor(*(laid(model, line) for line in layout.into(node) + layout.out_of(node)))
+            )
+
+
+def _paths(block: Any, case: HydrogenCase, model: Any) -> None:
+    """Follow each inlet of a header to each outlet. No path carries more than its narrower end allows."""
+    layout = model.layout
+    block.header = pyo.Block(pyo.Any)
+    for header in layout.nodes("header"):
+        if all(layout.content(origin) for origin, _ in layout.into(header)):
+            _paths_through(block.header[header.name], model, header)
+
+
+def _paths_through(block: Any, model: Any, header: Node) -> None:
+    layout = model.layout
+    inlets, outlets = layout.into(header), layout.out_of(header)
+    block.flow = pyo.Var([str(a) for a, _ in inlets], [str(b) for _, b in outlets], bounds=(0, None))
+    block.sums, block.needs_pipe = pyo.ConstraintList(), pyo.ConstraintList()
+
+    def path(inlet: Line, outlet: Line) -> Any:
+        return block.flow[str(inlet[0]), str(outlet[1])]
+
+    for inlet in inlets:
+        block.sums.add(sum(path(inlet, outlet) for outlet in outlets) == model.flow[key(inlet)])
+    for outlet in outlets:
+        block.sums.add(sum(path(inlet, outlet) for inlet in inlets) == model.flow[key(outlet)])
+        for c in layout.components:
+            mixed = sum(layout.content(inlet[0])[c] * path(inlet, outlet) for inlet in inlets)
+            block.sums.add(mixed == model.carried[*key(outlet), c])
+        for inlet in inlets:
+            most = layout.capacity(inlet[0], outlet[1])
+            for line in (line for line in (inlet, outlet) if most < layout.capacity(*line)):
+                block.needs_pipe.add(path(inlet, outlet) <= most * laid(model, line).get_associated_binary())
+
+
+def _useful_headers(block: Any, case: HydrogenCase, model: Any) -> None:
+    """A header with any pipe has an inlet and serves a sink. Otherwise its gas could go to fuel directly."""
+    layout = model.layout
+    headers = layout.nodes("header")
+    # One that serves only fuel can still save a compressor, or dispose of a purifier's product.
+    has_other_uses = case.compressors or case.purifiers or any(h in layout.boosters for h in headers)
+    block.rules = pyo.LogicalConstraintList()
+    for header in headers:
+        fed = pyo.lor(*(laid(model, line) for line in layout.into(header)))
+        serving = [laid(model, line) for line in layout.out_of(header) if line[1] != FUEL]
+        block.rules.add(pyo.lor(*serving).implies(fed))
+        if not has_other_uses:
+            block.rules.add((fed | laid(model, (header, FUEL))).implies(pyo.lor(*serving)))
+
+
+def _header_order(block: Any, case: HydrogenCase, model: Any) -> None:
+    """Headers are alike, so sort them by the sinks they serve, the largest sink first."""
+    layout = model.layout
+    sinks = sorted(layout.nodes("sink"), key=layout.capacity, reverse=True)[:_SORTING_SINKS]
+
+    def rank(header: Node) -> Any:
+        return sum(
+            2**i * laid(model, (header, k)).get_associated_binary() for i, k in enumerate(reversed(sinks))
+        )
+
+    block.sorted = pyo.ConstraintList()
+    for first, second in pairwise(layout.nodes("header")):
+        block.sorted.add(rank(first) >= rank(second))
+
+
+STRENGTHENINGS = (
+    Strengthening("pinch-target", _pinch_target),
+    Strengthening("connectivity", _connectivity),
+    Strengthening("paths", _paths),
+    Strengthening("useful-headers", _useful_headers, keeps_every_design=False),
+    Strengthening("header-order", _header_order, keeps_every_design=False),
+)

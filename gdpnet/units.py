@@ -1,0 +1,139 @@
+"""Numbers with units. A case is converted once, as it is read, into the units its kind works in."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import pint
+from pydantic import GetCoreSchemaHandler, ValidationInfo
+from pydantic_core import core_schema
+
+from gdpnet.errors import suggest
+
+_DEFINITIONS = (
+    "fraction = 1",
+    "m2 = m ** 2",
+    "m3 = m ** 3",
+    "Nm3 = 44.615033 mol",  # ideal gas at 0 °C and 1 atm
+    "Sm3 = 42.292543 mol",  # at 15 °C and 1 atm
+    "scf = 1.1952869 mol = SCF",  # at 60 °F and 1 atm
+    "scfm = scf / minute = SCFM",
+    "scfh = scf / hour = SCFH",
+    "scfd = scf / day = SCFD",
+    "MSCFD = 1e3 scfd",
+    "MMSCFD = 1e6 scfd = mmscfd = MMscfd",
+    "lbmol = 453.59237 mol",
+    "bara = bar",
+    "psia = psi",
+    "barg = bar; offset: 1.01325",
+    "psig = psi; offset: 14.695949",
+    "kPag = kPa; offset: 101.325",
+    "MPag = MPa; offset: 0.101325",
+)
+_NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?![\d.,]).*?)\s*")
+_MOLE_PERCENT = re.compile(r"\b(mol|vol|v)\s*%", re.IGNORECASE)
+_POWER_TOWER = re.compile(r"(\*\*|\^)[^a-zA-Z]*(\*\*|\^|\d{3})")
+
+
+@cache
+def _registry() -> Any:
+    registry: Any = pint.UnitRegistry()
+    for definition in _DEFINITIONS:
+        registry.define(definition)
+    return registry
+
+
+@cache
+def _unit(text: str) -> Any:
+    try:
+        if not _POWER_TOWER.search(text):
+            return _registry().Unit(_MOLE_PERCENT.sub("%", text))
+    except Exception:  # Pint's parser raises many kinds
+        pass
+    raise ValueError(f"unknown unit '{text}'")
+
+
+def convert(number: float, unit: str, target: str) -> float:
+    if _unit(unit).dimensionality != _unit(target).dimensionality:
+        raise ValueError(f"'{unit}' cannot be converted to {target}")
+    if unit == target:
+        return float(number)
+    # Rounding drops the noise of the conversion, so that 95 % is 0.95.
+    return float(f"{_registry().Quantity(number, _unit(unit)).m_as(_unit(target)):.14g}")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """How a kind holds one key of `[units]`."""
+
+    unit: str
+    keep: bool = False
+    """Work in the case's own unit, if it names one. `unit` then only fixes the dimension."""
+    like: str | None = None
+    """The key of `[units]` to fall back on."""
+
+
+class Units:
+    """The `[units]` table of one case."""
+
+    def __init__(self, declared: Mapping[str, str], quantities: Mapping[str, Quantity]) -> None:
+        self.declared, self.quantities = declared, quantities
+
+    def faults(self) -> Iterator[tuple[str, str]]:
+        for name, unit in self.declared.items():
+            try:
+                if name not in self.quantities:
+                    raise ValueError(f"unknown key; {suggest(name, self.quantities)}")
+                if not isinstance(unit, str):
+                    raise ValueError(f'must be a unit in quotes, such as "{self.quantities[name].unit}"')
+                convert(1.0, unit, self.quantities[name].unit)
+            except ValueError as error:
+                yield f"units.{name}", str(error)
+
+    def working(self, name: str) -> str:
+        """The unit in which the model and the results hold this quantity."""
+        quantity = self.quantities[name]
+        return self.declared.get(name, quantity.unit) if quantity.keep else quantity.unit
+
+    def read(self, value: Any, name: str | None) -> float:
+        number, unit = _split(value)
+        if name is None:
+            return convert(number, unit, "fraction") if unit else number
+        unit = unit or self.declared.get(name) or self.declared.get(self.quantities[name].like or "", "")
+        if not unit:
+            example = self.quantities[name].unit
+            raise ValueError(f'has no unit: write "{number:g} {example}", or set units.{name}')
+        return convert(number, unit, self.working(name))
+
+
+def _split(value: Any) -> tuple[float, str]:
+    match = _NUMBER_AND_UNIT.fullmatch(value) if isinstance(value, str) else None
+    if match:
+        number, unit = float(match[1]), match[2]
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        number, unit = float(value) if abs(value) < 1e300 else math.inf, ""
+    else:
+        raise ValueError(f"must be a number, or a number and its unit in quotes, not {value!r}")
+    if not abs(number) < 1e15:
+        raise ValueError(f"must be a finite number below 1e15, not {value}")
+    return number, unit
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Marks a field as a number of the named quantity. With no name it is a pure number or a percentage."""
+
+    quantity: str | None = None
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> Any:
+        def read(value: Any, info: ValidationInfo) -> float:
+            if not isinstance(info.context, Units):
+                raise ValueError("has no units to go by: make a case with gdpnet.load")
+            return info.context.read(value, self.quantity)
+
+        return core_schema.with_info_before_validator_function(read, handler(source))

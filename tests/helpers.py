@@ -1,0 +1,33 @@
+"""What the tests of every kind share."""
+
+import copy
+
+import pytest
+
+import gdpnet
+
+
+def proved(case, expected, rel=1e-4, **options):
+    result = gdpnet.solve(case, **options)
+    assert (result.status, result.verified) == ("optimal", True), result
+    assert result.objective == pytest.approx(expected, rel=rel, abs=1e-6)
+    return result
+
+
+def assert_tampering_is_caught(case, result, table, column):
+    """Each nonzero cell of a column, altered alone by one percent, must fail the check."""
+    saved = result.to_dict()
+    assert gdpnet.check(case, saved).passed
+    rows = [i for i, row in enumerate(saved["tables"][table]) if row[column]]
+    assert rows
+    for i in rows:
+        altered = copy.deepcopy(saved)
+        altered["tables"][table][i][column] *= 1.01
+        assert not gdpnet.check(case, altered).passed, (table, i, column)
+
+
+def assert_strengthenings_keep_the_optimum(case):
+    plain, strong = (gdpnet.solve(case, "bigm", strengthen=on) for on in (False, True))
+    assert plain.status in ("optimal", "infeasible"), plain
+    assert strong.status == plain.status, strong
+    assert strong.objective == pytest.approx(plain.objective, rel=2e-4, abs=1e-5)
