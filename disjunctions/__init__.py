@@ -5,8 +5,22 @@ gets one named `Disjunct` for each alternative, and the `Disjunction` over them 
 """
 
 from disjunctions.booster import booster, shared_compressor
+from disjunctions.boundary import boundary
 from disjunctions.choice import choose
 from disjunctions.connection import connection
+from disjunctions.heating import heating_or_cooling
+from disjunctions.pressure_change import pressure_change
+from disjunctions.product import product
 from disjunctions.purifier import purifier
 
-__all__ = ["booster", "choose", "connection", "purifier", "shared_compressor"]
+__all__ = [
+    "booster",
+    "boundary",
+    "choose",
+    "connection",
+    "heating_or_cooling",
+    "pressure_change",
+    "product",
+    "purifier",
+    "shared_compressor",
+]

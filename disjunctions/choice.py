@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from pyomo.environ import Constraint, LogicalConstraint, lor
+from pyomo.environ import Constraint, LogicalConstraintList, exactly
 from pyomo.gdp import Disjunct, Disjunction
 
 Alternative = Mapping[str, Any]
@@ -23,14 +23,21 @@ def choose(block: Any, **alternatives: Alternative | None) -> None:
             continue
         term = Disjunct()
         block.add_component(name, term)
-        for label, relation in constraints.items():
-            if isinstance(relation, list):
-                term.add_component(label, Constraint(range(len(relation)), rule=dict(enumerate(relation))))
-            else:
-                term.add_component(label, Constraint(expr=relation))
+        fill(term, constraints)
         terms.append(term)
     block.choice = Disjunction(expr=terms)
     if block.ctype is Disjunct:
-        inner = lor(*(term.indicator_var for term in terms))
-        link = LogicalConstraint(expr=inner.equivalent_to(block.indicator_var))
-        block.parent_block().add_component(f"{block.local_name}_nests", link)
+        outside = block
+        while outside.ctype is Disjunct:
+            outside = outside.parent_block()
+        if outside.component("nesting") is None:
+            outside.nesting = LogicalConstraintList()
+        outside.nesting.add(exactly(block.binary_indicator_var, [term.indicator_var for term in terms]))
+
+
+def fill(term: Any, constraints: Alternative) -> None:
+    for label, relation in constraints.items():
+        if not isinstance(relation, list):
+            term.add_component(label, Constraint(expr=relation))
+        elif relation:
+            term.add_component(label, Constraint(range(len(relation)), rule=dict(enumerate(relation))))

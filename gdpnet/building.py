@@ -42,6 +42,7 @@ def build(case: Case, strengthen: bool | Iterable[str]) -> Any:
     for name in names:
         offered[name].add(model.strengthening[name], case, model)
     model.hints = kind.hints(case, model)
+    model.hints.cuts = list(model.strengthening.values())
     model.gdpnet_origin = Origin(case, _statements(model), _ranges(model))
     return model
 

@@ -30,6 +30,7 @@ class Case(Table):
     units: dict[str, str] = Field(default_factory=dict)
     """The unit of each bare number."""
 
+    _units: Units = PrivateAttr()
     _name: str = PrivateAttr("")
     _origin: str = PrivateAttr("")
     _data: dict[str, Any] = PrivateAttr(default_factory=dict)
@@ -48,9 +49,17 @@ class Case(Table):
     def objective_unit(self) -> str:
         raise NotImplementedError
 
+    @property
+    def currency(self) -> str:
+        return next(iter(self._units.currencies), "USD")
+
+    @property
+    def unitless(self) -> bool:
+        return bool(self._units.unlabelled)
+
     def unit(self, quantity: str) -> str:
         """The unit in which this case's model and results hold a quantity."""
-        return Units(self.units, self.QUANTITIES).working(quantity)
+        return self._units.working(quantity).replace("USD", self.currency)
 
     def faults(self) -> Iterator[Fault]:
         """What is wrong between keys that are each valid alone."""

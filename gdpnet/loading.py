@@ -76,7 +76,8 @@ def validate(original: dict[str, Any], name: str, origin: str, changes: Mapping[
     if not faults:
         try:
             case = schema.model_validate(data, context=units)
-            faults = list(case.faults())
+            case._units = units
+            faults = list(units.conflicts()) or list(case.faults())
         except ValidationError as error:
             faults = list(_explain(error, schema, data))
     if faults:

@@ -4,9 +4,17 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, StrictInt, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictInt,
+    StringConstraints,
+)
 
 from gdpnet.errors import suggest
 from gdpnet.units import Measure
@@ -14,8 +22,43 @@ from gdpnet.units import Measure
 Fault = tuple[str, str]
 """A key and what is wrong with it."""
 
+T = TypeVar("T")
+
+
+def _fraction(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise ValueError(f"must lie between 0 and 100 %, not at {100 * value:g} %")
+    return value
+
+
+def _pair(value: Any) -> Any:
+    if isinstance(value, list) and len(value) != 2:
+        raise ValueError(f"must be a range of two items, not {len(value)}")
+    return value if isinstance(value, list) else [value, value]
+
+
+def _open_pair(value: Any) -> Any:
+    return _pair(value) if isinstance(value, list) else [value, None]
+
+
+def _ordered(pair: tuple[Any, Any]) -> tuple[Any, Any]:
+    if pair[1] is not None and pair[0] > pair[1]:
+        raise ValueError("must go from low to high")
+    return pair
+
+
+Range = Annotated[tuple[T, T], BeforeValidator(_pair), AfterValidator(_ordered)]
+"""`[low, high]`. A single value is both."""
+RangeFrom = Annotated[tuple[T, T | None], BeforeValidator(_open_pair), AfterValidator(_ordered)]
+"""`[low, high]`. A single value is the low end."""
+
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Count = Annotated[StrictInt, Field(ge=0)]
+Fraction = Annotated[float, AfterValidator(_fraction)]
+Number = Annotated[float, Measure()]
+Positive = Annotated[float, Field(gt=0), Measure()]
+Temperature = Annotated[float, Field(gt=0), Measure("temperature")]
+Pressure = Annotated[float, Field(gt=0), Measure("pressure")]
 Share = Annotated[float, Field(gt=0, le=1), Measure()]
 
 

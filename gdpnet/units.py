@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -35,6 +35,8 @@ _DEFINITIONS = (
     "kPag = kPa; offset: 101.325",
     "MPag = MPa; offset: 0.101325",
 )
+_CURRENCIES = ("USD", "EUR", "CNY", "GBP", "JPY", "INR", "BRL", "CAD", "AUD", "CHF", "NOK", "KRW")
+_CURRENCY = re.compile("|".join(_CURRENCIES))
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?![\d.,]).*?)\s*")
 _MOLE_PERCENT = re.compile(r"\b(mol|vol|v)\s*%", re.IGNORECASE)
 _POWER_TOWER = re.compile(r"(\*\*|\^)[^a-zA-Z]*(\*\*|\^|\d{3})")
@@ -45,6 +47,8 @@ def _registry() -> Any:
     registry: Any = pint.UnitRegistry()
     for definition in _DEFINITIONS:
         registry.define(definition)
+    # All count as one unit. A case may use only one of them, so no exchange rate is ever implied.
+    registry.define("USD = [currency] = " + " = ".join(_CURRENCIES[1:]))
     return registry
 
 
@@ -76,13 +80,32 @@ class Quantity:
     """Work in the case's own unit, if it names one. `unit` then only fixes the dimension."""
     like: str | None = None
     """The key of `[units]` to fall back on."""
+    optional: bool = False
+    """A case may give it no unit, if it then gives none to any quantity with a dimension."""
 
 
+@dataclass
 class Units:
     """The `[units]` table of one case."""
 
-    def __init__(self, declared: Mapping[str, str], quantities: Mapping[str, Quantity]) -> None:
-        self.declared, self.quantities = declared, quantities
+    declared: Mapping[str, str]
+    quantities: Mapping[str, Quantity]
+    used: set[str] = field(default_factory=set)
+    """Every unit that a number was read in."""
+    unlabelled: set[str] = field(default_factory=set)
+    """The optional quantities that were read with no unit."""
+
+    @property
+    def currencies(self) -> list[str]:
+        return sorted({name for unit in self.used for name in _CURRENCY.findall(unit)})
+
+    def conflicts(self) -> Iterator[tuple[str, str]]:
+        """What is wrong with the numbers taken together, once all are read."""
+        if len(self.currencies) > 1:
+            yield "units", f"a case has one currency, but this has {' and '.join(self.currencies)}"
+        if any(not _unit(unit).dimensionless for unit in self.used):
+            for name in sorted(self.unlabelled):
+                yield f"units.{name}", "is required, since other numbers have units"
 
     def faults(self) -> Iterator[tuple[str, str]]:
         for name, unit in self.declared.items():
@@ -105,9 +128,13 @@ class Units:
         if name is None:
             return convert(number, unit, "fraction") if unit else number
         unit = unit or self.declared.get(name) or self.declared.get(self.quantities[name].like or "", "")
+        if not unit and self.quantities[name].optional:
+            self.unlabelled.add(name)
+            return number
         if not unit:
             example = self.quantities[name].unit
             raise ValueError(f'has no unit: write "{number:g} {example}", or set units.{name}')
+        self.used.add(unit)
         return convert(number, unit, self.working(name))
 
 

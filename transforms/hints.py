@@ -1,4 +1,4 @@
-"""What a model's author may tell `auto` about it. A hint can change the speed, never the answer."""
+"""What a model's author may tell the methods about it. A hint can change the speed, never the answer."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ class Hints:
     """Groups of disjunctions, the most decisive group first."""
     restrictions: Sequence[Sequence[Any]] = ()
     """Each lists disjuncts to choose, which leaves an easier problem that is worth solving first."""
+    cuts: Sequence[Any] = ()
+    """Blocks of constraints that only help a proof: some optimum satisfies them, and a design need not."""
 
 
 def hints_of(model: Any) -> Hints:

@@ -13,6 +13,7 @@ from pyomo.gdp.disjunct import AutoLinkedBooleanVar
 
 from transforms.algebra import Form, parse
 from transforms.errors import Unsupported
+from transforms.hints import hints_of
 from transforms.logic import LogicTranslator
 from transforms.program import GLOBAL, Point, Program, Row
 
@@ -49,6 +50,7 @@ class Problem:
         self.choices: list[Choice] = []
         self.rows: list[Row] = []
         self.logic: list[Row] = []
+        self.cuts: list[Row] = []
         self._columns: dict[int, int] = {}
         self._shadows: dict[int, Any] = {}  # Booleans that Pyomo does not keep in step with their binaries
         self._find_choices(model, GLOBAL)
@@ -189,6 +191,11 @@ class Problem:
             except Unsupported as error:
                 raise Unsupported(f"{constraint.name}: {error}") from None
         self.logic.extend(Row(*row) for row in translator.definitions)
+        kinds = (pyo.Constraint, pyo.LogicalConstraint)
+        optional = {id(c) for block in hints_of(self.model).cuts for c in _active(block, kinds)}
+        self.cuts = [row for row in self.rows + self.logic if id(row.source) in optional]
+        for rows in (self.rows, self.logic):
+            rows[:] = [row for row in rows if id(row.source) not in optional]
 
 
 def _active(block: Any, ctype: Any) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 
 KINDS = {
     "hydrogen": "gdpnet.networks.hydrogen",
+    "fuel-gas": "gdpnet.networks.fuel_gas",
 }
 
 

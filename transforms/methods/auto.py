@@ -31,6 +31,7 @@ class Auto(Reformulation):
 
     def run(self, run: Run) -> None:
         reformulated = Reformulated(self, run)
+        reformulated.bound_linearly()
         groups = hints_of(run.problem.model).branch_first
         priorities = {
             column: len(groups) - rank
@@ -40,7 +41,7 @@ class Auto(Reformulation):
         reformulated.solve(priorities=priorities, proving=True)
 
     def scout(self, run: Run) -> None:
-        reformulated = Reformulated(self, run)
+        reformulated = Reformulated(self, run, cuts=False)
         program = reformulated.program
         for disjuncts in hints_of(run.problem.model).restrictions:
             lower = list(program.lower)

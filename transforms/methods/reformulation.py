@@ -13,7 +13,7 @@ from transforms.methods.base import Method
 from transforms.problem import Problem
 from transforms.program import Point, Program
 from transforms.run import Run
-from transforms.solvers import scip
+from transforms.solvers import highs, scip
 from transforms.standard import StandardForm
 
 
@@ -37,9 +37,9 @@ class Reformulation(Method):
 class Reformulated:
     """A run's problem as one program, and the way back from its points."""
 
-    def __init__(self, method: Reformulation, run: Run) -> None:
+    def __init__(self, method: Reformulation, run: Run, cuts: bool = True) -> None:
         self.run = run
-        self.standard = StandardForm(run.problem)
+        self.standard = StandardForm(run.problem, cuts=cuts)
         doubt = method.apply(self.standard)
         if doubt:
             run.note(doubt)
@@ -63,6 +63,16 @@ class Reformulated:
     def explore(self, program: Program, seconds: float, **options: Any) -> None:
         """Look for better designs in a part of the program. Nothing is proved."""
         self._solve(program, seconds, on_progress=lambda *_: self.run.over, **options)
+
+    def bound_linearly(self) -> None:
+        """A first bound, from the linear rows alone. SCIP's own root can take long on a large model."""
+        program = self.program
+        if self.exact and not program.objective.terms:
+            rows = [row for row in program.rows if not row.body.terms]
+            relaxed = replace(program, rows=rows, integer=[False] * len(program.integer))
+            bound = highs.solve(relaxed, self.run.remaining / 10).bound
+            if bound < math.inf:
+                self.run.prove(bound)
 
     def solve(self, **options: Any) -> None:
         run, nodes = self.run, 0

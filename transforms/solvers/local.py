@@ -31,6 +31,8 @@ def solve(program: Program, start: Sequence[float], seconds: float, **options: A
     point, columns = program.clip(start), program.used_columns()
     if not columns:
         return Outcome(point, program.objective.constant, finished=True)
+    # POUNCE refuses more equations than variables, even if some repeat others.
+    play = 1e-9 if sum(row.lower == row.upper for row in program.rows) > len(columns) else 0.0
     expr = pounce.NlExpr
     variables = {column: expr.var(i) for i, column in enumerate(columns)}
     problem = pounce.build_nl_problem(
@@ -40,10 +42,10 @@ def solve(program: Program, start: Sequence[float], seconds: float, **options: A
         x_l=[max(program.lower[column], -_INFINITY) for column in columns],
         x_u=[min(program.upper[column], _INFINITY) for column in columns],
         x0=[point[column] for column in columns],
-        g_l=[max(row.lower, -_INFINITY) for row in program.rows],
-        g_u=[min(row.upper, _INFINITY) for row in program.rows],
+        g_l=[max(row.lower - play, -_INFINITY) for row in program.rows],
+        g_u=[min(row.upper + play, _INFINITY) for row in program.rows],
     )
-    settings = {**_OPTIONS, "max_wall_time": min(max(seconds, 0.01), 1e6), **options}
+    settings = {**_OPTIONS, "max_wall_time": float(min(max(seconds, 0.01), 1e6)), **options}
     ((values, info),) = pounce.solve_nlp_batch([problem], options=settings, parallel=False)
     if len(values) != len(columns) or not all(map(math.isfinite, values)):
         return Outcome()

@@ -5,23 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, StrictBool
+from pydantic import Field, StrictBool
 
 from gdpnet.case import Case
-from gdpnet.schema import Count, Fault, Item, Name, Share, Table, repeated_names, unknown_names
+from gdpnet.schema import (
+    Count,
+    Fault,
+    Fraction,
+    Item,
+    Name,
+    Pressure,
+    Share,
+    Table,
+    repeated_names,
+    unknown_names,
+)
 from gdpnet.units import Measure, Quantity
 
-
-def _fraction(value: float) -> float:
-    if not 0 <= value <= 1:
-        raise ValueError(f"must lie between 0 and 100 %, not at {100 * value:g} %")
-    return value
-
-
 Flow = Annotated[float, Field(ge=0), Measure("flow")]
-Purity = Annotated[float, Measure("purity"), AfterValidator(_fraction)]
-Impurities = dict[Name, Annotated[float, Measure("impurity"), AfterValidator(_fraction)]]
-Pressure = Annotated[float, Field(gt=0), Measure("pressure")]
+Purity = Annotated[Fraction, Measure("purity")]
+Impurities = dict[Name, Annotated[Fraction, Measure("impurity")]]
 
 
 class Settings(Table):

@@ -1,0 +1,128 @@
+"""A solved fuel gas network as tables: the blocks, and the ordinary flowsheet they amount to."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from gdpnet.design import Design, table
+from gdpnet.grid import Cell
+from gdpnet.networks.fuel_gas import blending
+from gdpnet.networks.fuel_gas.case import FuelGasCase
+from gdpnet.networks.fuel_gas.model import has_role
+from gdpnet.networks.fuel_gas.streams import key
+
+_TRACE = 1e-8
+"""Less than this share of a variable's range is solver noise."""
+
+
+def design(case: FuelGasCase, model: Any) -> Design:
+    layout = model.layout
+    roles = {
+        c: next(r for r in layout.roles[c] if has_role(model, c, r).indicator_var.value) for c in layout.roles
+    }
+    names = {cell: role or str(cell) for cell, role in roles.items()}
+    streams = [(s.name, names[b], "feed", model.feed[s.name, str(b)]) for s, b in layout.feeds]
+    for link in layout.links:
+        route = "direct" if layout.grid.graph.has_edge(*link) else "jump"
+        streams.append((names[link[0]], names[link[1]], route, model.link[key(link)]))
+    streams = [stream for stream in streams if _amount(stream[3].flow)]
+    flows = [
+        {"from": a, "to": b, "route": route, "flow": stream.flow.value} for a, b, route, stream in streams
+    ]
+    working = [cell for cell in layout.roles if any(row["to"] == names[cell] for row in flows)]
+    headers = [_header(case, model, cell, names[cell]) for cell in working]
+    blocks = [
+        {
+            "block": str(cell),
+            "row": cell.row,
+            "column": cell.column,
+            "header": names[cell] if cell in working else None,
+        }
+        for cell in layout.grid.blocks
+    ]
+    used = {s.name: sum((row["flow"] for row in flows if row["from"] == s.name), 0.0) for s in case.sources}
+    flare = [{"name": s.name, "used": used[s.name], "flow": s.max_flow - used[s.name]} for s in case.sources]
+    machines = _machines(case, streams, headers) if case.thermal else []
+    tables = {
+        "blocks": table(blocks, "block", "row", "column", "header"),
+        "boundaries": table(
+            _boundaries(layout, names, flows, machines), "first", "second", "type", "direction"
+        ),
+        "flows": table(flows, "from", "to", "route", "flow"),
+        "headers": table(headers, *(headers[0] if headers else ("name", "type", "flow", "delivered"))),
+        "machines": table(machines, "type", "from", "to", "inlet_pressure", "outlet_pressure", "power"),
+        "flare": table(flare, "name", "used", "flow"),
+    }
+    return Design(
+        tables, {name: float(pyo.value(cost)) + 0.0 for name, cost in model.cost.items()}, _units(case)
+    )
+
+
+def _amount(variable: Any) -> float:
+    return variable.value if variable.value > _TRACE * variable.ub else 0.0
+
+
+def _header(case: FuelGasCase, model: Any, cell: Cell, name: str) -> dict[str, Any]:
+    here = model.block[str(cell)]
+    content = {k: level.value for k, level in here.content.items()}
+    row = {"name": name, "type": "sink" if name in model.sink else "pool", "flow": here.throughput.value}
+    row["delivered"] = _amount(here.product.flow)
+    if case.thermal:
+        row |= {"temperature": here.temperature.value, "pressure": here.pressure.value}
+        row |= {"heating": _amount(here.heating), "cooling": _amount(here.cooling)}
+    if case.components and all(c.heating_value is not None for c in case.components):
+        row["heating_value"] = blending.blend(case, content, "heating_value")
+        if all(c.gravity for c in case.components):
+            row["wobbe_index"] = (
+                row["heating_value"] / (blending.blend(case, content, "gravity") or 1.0) ** 0.5
+            )
+    row |= {f"x_{c.name}": 100 * content[c.name] for c in case.components}
+    return row | {f"quality_{name}": blending.quality(case, content, name) for name in case.qualities}
+
+
+def _machines(case: FuelGasCase, streams: list[Any], headers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    pressure = {row["name"]: row["pressure"] for row in [*map(vars, case.sources), *headers]}
+    machines = []
+    for origin, end, _, stream in streams:
+        inlet, outlet = pressure.get(origin, 0.0), pressure[end]
+        if inlet and abs(outlet - inlet) > 1e-6 * inlet:
+            kind, work = (
+                ("compressor", stream.compression) if outlet > inlet else ("expander", stream.expansion)
+            )
+            ends = {"from": origin, "to": end, "inlet_pressure": inlet, "outlet_pressure": outlet}
+            machines.append({"type": kind, **ends, "power": work.value})
+    return machines
+
+
+def _boundaries(
+    layout: Any, names: dict[Cell, str], flows: list[Any], machines: list[Any]
+) -> list[dict[str, Any]]:
+    """By what crosses each boundary: one that the solver left open, with no flow, is as good as closed."""
+    flowing, worked = ({(row["from"], row["to"]) for row in rows} for rows in (flows, machines))
+    found = []
+    for first, second in layout.grid.boundaries():
+        ends = names.get(first), names.get(second)
+        way = "forward" if ends in flowing else "backward" if ends[::-1] in flowing else None
+        kind = (
+            "semi-restricted"
+            if {ends, ends[::-1]} & worked
+            else "unrestricted"
+            if way
+            else "completely restricted"
+        )
+        found.append({"first": str(first), "second": str(second), "type": kind, "direction": way})
+    return found
+
+
+def _units(case: FuelGasCase) -> dict[str, str]:
+    units = {f"x_{c.name}": "%" for c in case.components}
+    for quantity, columns in {
+        "flow": ("flow", "delivered", "used"),
+        "temperature": ("temperature",),
+        "pressure": ("pressure", "inlet_pressure", "outlet_pressure"),
+        "heating_value": ("heating_value", "wobbe_index"),
+    }.items():
+        units |= {} if case.unitless else dict.fromkeys(columns, case.unit(quantity))
+    return units | dict.fromkeys(("power", "heating", "cooling"), "kW")

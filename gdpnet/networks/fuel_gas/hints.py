@@ -1,0 +1,35 @@
+"""What helps `auto` on a fuel gas network."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from gdpnet.grid import Pair
+from gdpnet.networks.fuel_gas.case import FuelGasCase
+from gdpnet.networks.fuel_gas.model import has_role
+from gdpnet.networks.fuel_gas.streams import key
+from transforms import Hints
+
+
+def hints(case: FuelGasCase, model: Any) -> Hints:
+    """Simple networks come first: one pool to a sink, or none, and then no flow among pools or sinks."""
+    layout = model.layout
+    sinks, pools = [sink.name for sink in case.sinks], [pool.name for pool in case.pools]
+    cells = layout.grid.blocks if case.grid else list(layout.roles)
+    place = dict(zip([*sinks, *pools] if case.grid else [*pools, *sinks], cells, strict=False))
+    placed = [has_role(model, cell, name) for name, cell in place.items()]
+
+    def only(keep: Callable[[Pair], bool]) -> list[Any]:
+        return placed + [model.boundary[key(pair)].restricted for pair in layout.pairs if not keep(pair)]
+
+    served = [place[name] for name in sinks]
+    partners = [{place[p], place[s]} for p, s in zip(pools, sinks, strict=False) if p in place]
+    restrictions = [
+        only(lambda pair: set(pair) in partners),
+        only(lambda pair: (pair[0] in served) != (pair[1] in served)),
+    ]
+    return Hints(
+        branch_first=[[block.role.choice for block in model.block.values()]],
+        restrictions=restrictions if layout.pairs else [],
+    )
