@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from gdpnet.loading import list_cases, load
     from gdpnet.result import Result
     from gdpnet.verification import check
-    from transforms import LBB, LOA, RIC, Auto, BigM, ContradictionWarning, Enumerate, Hull, Method
+    from transforms import LBB, LOA, RIC, Auto, BigM, ContradictionWarning, Enumerate, Hull, Method, Search
 
 # Names are imported on first use, so that `gdpnet --help` need not wait for Pyomo and the solvers.
 _HOMES = {
@@ -34,6 +34,7 @@ _HOMES = {
         "Enumerate",
         "Hull",
         "Method",
+        "Search",
     ),
 }
 
@@ -51,6 +52,7 @@ __all__ = [
     "InputError",
     "Method",
     "Result",
+    "Search",
     "check",
     "compare",
     "list_cases",

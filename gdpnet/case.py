@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from pydantic import Field, PrivateAttr
 
 from gdpnet.schema import Fault, Table
-from gdpnet.units import Quantity, Units
+from gdpnet.units import Quantity, Units, convert
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -60,6 +60,11 @@ class Case(Table):
     def unit(self, quantity: str) -> str:
         """The unit in which this case's model and results hold a quantity."""
         return self._units.working(quantity).replace("USD", self.currency)
+
+    def in_own_unit(self, quantity: str) -> float:
+        """One working unit of a quantity, in the unit that `[units]` names for it."""
+        working = self._units.working(quantity)
+        return convert(1.0, working, self._units.own(quantity) or working)
 
     def faults(self) -> Iterator[Fault]:
         """What is wrong between keys that are each valid alone."""

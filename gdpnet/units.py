@@ -82,6 +82,10 @@ class Quantity:
     """The key of `[units]` to fall back on."""
     optional: bool = False
     """A case may give it no unit, if it then gives none to any quantity with a dimension."""
+    made_of: str = ""
+    """A pattern that builds its unit from other keys of `[units]`, if it has none of its own."""
+    difference: bool = False
+    """A step on its scale, not a point: 10 °C is 10 K."""
 
 
 @dataclass
@@ -123,11 +127,23 @@ class Units:
         quantity = self.quantities[name]
         return self.declared.get(name, quantity.unit) if quantity.keep else quantity.unit
 
+    def own(self, name: str) -> str:
+        """The unit of a bare number, or nothing if the case names none."""
+        quantity = self.quantities[name]
+        try:
+            return (
+                self.declared.get(name)
+                or self.declared.get(quantity.like or "")
+                or quantity.made_of.format(**self.declared)
+            )
+        except KeyError:
+            return ""
+
     def read(self, value: Any, name: str | None) -> float:
         number, unit = _split(value)
         if name is None:
             return convert(number, unit, "fraction") if unit else number
-        unit = unit or self.declared.get(name) or self.declared.get(self.quantities[name].like or "", "")
+        unit = unit or self.own(name)
         if not unit and self.quantities[name].optional:
             self.unlabelled.add(name)
             return number
@@ -135,7 +151,10 @@ class Units:
             example = self.quantities[name].unit
             raise ValueError(f'has no unit: write "{number:g} {example}", or set units.{name}')
         self.used.add(unit)
-        return convert(number, unit, self.working(name))
+        converted = convert(number, unit, self.working(name))
+        if self.quantities[name].difference:
+            return round(converted - convert(0.0, unit, self.working(name)), 10)
+        return converted
 
 
 def _split(value: Any) -> tuple[float, str]:

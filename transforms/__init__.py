@@ -2,8 +2,21 @@
 
 from transforms.check import Verdict, verify
 from transforms.comparison import ContradictionWarning, compare
-from transforms.hints import Hints
-from transforms.methods import GLOA, LBB, LOA, METHODS, RIC, Auto, BigM, Enumerate, Hull, Method, get_method
+from transforms.hints import Hints, Move
+from transforms.methods import (
+    GLOA,
+    LBB,
+    LOA,
+    METHODS,
+    RIC,
+    Auto,
+    BigM,
+    Enumerate,
+    Hull,
+    Method,
+    Search,
+    get_method,
+)
 from transforms.program import Size
 from transforms.result import Progress, Result
 from transforms.solving import solve
@@ -21,8 +34,10 @@ __all__ = [
     "Hints",
     "Hull",
     "Method",
+    "Move",
     "Progress",
     "Result",
+    "Search",
     "Size",
     "Verdict",
     "compare",

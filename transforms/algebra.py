@@ -19,6 +19,13 @@ FUNCTIONS: dict[str, Callable[[float], float]] = {
     "cos": math.cos,
     "abs": abs,
 }
+_SLOPES: dict[str, Callable[[float], float]] = {
+    "exp": math.exp,
+    "log": lambda x: 1 / x,
+    "sin": math.cos,
+    "cos": lambda x: -math.sin(x),
+    "abs": lambda x: math.copysign(1.0, x),
+}
 
 Term = tuple[float, str, "Form", "Form | None"]
 """Coefficient, operator and operands. The operator is `*`, `^` (a constant exponent) or in FUNCTIONS."""
@@ -97,6 +104,17 @@ class Form:
         for factor, op, a, b in self.terms:
             total += factor * _apply(op, a.value(point), b.value(point) if b else 0.0)
         return total
+
+    def tangent(self, point: Sequence[float]) -> Form:
+        """The first-order expansion at a point."""
+        form = Form(self.constant, dict(self.linear))
+        for factor, op, a, b in self.terms:
+            x, y = a.value(point), b.value(point) if b else 0.0
+            slope = y if op == "*" else y * math.pow(x, y - 1) if op == "^" else _SLOPES[op](x)
+            form.add(a.tangent(point), factor * slope).constant += factor * (_apply(op, x, y) - slope * x)
+            if op == "*" and b:
+                form.add(b.tangent(point), factor * x).constant -= factor * x * y
+        return form
 
     def range(self, lower: Sequence[float], upper: Sequence[float]) -> tuple[float, float]:
         """Bounds on the form over a box, by interval arithmetic."""

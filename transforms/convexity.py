@@ -14,7 +14,7 @@ from transforms.problem import Problem
 def is_convex(problem: Problem) -> bool:
     """True if every choice of disjuncts leaves a convex program."""
     lower, upper = problem.lower, problem.upper
-    fixed = {i: low for i, (low, high) in enumerate(zip(lower, upper, strict=True)) if low == high}
+    fixed = problem.program().fixed_columns()
     sides = [(problem.objective, 1.0)]
     for row in problem.rows:
         sides += [

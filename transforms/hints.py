@@ -2,9 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from random import Random
+from typing import Any, NamedTuple
+
+
+class Move(NamedTuple):
+    """A change to a design. What it does not mention stays; in a start, that is left open."""
+
+    choose: Sequence[Any] = ()
+    """Disjuncts."""
+    free: Sequence[Any] = ()
+    """Disjunctions left to a solver, even if one of their disjuncts is in `choose`."""
 
 
 @dataclass
@@ -17,6 +27,10 @@ class Hints:
     """Each lists disjuncts to choose, which leaves an easier problem that is worth solving first."""
     cuts: Sequence[Any] = ()
     """Blocks of constraints that only help a proof: some optimum satisfies them, and a design need not."""
+    start: Callable[[Any, Random], Move] | None = None
+    """`start(model, rng)` gives the search a place to begin, a different one each time."""
+    moves: Sequence[Callable[[Any, Collection[Any], Random], Move]] = ()
+    """`move(model, chosen, rng)` changes the design whose disjuncts in force are `chosen`."""
 
 
 def hints_of(model: Any) -> Hints:

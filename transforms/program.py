@@ -54,6 +54,11 @@ class Program:
     def used_columns(self) -> list[int]:
         return sorted(self.objective.columns().union(*(row.body.columns() for row in self.rows)))
 
+    def fixed_columns(self) -> dict[int, float]:
+        return {
+            i: low for i, (low, high) in enumerate(zip(self.lower, self.upper, strict=True)) if low == high
+        }
+
     def size(self) -> Size:
         used = self.used_columns()
         nonlinear = sum(bool(row.body.terms) for row in self.rows)

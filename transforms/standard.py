@@ -22,7 +22,7 @@ from transforms.program import GLOBAL, Point, Row
 class StandardForm:
     """`model` minimises. With `flat`, nested disjunctions are lifted to the top, as GDPopt needs."""
 
-    def __init__(self, problem: Problem, flat: bool = False, cuts: bool = True) -> None:
+    def __init__(self, problem: Problem, flat: bool = False) -> None:
         self.problem = problem
         self.flat = flat
         self.model = model = pyo.ConcreteModel()
@@ -46,7 +46,7 @@ class StandardForm:
                 self._add_choice(choice)
         # A list on the model follows it into the clones that GDPopt makes.
         model.columns = [self._variable(column) for column in range(len(problem.variables))]
-        for row in self._pending + problem.logic + problem.rows + (problem.cuts if cuts else []):
+        for row in self._pending + problem.logic + problem.rows + problem.cuts:
             if row.owner in self._blocks:
                 self._add_row(row)
         objective = problem.objective.restrict(self.fixed)

@@ -9,6 +9,7 @@ from typing import Any
 KINDS = {
     "hydrogen": "gdpnet.networks.hydrogen",
     "fuel-gas": "gdpnet.networks.fuel_gas",
+    "heat-network": "gdpnet.networks.heat_network",
 }
 
 

@@ -23,7 +23,7 @@ UNITS = {
 
 
 def plant(changes=None, **tables):
-    """One sink takes 1 kmol/s at 1 bar. Lean gas is free, and rich gas costs a million a year for each kmol/s."""
+    """One sink takes 1 kmol/s at 1 bar. Lean gas is free; 1 kmol/s of rich gas costs a million a year."""
     state = {"max_flow": 2, "temperature": 300, "pressure": 1}
     case = {
         "kind": "fuel-gas",

@@ -11,6 +11,7 @@ from transforms.methods.lbb import LBB
 from transforms.methods.loa import GLOA, LOA
 from transforms.methods.reformulation import Reformulation
 from transforms.methods.ric import RIC
+from transforms.methods.search import Search
 
 __all__ = [
     "GLOA",
@@ -24,10 +25,11 @@ __all__ = [
     "Hull",
     "Method",
     "Reformulation",
+    "Search",
 ]
 
 METHODS: dict[str, type[Method]] = {
-    method.name: method for method in (Auto, BigM, Hull, LOA, LBB, RIC, Enumerate, GLOA)
+    method.name: method for method in (Auto, BigM, Hull, LOA, LBB, RIC, Enumerate, Search, GLOA)
 }
 
 

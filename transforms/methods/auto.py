@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from transforms.errors import Unsupported
 from transforms.hints import hints_of
 from transforms.methods.bigm import BigM
 from transforms.methods.hull import Hull
 from transforms.methods.reformulation import Reformulated, Reformulation
+from transforms.methods.search import Search
 from transforms.run import Run
 from transforms.standard import StandardForm
 from transforms.worker import Task
@@ -16,7 +17,7 @@ from transforms.worker import Task
 
 @dataclass(frozen=True)
 class Auto(Reformulation):
-    """Both work on big-M, or on the hull where big-M does not fit, and follow the model's hints."""
+    """`search` feeds its designs to SCIP, which works on big-M, or on the hull where big-M does not fit."""
 
     name = "auto"
 
@@ -27,7 +28,7 @@ class Auto(Reformulation):
             return Hull().apply(standard)
 
     def tasks(self) -> list[Task]:
-        return [self.run, self.scout]
+        return [self.run, Search().run]
 
     def run(self, run: Run) -> None:
         reformulated = Reformulated(self, run)
@@ -39,13 +40,3 @@ class Auto(Reformulation):
             for column in reformulated.indicators(d for disjunction in group for d in disjunction.disjuncts)
         }
         reformulated.solve(priorities=priorities, proving=True)
-
-    def scout(self, run: Run) -> None:
-        reformulated = Reformulated(self, run, cuts=False)
-        program = reformulated.program
-        for disjuncts in hints_of(run.problem.model).restrictions:
-            lower = list(program.lower)
-            for column in reformulated.indicators(disjuncts):
-                lower[column] = 1.0
-            reformulated.explore(replace(program, lower=lower), run.remaining / 5)
-        reformulated.explore(program, run.remaining)

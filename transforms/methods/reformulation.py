@@ -37,9 +37,9 @@ class Reformulation(Method):
 class Reformulated:
     """A run's problem as one program, and the way back from its points."""
 
-    def __init__(self, method: Reformulation, run: Run, cuts: bool = True) -> None:
+    def __init__(self, method: Reformulation, run: Run) -> None:
         self.run = run
-        self.standard = StandardForm(run.problem, cuts=cuts)
+        self.standard = StandardForm(run.problem)
         doubt = method.apply(self.standard)
         if doubt:
             run.note(doubt)
@@ -59,10 +59,6 @@ class Reformulated:
 
     def invert(self, point: Point) -> Point:
         return self.standard.read(self.standard.model, self._algebraic, point)
-
-    def explore(self, program: Program, seconds: float, **options: Any) -> None:
-        """Look for better designs in a part of the program. Nothing is proved."""
-        self._solve(program, seconds, on_progress=lambda *_: self.run.over, **options)
 
     def bound_linearly(self) -> None:
         """A first bound, from the linear rows alone. SCIP's own root can take long on a large model."""

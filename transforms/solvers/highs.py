@@ -16,8 +16,28 @@ from transforms.solvers.outcome import Outcome
 
 _Status = highspy.HighsModelStatus
 
+_HASTY = {
+    "mip_max_nodes": 200,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
-def solve(program: Program, seconds: float, gap: float = 1e-7, *, seed: int = 0) -> Outcome:
+
+def solve(
+    program: Program,
+    seconds: float,
+    gap: float = 1e-7,
+    *,
+    seed: int = 0,
+    cutoff: float = math.inf,
+    hasty: bool = False,
+) -> Outcome:
+    """A point above `cutoff` is not returned. `hasty` suits the search: many small problems, no proof."""
     deadline = time.monotonic() + seconds
     try:
         program = program.reduced()
@@ -28,20 +48,24 @@ def solve(program: Program, seconds: float, gap: float = 1e-7, *, seed: int = 0)
         return Outcome(point, program.objective.constant, program.objective.constant, finished=True)
     solver = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "random_seed": seed, "mip_rel_gap": gap}
-    for name, setting in {**options, "time_limit": max(seconds, 0.01)}.items():
+    options |= (_HASTY if hasty else {}) | ({"objective_bound": cutoff} if cutoff < math.inf else {})
+    for name, setting in {**options, "time_limit": float(max(seconds, 0.01))}.items():
         solver.setOptionValue(name, setting)
     solver.passModel(_build(program, columns))
     solver.run()
     status, info = solver.getModelStatus(), solver.getInfo()
-    if status == _Status.kInfeasible:
-        return Outcome.infeasible()
+    if status in (_Status.kInfeasible, _Status.kObjectiveBound):
+        return Outcome(bound=cutoff, finished=True)
     if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
         if program.objective.is_constant:
             return Outcome.infeasible()
         found = solve(replace(program, objective=Form()), deadline - time.monotonic())
         return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
     outcome = Outcome(finished=status == _Status.kOptimal, nodes=max(info.mip_node_count, 0))
-    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+    if (
+        info.primal_solution_status == highspy.kSolutionStatusFeasible
+        and info.objective_function_value <= cutoff
+    ):
         for column, x in zip(columns, solver.getSolution().col_value, strict=True):
             point[column] = x
         outcome.point, outcome.objective = program.clip(point), info.objective_function_value

@@ -1,0 +1,42 @@
+"""Each compressor is driven by a motor, or by exactly one turbine of equal work."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from pyomo.environ import Block, LogicalConstraintList, Var, atmost, lor
+from pyomo.gdp import Disjunct, Disjunction
+
+from disjunctions.choice import fill
+
+
+def companders(
+    block: Any, compressors: Mapping[str, Any], turbines: Mapping[str, Any], required: bool = False
+) -> None:
+    """
+    [       motor         ]           [       coupled[t]       ]
+    [ electricity = work  ]  v ... v  [ work = work of t       ]
+    [                     ]           [ electricity = 0        ]
+
+    The mappings hold blocks filled by `compression` and `expansion`. Each compressor gets a block
+    `drive[name]` with this choice and the variable `electricity`. A turbine drives one compressor at most.
+    """
+    block.drive = Block(list(compressors))
+    block.rules = LogicalConstraintList()
+    for name, machine in compressors.items():
+        drive = block.drive[name]
+        drive.electricity = Var(bounds=machine.work.bounds)
+        drive.motor, drive.coupled = Disjunct(), Disjunct(list(turbines))
+        fill(drive.motor, {"bought": drive.electricity == machine.work})
+        for other, term in drive.coupled.items():
+            fill(term, {"equal_work": machine.work == turbines[other].work, "free": drive.electricity == 0})
+            both_run = machine.compressor.indicator_var & turbines[other].turbine.indicator_var
+            block.rules.add(term.indicator_var.implies(both_run))
+        drive.choice = Disjunction(expr=[drive.motor, *drive.coupled.values()])
+    couplings = {t: [drive.coupled[t].indicator_var for drive in block.drive.values()] for t in turbines}
+    for loads in couplings.values():
+        if len(loads) > 1:
+            block.rules.add(atmost(1, loads))
+    if required:
+        block.rules.add(lor(*(coupling for loads in couplings.values() for coupling in loads)))

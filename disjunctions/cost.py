@@ -1,0 +1,62 @@
+"""What a piece of equipment costs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
+from pyomo.environ import Var
+
+
+@dataclass(frozen=True)
+class CostLaw:
+    """`fixed + linear * size + coefficient * size ** exponent`, for sizes from `min_size` to `max_size`."""
+
+    fixed: float = 0.0
+    linear: float = 0.0
+    coefficient: float = 0.0
+    exponent: float = 1.0
+    min_size: float = 0.0
+    max_size: float = math.inf
+
+    def __call__(self, size: Any) -> Any:
+        return self.fixed + self.variable(size)
+
+    def variable(self, size: Any) -> Any:
+        return self.linear * size + (self.coefficient * size**self.exponent if self.coefficient else 0)
+
+    def range(self, largest: float) -> tuple[float, float]:
+        """The least and most it costs, for sizes up to `largest`."""
+        largest = max(self.min_size, min(largest, self.max_size))
+        sizes = [self.min_size, largest]
+        if self.linear * self.coefficient < 0 and self.exponent != 1:
+            flat = (-self.linear / (self.coefficient * self.exponent)) ** (1 / (self.exponent - 1))
+            sizes += [flat] if self.min_size < flat < largest else []
+        return min(map(self, sizes)), max(map(self, sizes))
+
+    def add_cost(self, block: Any, size: Any) -> dict[str, Any]:
+        """Give the block a variable `cost`. Returns the constraints that hold if the equipment is there."""
+        least, most = self.range(span(size)[1])
+        block.cost = Var(bounds=(min(0.0, least), max(0.0, most)))
+        smallest = max(self.min_size, _SMALLEST if self.coefficient and self.exponent < 1 else 0.0)
+        return {
+            "size": [size >= smallest, *([size <= self.max_size] if self.max_size < span(size)[1] else [])],
+            "price": block.cost >= self(size),
+            "least_price": block.cost >= least,
+        }
+
+
+_SMALLEST = 1e-4
+"""A root has no derivative at zero, so equipment that is there has at least this size."""
+
+
+def span(quantity: Any) -> tuple[float, float]:
+    """The bounds of a number, a variable or an expression."""
+    if isinstance(quantity, int | float):
+        return quantity, quantity
+    low, high = compute_bounds_on_expr(quantity)
+    if low is None or high is None:
+        raise ValueError(f"{quantity} needs bounds")
+    return low, high

@@ -1,0 +1,163 @@
+"""What helps the search on a heat exchanger network: starts, and moves of exchangers, stages and steps."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from random import Random
+from typing import Any
+
+from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.layout import Leg, Match
+from gdpnet.networks.heat_network.model import match
+from transforms import Hints, Move
+
+
+def hints(case: HeatNetworkCase, model: Any) -> Hints:
+    return Hints(
+        branch_first=[[step.choice for step in model.step.values()], _drives(model)],
+        start=_start,
+        moves=[_move_exchanger, _add_exchanger, _swap_partners, _replace, _rematch_legs]
+        + ([_change_step, _change_leg] if len(model.step) else []),
+    )
+
+
+def _drives(model: Any) -> list[Any]:
+    return [drive.choice for drive in model.shafts.drive.values()]
+
+
+def _start(model: Any, rng: Random) -> Move:
+    """Random machines, and a random few of the matches to choose from."""
+    layout = model.layout
+    offered = _sample(layout.matches, rng.randint(2, 5) * len(layout.legs), rng)
+    return Move(
+        choose=[match(model, at).absent for at in layout.matches] + _random_steps(model, rng),
+        free=[match(model, at).choice for at in offered],
+    )
+
+
+def _random_steps(model: Any, rng: Random) -> list[Any]:
+    """Mostly bypasses, with at least one machine the way each stream's pressure must go."""
+    chosen = []
+    for stream in model.layout.case.streams:
+        useful = "compress" if (stream.target_pressure or 0) > (stream.supply_pressure or 0) else "expand"
+        numbers = [number for number, step in enumerate(stream.steps, 1) if step.step == useful]
+        working = _sample(numbers, 1, rng)
+        for number in range(1, len(stream.steps) + 1):
+            bypass, *machines = model.step[stream.name, number].choice.disjuncts
+            chosen.append(
+                rng.choice(machines or [bypass]) if number in working or rng.random() < 0.3 else bypass
+            )
+    return chosen
+
+
+def _sample(items: Any, count: int, rng: Random) -> list[Any]:
+    return rng.sample(items, min(count, len(items)))
+
+
+def _standing(model: Any, chosen: Collection[Any], rng: Random) -> list[Match]:
+    """The exchangers there are, often spread anew over the stages in the same order, to make room."""
+    standing = [at for at in model.layout.matches if match(model, at).present in chosen]
+    for _ in range(rng.choice((0, 3)) * len(standing)):
+        i = rng.randrange(len(standing))
+        hot, cold, stage = standing[i]
+        to = stage + rng.choice((-1, 1))
+        sharing = [at for at in standing if at[2] in (stage, to) and (at[0] == hot or at[1] == cold)]
+        if to in model.layout.stages and len(sharing) == 1:
+            standing[i] = hot, cold, to
+    return standing
+
+
+def _network(
+    model: Any, keep: list[Match], offer: Collection[Match] = (), more: Collection[Any] = ()
+) -> Move:
+    """Just these exchangers, and any of those on offer. Heaters, coolers and drives follow as needed."""
+    kept, possible = set(keep), set(model.layout.matches)
+    units = ((match(model, at), at in kept) for at in model.layout.matches)
+    return Move(
+        choose=[unit.present if there else unit.absent for unit, there in units] + list(more),
+        free=[match(model, at).choice for at in offer if at in possible]
+        + [unit.choice for unit in model.service.values()]
+        + _drives(model),
+    )
+
+
+def _near(model: Any, legs: Collection[Leg], count: int, rng: Random) -> list[Match]:
+    streams = {leg.stream.name for leg in legs}
+    return _sample(
+        [at for at in model.layout.matches if {at[0].stream.name, at[1].stream.name} & streams], count, rng
+    )
+
+
+def _move_exchanger(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    """To another stage, to another partner, or away."""
+    standing = _standing(model, chosen, rng)
+    for old in _sample(standing, 1, rng):
+        standing.remove(old)
+        pairs = [pair for pair in model.layout.pairs if old[0] in pair or old[1] in pair]
+        pair = rng.choice([old[:2], rng.choice(pairs), rng.choice(pairs), None])
+        standing += [(*pair, rng.choice(model.layout.stages))] if pair else []
+    return _network(model, standing)
+
+
+def _add_exchanger(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    standing = _standing(model, chosen, rng)
+    new = [at for at in _sample(model.layout.matches, 1, rng) if at not in standing]
+    return _network(model, new, standing)
+
+
+def _swap_partners(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    """Two exchangers trade their cold legs, or their stages."""
+    standing = _standing(model, chosen, rng)
+    if len(standing) > 1:
+        rng.shuffle(standing)
+        (a, b, k), (c, d, m), *rest = standing
+        standing = [
+            *rest,
+            *rng.choice([[(a, d, k), (c, b, m)], [(a, d, m), (c, b, k)], [(a, b, m), (c, d, k)]]),
+        ]
+    return _network(model, standing)
+
+
+def _replace(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    """One or two exchangers go, and others on their streams may take over."""
+    standing = _standing(model, chosen, rng)
+    gone = _sample(standing, rng.randint(1, 2), rng)
+    offer = _near(model, [leg for at in gone for leg in at[:2]] or model.layout.legs, rng.randint(4, 12), rng)
+    return _network(model, [at for at in standing if at not in gone], [at for at in offer if at not in gone])
+
+
+def _rematch_legs(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    """The exchangers among a few legs are chosen anew."""
+    standing = _standing(model, chosen, rng)
+    legs = {leg for at in _sample(standing, 2, rng) for leg in at[:2]} | {rng.choice(model.layout.legs)}
+    among = [at for at in model.layout.matches if at[0] in legs and at[1] in legs]
+    barred = _sample([at for at in standing if at in among], 1, rng)
+    offer = [
+        at for at in _sample(among, 16, rng) + [at for at in standing if at in among] if at not in barred
+    ]
+    return _network(model, [at for at in standing if at not in among], offer)
+
+
+def _change_step(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    """One or two steps of a route change, and its exchangers are chosen anew."""
+    standing = _standing(model, chosen, rng)
+    legs = rng.choice([legs for legs in model.layout.routes.values() if len(legs) > 1])
+    steps = [model.step[leg.stream.name, leg.number] for leg in _sample(legs[:-1], rng.randint(1, 2), rng)]
+    changed = [
+        rng.choice([t for t in s.choice.disjuncts if t not in chosen] or s.choice.disjuncts) for s in steps
+    ]
+    own = [at for at in standing if at[0] in legs or at[1] in legs]
+    offer = own + _near(model, legs, rng.randint(0, 16), rng)
+    return _network(model, [at for at in standing if at not in own], offer, changed)
+
+
+def _change_leg(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    """A machine moves along its route, and the exchangers may move to the legs of their type around it."""
+    standing = _standing(model, chosen, rng)
+    legs = rng.choice([legs for legs in model.layout.routes.values() if len(legs) > 1])
+    own = [at for at in standing if at[0] in legs or at[1] in legs]
+    offer = [(leg, at[1], at[2]) if leg.hot else (at[0], leg, at[2]) for at in own for leg in legs]
+    steps = [
+        term for term in _random_steps(model, rng) if term.parent_block().index()[0] == legs[0].stream.name
+    ]
+    return _network(model, [at for at in standing if at not in own], offer, steps)

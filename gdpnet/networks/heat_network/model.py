@@ -1,0 +1,179 @@
+"""The heat exchanger network as a GDP. A leg goes by its stream's name, or `H1/2` on a pressure route."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import pyomo.environ as pyo
+
+from disjunctions import Gas, State, companders, compression, exchanger, expansion
+from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.layout import Layout, Leg, Match
+
+
+def match(model: Any, at: Match) -> Any:
+    return model.match[at[0].name, at[1].name, at[2]]
+
+
+def units_of(model: Any, leg: Leg) -> list[Any]:
+    """The exchangers and the heaters or coolers that a leg may have."""
+    matches = [match(model, at) for at in model.layout.matches if leg in at[:2]]
+    return matches + [model.service[leg.name, utility.name] for utility in leg.utilities]
+
+
+def inlet(model: Any, leg: Leg) -> Any:
+    return model.leg[leg.name].temperature[0]
+
+
+def outlet(model: Any, leg: Leg) -> Any:
+    temperature = model.leg[leg.name].temperature
+    return temperature[len(temperature) - 1]
+
+
+def stage_ends(model: Any, leg: Leg, stage: int) -> tuple[Any, Any]:
+    """A leg's temperature into and out of a stage. Cold legs pass the stages backwards."""
+    passed = stage if leg.hot else len(model.layout.stages) + 1 - stage
+    temperature = model.leg[leg.name].temperature
+    return temperature[passed - 1], temperature[passed]
+
+
+def service_ends(model: Any, leg: Leg, position: int) -> tuple[Any, Any]:
+    first, temperature = len(model.layout.stages) + position, model.leg[leg.name].temperature
+    return temperature[first], temperature[first + 1]
+
+
+def build(case: HeatNetworkCase) -> Any:
+    model = pyo.ConcreteModel()
+    model.layout = layout = Layout(case)
+    _add_legs(model, layout)
+    _add_exchangers(model, case, layout)
+    _add_balances(model, case, layout)
+    _add_required_matches(model, case, layout)
+    _add_steps(model, case, layout)
+    items = dict(_costs(model, case))
+    model.cost = pyo.Expression(list(items), initialize=items)
+    model.total = pyo.Expression(expr=sum(items.values()))
+    return model
+
+
+def _add_legs(model: Any, layout: Layout) -> None:
+    """`temperature[i]` follows the flow: the inlet, after each stage, then after each utility."""
+    model.leg = pyo.Block([leg.name for leg in layout.legs])
+    for leg in layout.legs:
+        block, stream = model.leg[leg.name], leg.stream
+        block.temperature = pyo.Var(
+            range(len(layout.stages) + len(leg.utilities) + 1), bounds=leg.temperature
+        )
+        if leg.number == 1:
+            inlet(model, leg).fix(stream.supply_temperature)
+        if leg.is_last and stream.target_temperature:
+            outlet(model, leg).fix(stream.target_temperature)
+        if stream.steps:
+            first = (stream.supply_pressure,) * 2
+            block.pressure = pyo.Var(
+                bounds=first if leg.number == 1 else stream.pressure_after(leg.number - 1)
+            )
+
+
+def _add_exchangers(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
+    law = case.costs.exchanger.annual(case.costs.annual_factor, case.in_own_unit("area"))
+
+    def add(block: Any, most: float, hot: Any, cold: Any, sides: tuple[Any, Any]) -> None:
+        block.duty = pyo.Var(bounds=(0, most))
+        overall = 1 / sum(1 / side.film_coefficient for side in sides)
+        approach = case.settings.min_approach
+        exchanger(block, block.duty, hot, cold, transfer_coefficient=overall, min_approach=approach, law=law)
+
+    model.match = pyo.Block([(hot.name, cold.name, stage) for hot, cold, stage in layout.matches])
+    for hot, cold, stage in layout.matches:
+        ends = stage_ends(model, hot, stage), stage_ends(model, cold, stage)
+        add(match(model, (hot, cold, stage)), layout.most_duty(hot, cold), *ends, (hot.stream, cold.stream))
+    model.service = pyo.Block([(leg.name, utility.name) for leg in layout.legs for utility in leg.utilities])
+    for leg in layout.legs:
+        for position, utility in enumerate(leg.utilities):
+            sides = service_ends(model, leg, position), utility.temperatures
+            hot_side, cold_side = sides if leg.hot else sides[::-1]
+            add(
+                model.service[leg.name, utility.name],
+                leg.most_heat,
+                hot_side,
+                cold_side,
+                (leg.stream, utility),
+            )
+
+
+def _add_balances(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
+    """Branches of a split leave their stage at one temperature."""
+    for leg in layout.legs:
+        block, flow = model.leg[leg.name], leg.heat_capacity_flow * (1 if leg.hot else -1)
+        block.balance, block.unsplit = pyo.ConstraintList(), pyo.LogicalConstraintList()
+        pairs = [pair for pair in layout.pairs if leg in pair]
+        for stage in layout.stages:
+            units, (before, after) = (
+                [match(model, (*pair, stage)) for pair in pairs],
+                stage_ends(model, leg, stage),
+            )
+            block.balance.add(flow * (before - after) == sum(unit.duty for unit in units))
+            if not case.settings.splits and len(units) > 1:
+                block.unsplit.add(pyo.atmost(1, [unit.present.indicator_var for unit in units]))
+        for position, utility in enumerate(leg.utilities):
+            before, after = service_ends(model, leg, position)
+            block.balance.add(flow * (before - after) == model.service[leg.name, utility.name].duty)
+
+
+def _add_required_matches(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
+    model.required = pyo.ConstraintList()
+    for pair in map(set, case.settings.required_matches):
+        units = [match(model, at) for at in layout.matches if {at[0].stream.name, at[1].stream.name} == pair]
+        for leg in layout.legs:
+            units += [
+                model.service[leg.name, u.name] for u in leg.utilities if {leg.stream.name, u.name} == pair
+            ]
+        duty = sum(unit.duty for unit in units)
+        model.required.add(duty >= case.settings.required_duty if units else pyo.Constraint.Infeasible)
+
+
+def _add_steps(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
+    """`step[stream, n]` lies between legs n and n + 1."""
+    settings, costs = case.settings, case.costs
+    compressor, turbine = (
+        law and law.annual(costs.annual_factor, case.in_own_unit("power"))
+        for law in (costs.compressor, costs.turbine)
+    )
+    turbine = None if settings.valves == "required" else turbine
+    valve = None if settings.valves == "off" else costs.annual_factor * costs.valve
+    model.step = pyo.Block([(leg.stream.name, leg.number) for leg in layout.legs if not leg.is_last])
+    compressors, turbines = {}, {}
+    for before, after in (pair for legs in layout.routes.values() for pair in pairwise(legs)):
+        block = model.step[before.stream.name, before.number]
+        gas = Gas(
+            before.heat_capacity_flow,
+            settings.heat_capacity_ratio,
+            settings.efficiency,
+            settings.joule_thomson,
+        )
+        start = State(outlet(model, before), model.leg[before.name].pressure)
+        end = State(inlet(model, after), model.leg[after.name].pressure)
+        if after.hot and compressor:
+            compression(block, start, end, gas, compressor)
+            compressors[before.name] = block
+        else:
+            expansion(block, start, end, gas, turbine, valve)
+            turbines.update({before.name: block} if turbine and settings.companders != "off" else {})
+    model.shafts = pyo.Block()
+    companders(model.shafts, compressors, turbines, required=settings.companders == "required")
+
+
+def _costs(model: Any, case: HeatNetworkCase) -> Iterator[tuple[str, Any]]:
+    yield "exchangers", sum(unit.cost for unit in (*model.match.values(), *model.service.values()))
+    for kind in ("hot", "cold"):
+        prices = {utility.name: utility.price for utility in case.utilities if utility.type == kind}
+        yield (
+            f"{kind}_utility",
+            sum(prices[u] * unit.duty for (_, u), unit in model.service.items() if u in prices),
+        )
+    if any(stream.steps for stream in case.streams):
+        yield "machines", sum(step.cost for step in model.step.values())
+        yield "electricity", case.costs.electricity * sum(d.electricity for d in model.shafts.drive.values())

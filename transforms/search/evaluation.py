@@ -1,0 +1,133 @@
+"""From a neighbourhood to its best design, cheaply: a linear model picks, and the local solver sizes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple
+
+from transforms.errors import Infeasible
+from transforms.program import Point, Row
+from transforms.run import Run
+from transforms.search.neighbourhood import Neighbourhoods
+from transforms.solvers import highs, local, scip
+
+_LOCAL = {"max_iter": 80, "tol": 1e-6, "constr_viol_tol": 1e-6, "acceptable_constr_viol_tol": 1e-6}
+_TRIES = 2
+"""How often the local solver gets one structure, since another start may serve it better."""
+
+
+class Design(NamedTuple):
+    objective: float
+    point: Point
+    chosen: frozenset[int]
+
+
+class Evaluator:
+    def __init__(self, run: Run, rng: Random) -> None:
+        self.run, self.problem, self.rng = run, run.problem, rng
+        self.neighbourhoods = Neighbourhoods(run.problem)
+        self._reference = run.problem.start()
+        """For each column, its value in the last design in which it mattered."""
+        self._known: set[int] = set()
+        self._tried: dict[tuple[float, ...], tuple[int, Design | None]] = {}
+        self._discrete = [column for column, whole in enumerate(run.problem.integer) if whole]
+
+    @property
+    def structures(self) -> int:
+        """How many different ones have been sized."""
+        return len(self._tried)
+
+    def design_at(self, objective: float, point: Point) -> Design:
+        return Design(objective, point, frozenset(self.problem.enforced(point)))
+
+    def centre_on(self, design: Design) -> None:
+        for row in self.problem.rows:
+            if row.body.terms and row.owner in design.chosen:
+                for column in row.body.nonlinear_columns():
+                    self._reference[column] = design.point[column]
+                    self._known.add(column)
+
+    def linearly(
+        self, chosen: Collection[int], free: Collection[int], limit: float, seconds: float
+    ) -> Design | None:
+        """Open disjunctions are settled on tangents, or with the nonlinear inequalities left out."""
+        hopeful = self.rng.random() < 0.5
+        try:
+            program = self.neighbourhoods.program(chosen, free, lambda row: self._tangent(row, hopeful))
+            if program.objective.terms:
+                program = replace(program, objective=program.objective.tangent(program.clip(self._reference)))
+        except (Infeasible, ValueError, ArithmeticError):
+            return None
+        seed = self.rng.randrange(2**20)
+        outcome = highs.solve(
+            program, min(seconds, self.run.remaining), 0.005, seed=seed, cutoff=limit, hasty=True
+        )
+        if outcome.point is None:
+            return None
+        start, decided = list(outcome.point), set(program.used_columns())
+        for column, whole in enumerate(self.problem.integer):
+            if not whole and column not in decided:
+                start[column] = self._reference[column]
+        return self.size(start)
+
+    def globally(
+        self, chosen: Collection[int], free: Collection[int], limit: float, seconds: float
+    ) -> Design | None:
+        """SCIP on the neighbourhood as it is. With no limit, the first design will do."""
+        try:
+            program = self.neighbourhoods.program(chosen, free)
+        except Infeasible:
+            return None
+        found: list[Point] = []
+        outcome = scip.solve(
+            program,
+            min(seconds, self.run.remaining),
+            1e-3,
+            seed=self.rng.randrange(2**20),
+            cutoff=lambda: limit,
+            on_point=found.append,
+            on_progress=lambda *_: self.run.over or bool(found and limit == math.inf),
+        )
+        if outcome.point is None or outcome.unbounded:
+            return None
+        if outcome.objective < self.run.objective:
+            self.run.offer(outcome.point)
+        return self.size(outcome.point, afresh=True)
+
+    def size(self, start: Point, afresh: bool = False) -> Design | None:
+        """The best continuous values near a start, with its discrete ones fixed."""
+        structure = tuple(start[column] for column in self._discrete)
+        tries, best = self._tried.get(structure, (0, None))
+        if tries >= _TRIES and not afresh:
+            return best
+        try:
+            program = self.problem.fixed(start).reduced()
+        except Infeasible:
+            self._tried[structure] = _TRIES, None
+            return None
+        seconds = min(5.0, self.run.remaining)
+        if program.is_linear:
+            outcome, tries = highs.solve(program, seconds), _TRIES
+        else:
+            outcome = local.solve(program, start, seconds, **_LOCAL, **(local.WARM if afresh else {}))
+        if (
+            outcome.finished
+            and outcome.point is not None
+            and (best is None or outcome.objective < best.objective)
+        ):
+            best = self.design_at(outcome.objective, outcome.point)
+            if best.objective < self.run.cutoff():
+                self.run.offer(best.point)
+        self._tried[structure] = tries + 1, best
+        return best
+
+    def _tangent(self, row: Row, hopeful: bool) -> Row | None:
+        if row.lower != row.upper and (hopeful or not row.body.nonlinear_columns() <= self._known):
+            return None
+        try:
+            return row._replace(body=row.body.tangent(self._reference))
+        except (ValueError, ArithmeticError):
+            return None

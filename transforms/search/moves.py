@@ -1,0 +1,87 @@
+"""The moves that any GDP allows, and a model's own, all as changes to a set of chosen disjuncts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from random import Random
+
+from transforms.hints import Move, hints_of
+from transforms.problem import Problem
+
+Proposal = tuple[set[int], set[int]]
+"""The disjuncts to choose, and the disjunctions to leave open, by number."""
+
+Mover = Callable[[Collection[int], Random], Proposal]
+
+
+class Moves:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.hints = hints_of(problem.model)
+        self._disjunct = {id(disjunct): i for i, disjunct in enumerate(problem.disjuncts)}
+        self._choice = {id(choice.component): i for i, choice in enumerate(problem.choices)}
+        self._choice_of = {member: i for i, choice in enumerate(problem.choices) for member in choice.members}
+        self._neighbours: list[list[int]] = []
+
+    def hinted(self) -> list[Mover]:
+        def mover(move: Callable[..., Move]) -> Mover:
+            def propose(chosen: Collection[int], rng: Random) -> Proposal:
+                terms = {self.problem.disjuncts[i] for i in chosen if i >= 0}
+                return self.apply(move(self.problem.model, terms, rng), chosen)
+
+            return propose
+
+        return [mover(move) for move in self.hints.moves]
+
+    def start(self, rng: Random) -> Proposal:
+        """The model's own start, or else a random few choices made and the rest open."""
+        if self.hints.start:
+            return self.apply(self.hints.start(self.problem.model, rng), ())
+        count = rng.randint(0, min(4, len(self.problem.choices)))
+        return {rng.choice(choice.members) for choice in rng.sample(self.problem.choices, count)}, set()
+
+    def apply(self, move: Move, chosen: Collection[int]) -> Proposal:
+        new = set(chosen)
+        for member in (self._disjunct[id(term)] for term in move.choose if id(term) in self._disjunct):
+            choice = self.problem.choices[self._choice_of[member]]
+            new.difference_update(choice.members if choice.exclusive else ())
+            new.add(member)
+        return new, {self._choice[id(choice)] for choice in move.free if id(choice) in self._choice}
+
+    def open_related(self, chosen: Collection[int], rng: Random) -> Proposal:
+        """Open a cluster of disjunctions that share variables or constraints, and a few others."""
+        count, neighbours = len(self.problem.choices), self._related()
+        free = [rng.randrange(count)]
+        for _ in range(rng.randint(4, 20)):
+            near = neighbours[rng.choice(free)]
+            free.append(rng.choice(near) if near and rng.random() < 0.8 else rng.randrange(count))
+        return set(chosen), set(free)
+
+    def force_change(self, chosen: Collection[int], rng: Random) -> Proposal:
+        """Likewise, but one of them must change."""
+        new, free = self.open_related(chosen, rng)
+        index = rng.choice(sorted(free))
+        members = self.problem.choices[index].members
+        others = [member for member in members if member not in chosen]
+        if others:
+            new = new.difference(members) | {rng.choice(others)}
+            free.remove(index)
+        return new, free
+
+    def _related(self) -> list[list[int]]:
+        if not self._neighbours:
+            problem = self.problem
+            users: dict[int, set[int]] = {member: {index} for member, index in self._choice_of.items()}
+            rows = [(row.owner, row.body.columns()) for row in problem.rows + problem.logic]
+            for owner, columns in rows:
+                for column in columns if owner >= 0 else ():
+                    users.setdefault(column, set()).add(self._choice_of[owner])
+            linked = [
+                set().union(*(users.get(c, ()) for c in columns)) for owner, columns in rows if owner < 0
+            ]
+            near: list[set[int]] = [set() for _ in problem.choices]
+            for group in [*users.values(), *linked]:
+                for index in group:
+                    near[index] |= group
+            self._neighbours = [sorted(group) for group in near]
+        return self._neighbours

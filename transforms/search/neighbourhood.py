@@ -1,0 +1,94 @@
+"""A neighbourhood: most disjunctions settled, a few left open, as one small mixed-integer program."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
+
+from transforms.algebra import Form
+from transforms.errors import Infeasible
+from transforms.problem import Problem
+from transforms.program import GLOBAL, Program, Row
+
+
+class Neighbourhoods:
+    """Pyomo's big-M would transform the whole model. Here only the open disjuncts get an M, and it comes
+    from the bounds that the settled ones leave, so that thousands can be built in a minute."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._rows: dict[int, list[Row]] = {owner: [] for owner in range(GLOBAL, len(problem.disjuncts))}
+        for row in problem.rows + problem.logic:
+            self._rows[row.owner].append(row)
+
+    def program(
+        self,
+        chosen: Collection[int],
+        free: Collection[int],
+        approximate: Callable[[Row], Row | None] | None = None,
+    ) -> Program:
+        """The disjuncts in `chosen` hold. A disjunction in `free`, or with no member chosen, is open.
+
+        `approximate` replaces or drops each nonlinear row. Raises `Infeasible` if bounds rule it all out.
+        """
+        problem = self.problem
+        lower, upper = list(problem.lower), list(problem.upper)
+        gates: dict[int, tuple[int, ...]] = {GLOBAL: ()}  # for each live disjunct, the open ones it hangs on
+        gated: list[Row] = []
+        for index, choice in enumerate(problem.choices):
+            if choice.owner not in gates:
+                continue
+            if index in free or not any(member in chosen for member in choice.members):
+                gates.update({member: (*gates[choice.owner], member) for member in choice.members})
+                total = Form(linear=dict.fromkeys(choice.members, 1.0))
+                gated.append(Row(total, 1.0, 1.0 if choice.exclusive else math.inf, choice.owner))
+                continue
+            for member in choice.members:
+                if member in chosen:
+                    gates[member] = gates[choice.owner]
+                    lower[member] = lower[member] if gates[member] else 1.0
+                elif not gates[choice.owner]:
+                    upper[member] = 0.0
+            if gates[choice.owner]:
+                settled = Form(
+                    linear={member: 1.0 if member in chosen else -1.0 for member in choice.members}
+                )
+                gated.append(Row(settled, sum(m in chosen for m in choice.members), math.inf, choice.owner))
+        gated += [row for owner in gates for row in self._rows[owner]]
+        firm = [row for row in gated if not gates[row.owner]]
+        program = Program(lower, upper, problem.integer, firm, problem.objective).reduced()
+        fixed = program.fixed_columns()
+        rows = []
+        for row in [*program.rows, *(row for row in gated if gates[row.owner])]:
+            gate = gates[row.owner]
+            if not any(fixed.get(column) == 0 for column in gate):
+                rows.extend(_relaxed(row, gate, program, fixed, approximate))
+        return replace(program, rows=rows)
+
+
+def _relaxed(
+    row: Row,
+    gate: Sequence[int],
+    program: Program,
+    fixed: dict[int, float],
+    approximate: Callable[[Row], Row | None] | None,
+) -> Iterator[Row]:
+    """The row, slack by M for each column of the gate that is 0. A side with no finite M is dropped."""
+    if gate:
+        try:
+            row = row._replace(body=row.body.restrict(fixed))
+        except Infeasible:
+            row = row._replace(body=Form(), lower=1.0, upper=math.inf)
+    kept = approximate(row) if approximate and row.body.terms else row
+    if kept is None:
+        return
+    if not gate:
+        yield kept
+        return
+    least, most = kept.body.range(program.lower, program.upper)
+    off = Form(len(gate), dict.fromkeys(gate, -1.0))
+    if 0 < kept.lower - least < math.inf:
+        yield Row(Form().add(kept.body).add(off, kept.lower - least), kept.lower, math.inf)
+    if 0 < most - kept.upper < math.inf:
+        yield Row(Form().add(kept.body).add(off, kept.upper - most), -math.inf, kept.upper)
