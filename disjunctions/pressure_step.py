@@ -81,7 +81,7 @@ def expansion(
         block,
         bypass=_bypass(block, inlet, outlet),
         valve=None if valve_cost is None or span(drop)[1] < 0 else valve,
-        turbine=turbine and {"pressure_falls": falls, "temperature": isentropic, **machine},
+        turbine={"pressure_falls": falls, "temperature": isentropic, **machine} if turbine else None,
     )
 
 

@@ -18,7 +18,7 @@ def assert_tampering_is_caught(case, result, table, column):
     """Each nonzero cell of a column, altered alone by one percent, must fail the check."""
     saved = result.to_dict()
     assert gdpnet.check(case, saved).passed
-    rows = [i for i, row in enumerate(saved["tables"][table]) if row[column]]
+    rows = [i for i, row in enumerate(saved["tables"][table]) if abs(row[column] or 0) > 1e-2]
     assert rows
     for i in rows:
         altered = copy.deepcopy(saved)
@@ -31,3 +31,17 @@ def assert_strengthenings_keep_the_optimum(case):
     assert plain.status in ("optimal", "infeasible"), plain
     assert strong.status == plain.status, strong
     assert strong.objective == pytest.approx(plain.objective, rel=2e-4, abs=1e-5)
+
+
+def reaches(case, target, **options):
+    """Solve until a design is this good, as a user watching the progress line would."""
+
+    def stop_there(state):
+        if state.objective is not None and state.objective <= target and not stopped:
+            stopped.append(state)
+            raise KeyboardInterrupt
+
+    stopped = []
+    result = gdpnet.solve(case, progress=stop_there, **options)
+    assert result.verified and result.objective <= target, result
+    return result

@@ -118,12 +118,15 @@ class Form:
 
     def range(self, lower: Sequence[float], upper: Sequence[float]) -> tuple[float, float]:
         """Bounds on the form over a box, by interval arithmetic."""
-        parts = [(c, lower[column], upper[column]) for column, c in self.linear.items()]
-        parts += [(c, *_term_range(op, a, b, lower, upper)) for c, op, a, b in self.terms]
-        return (
-            self.constant + sum(c * (low if c > 0 else high) for c, low, high in parts),
-            self.constant + sum(c * (high if c > 0 else low) for c, low, high in parts),
-        )
+        least = most = self.constant
+        for column, c in self.linear.items():
+            least += c * (lower[column] if c > 0 else upper[column])
+            most += c * (upper[column] if c > 0 else lower[column])
+        for c, op, a, b in self.terms:
+            low, high = _term_range(op, a, b, lower, upper)
+            least += c * (low if c > 0 else high)
+            most += c * (high if c > 0 else low)
+        return least, most
 
     def emit(self, variables: Any, total: Callable[[Iterable[Any]], Any], functions: Any) -> Any:
         """The same expression in another library's terms: its variables, its sum and its functions."""

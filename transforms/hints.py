@@ -15,6 +15,10 @@ class Move(NamedTuple):
     """Disjuncts."""
     free: Sequence[Any] = ()
     """Disjunctions left to a solver, even if one of their disjuncts is in `choose`."""
+    guesses: Sequence[tuple[Any, float]] = ()
+    """Variables with values near which to take tangents and start the local solver."""
+    fresh: bool = False
+    """Keep nothing of the current design, as in a start."""
 
 
 @dataclass
@@ -27,10 +31,12 @@ class Hints:
     """Each lists disjuncts to choose, which leaves an easier problem that is worth solving first."""
     cuts: Sequence[Any] = ()
     """Blocks of constraints that only help a proof: some optimum satisfies them, and a design need not."""
+    tighten: bool = False
+    """The proof depends on tight bounds for the nonlinear terms more than on branching fast."""
     start: Callable[[Any, Random], Move] | None = None
     """`start(model, rng)` gives the search a place to begin, a different one each time."""
     moves: Sequence[Callable[[Any, Collection[Any], Random], Move]] = ()
-    """`move(model, chosen, rng)` changes the design whose disjuncts in force are `chosen`."""
+    """`move(model, chosen, rng)` changes the design that the model holds, with `chosen` in force."""
 
 
 def hints_of(model: Any) -> Hints:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ GLOBAL = -1
 """The owner of whatever lies in no disjunct."""
 
 _SLACK = 1e-7
+_TOUCHING = 1e-11
 
 
 class Row(NamedTuple):
@@ -52,7 +54,10 @@ class Program:
         return not self.objective.terms and not any(row.body.terms for row in self.rows)
 
     def used_columns(self) -> list[int]:
-        return sorted(self.objective.columns().union(*(row.body.columns() for row in self.rows)))
+        used = self.objective.columns()
+        for row in self.rows:
+            used.update(row.body.columns() if row.body.terms else row.body.linear)
+        return sorted(used)
 
     def fixed_columns(self) -> dict[int, float]:
         return {
@@ -78,48 +83,65 @@ class Program:
         An interior-point solver needs this: absent equipment leaves rows such as `0 ** 0.6` and
         `flow * purity == 0` behind, which have no interior or no derivative.
         """
-        lower, upper = list(self.lower), list(self.upper)
-        fixed: dict[int, float] = {}
-
-        def narrow(column: int, low: float, high: float) -> None:
-            if self.integer[column]:
-                low = float(math.ceil(low - _SLACK)) if math.isfinite(low) else low
-                high = float(math.floor(high + _SLACK)) if math.isfinite(high) else high
-            low, high = max(low, lower[column]), min(high, upper[column])
-            if low > high + _SLACK * max(1.0, min(abs(low), abs(high))):
-                raise Infeasible("a variable's bounds cross")
-            if high - low <= 1e-11:
-                low = high = fixed[column] = min(low, upper[column])
-            lower[column], upper[column] = low, high
-
-        for column in range(len(lower)):
-            if upper[column] - lower[column] <= 1e-11:
-                narrow(column, lower[column], upper[column])
-        rows, settled = sorted(self.rows, key=lambda row: len(row.body.linear)), -1
-        while settled != len(fixed):
-            settled, kept = len(fixed), []
+        box = _Box(self)
+        rows = []
+        for row in self.rows:  # most rows of most disjuncts are bounds, and need no more than this
+            if len(row.body.linear) != 1 or row.body.terms or box.absorb(row.body, row):
+                rows.append(row)
+        settled = -1
+        while settled != len(box.fixed):
+            first, settled, kept = settled < 0, len(box.fixed), []
             for row in rows:
-                body = row.body.restrict(fixed)
-                if body.terms or _narrow_by_row(body, row, lower, upper, narrow):
-                    kept.append(Row(body, row.lower, row.upper, row.owner, row.source))
+                if row.body.terms or not box.fixed.keys().isdisjoint(row.body.linear):
+                    row = Row(row.body.restrict(box.fixed), *row[1:])
+                elif not first:
+                    kept.append(row)
+                    continue
+                if row.body.terms or box.absorb(row.body, row):
+                    kept.append(row)
             rows = kept
-        return Program(lower, upper, self.integer, rows, self.objective.restrict(fixed))
+        return Program(box.lower, box.upper, self.integer, rows, self.objective.restrict(box.fixed))
 
 
-def _narrow_by_row(body: Form, row: Row, lower: list[float], upper: list[float], narrow: Any) -> bool:
-    """Move what a linear row implies into the bounds. True if the row is still needed."""
-    if len(body.linear) == 1:
-        ((column, c),) = body.linear.items()
-        low, high = (row.lower - body.constant) / c, (row.upper - body.constant) / c
-        narrow(column, min(low, high), max(low, high))
-        return False
-    least, most = body.range(lower, upper)
-    if least > row.upper + _SLACK * max(1.0, abs(least)) or most < row.lower - _SLACK * max(1.0, abs(most)):
-        raise Infeasible("a constraint cannot hold within the bounds")
-    at_least, at_most = least >= row.upper - 1e-11, most <= row.lower + 1e-11
-    if at_least or at_most:
-        for column, c in body.linear.items():
-            end = lower[column] if (c > 0) == at_least else upper[column]
-            narrow(column, end, end)
-        return False
-    return least < row.lower or most > row.upper
+class _Box:
+    """Bounds that narrow, and the columns they have closed on."""
+
+    def __init__(self, program: Program) -> None:
+        self.lower, self.upper, self.integer = list(program.lower), list(program.upper), program.integer
+        self.fixed = program.fixed_columns()
+        if any(map(operator.gt, self.lower, self.upper)):
+            raise Infeasible("a variable's bounds cross")
+
+    def narrow(self, column: int, low: float, high: float) -> None:
+        if self.integer[column]:
+            low = float(math.ceil(low - _SLACK)) if math.isfinite(low) else low
+            high = float(math.floor(high + _SLACK)) if math.isfinite(high) else high
+        if low < self.lower[column]:
+            low = self.lower[column]
+        if high > self.upper[column]:
+            high = self.upper[column]
+        if high - low <= _TOUCHING:
+            if low - high > _SLACK and low - high > _SLACK * min(abs(low), abs(high)):
+                raise Infeasible("a variable's bounds cross")
+            low = high = self.fixed[column] = low if low < self.upper[column] else self.upper[column]
+        self.lower[column], self.upper[column] = low, high
+
+    def absorb(self, body: Form, row: Row) -> bool:
+        """Take in what a linear row implies. True if the row is still needed."""
+        if len(body.linear) == 1:
+            ((column, c),) = body.linear.items()
+            low, high = (row.lower - body.constant) / c, (row.upper - body.constant) / c
+            self.narrow(column, *((low, high) if c > 0 else (high, low)))
+            return False
+        least, most = body.range(self.lower, self.upper)
+        if least > row.upper + _SLACK * max(1.0, abs(least)) or most < row.lower - _SLACK * max(
+            1.0, abs(most)
+        ):
+            raise Infeasible("a constraint cannot hold within the bounds")
+        at_least, at_most = least >= row.upper - _TOUCHING, most <= row.lower + _TOUCHING
+        if at_least or at_most:
+            for column, c in body.linear.items():
+                end = self.lower[column] if (c > 0) == at_least else self.upper[column]
+                self.narrow(column, end, end)
+            return False
+        return least < row.lower or most > row.upper

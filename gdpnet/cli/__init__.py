@@ -23,7 +23,9 @@ app = typer.Typer(
 
 _TARGET = "A built-in case, a case file, or a Pyomo.GDP model as file.py:function or package.module:function."
 Target = Annotated[str, typer.Argument(help=_TARGET, metavar="TARGET")]
-Method = Annotated[str, typer.Option(help="auto, bigm, hull, loa, lbb, ric or enumerate.", metavar="M")]
+Method = Annotated[
+    str, typer.Option(help="auto, search, bigm, hull, loa, lbb, ric or enumerate.", metavar="M")
+]
 TimeLimit = Annotated[float, typer.Option(help="Seconds for each solve.", metavar="S")]
 Gap = Annotated[float, typer.Option(help="The relative gap that counts as optimal.", metavar="G")]
 Seed = Annotated[int, typer.Option(help="Seeds every random choice.", metavar="N")]

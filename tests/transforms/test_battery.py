@@ -10,7 +10,7 @@ METHODS = [name for name in transforms.METHODS if name != "gloa"]
 
 def assert_answer(result, answer, proves):
     if answer is None:
-        assert result.status == "infeasible", result
+        assert result.status == ("no-solution" if result.method == "search" else "infeasible"), result
         assert result.objective is None
     elif proves:
         assert (result.status, result.verified) == ("optimal", True), result
@@ -20,10 +20,12 @@ def assert_answer(result, answer, proves):
     else:
         assert (result.status, result.verified, result.bound) == ("feasible", True, None), result
         assert (1 if result.sense == "minimize" else -1) * (result.objective - answer) >= -1e-5
+        if result.method == "search":
+            assert result.objective == pytest.approx(answer, rel=1e-4, abs=1e-5)
 
 
 def proves(method, convex):
-    return convex or method != "loa"
+    return method != "search" and (convex or method != "loa")
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -101,7 +101,7 @@ def unbounded_variables():
 @pytest.mark.parametrize("method", ["auto", "bigm", "hull", "loa", "lbb", "ric"])
 def test_every_variable_without_bounds_is_named(method):
     result = transforms.solve(unbounded_variables(), method)
-    assert result.status == "unsupported"
+    assert (result.status, result.bound) == ("feasible" if method == "auto" else "unsupported", None)
     assert result.message.endswith(": x, y")
 
 

@@ -33,10 +33,11 @@ class Auto(Reformulation):
     def run(self, run: Run) -> None:
         reformulated = Reformulated(self, run)
         reformulated.bound_linearly()
-        groups = hints_of(run.problem.model).branch_first
+        hints = hints_of(run.problem.model)
+        groups = hints.branch_first
         priorities = {
             column: len(groups) - rank
             for rank, group in enumerate(groups)
             for column in reformulated.indicators(d for disjunction in group for d in disjunction.disjuncts)
         }
-        reformulated.solve(priorities=priorities, proving=True)
+        reformulated.solve(priorities=priorities, heuristics=False, lean=not hints.tighten)

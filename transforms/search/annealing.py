@@ -4,19 +4,25 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
 from transforms.hints import Move
 from transforms.run import Run
 from transforms.search.evaluation import Design, Evaluator
-from transforms.search.moves import Mover, Moves
+from transforms.search.moves import Mover, Moves, Proposal
 
-Solver = Callable[[Collection[int], Collection[int], float, float], Design | None]
+Solver = Callable[[Proposal, float, float], Design | None]
 
-_PATIENCE = 150
+_GAIN = 5e-4
+"""The least share of the objective that counts as a gain."""
+_PATIENCE = 100
 """Steps without a gain after which a walk ends."""
+_LEASH = 35
+"""Steps without a gain after which it goes back to its best design."""
+_IDLE_CHARGE = 0.01
+"""Seconds charged for a move that changed nothing, so that the others get their turn."""
 
 
 @dataclass
@@ -27,6 +33,7 @@ class _Operator:
     solve: Solver
     seconds: float
     share: float
+    sees_model: bool = False
     spent: float = 0.0
 
 
@@ -37,7 +44,7 @@ class Annealing:
         self.moves = moves = Moves(run.problem)
         self.evaluator = evaluator = Evaluator(run, self.rng)
         self.steps = 0
-        self.operators = [_Operator(move, evaluator.linearly, 0.5, 1.0) for move in moves.hinted()]
+        self.operators = [_Operator(move, evaluator.linearly, 0.5, 1.0, True) for move in moves.hinted()]
         weight = 0.3 if self.operators else 1.0
         self.operators += [
             _Operator(moves.force_change, evaluator.linearly, 0.5, weight),
@@ -50,7 +57,7 @@ class Annealing:
         for disjuncts in self.moves.hints.restrictions:
             if not run.over:
                 proposal = self.moves.apply(Move(choose=disjuncts), ())
-                self.evaluator.globally(*proposal, min(run.cutoff(), 1e19), run.remaining / 5)
+                self.evaluator.globally(proposal, min(run.cutoff(), 1e19), run.remaining / 5)
         while not run.over and stale < 5:
             before = self.evaluator.structures
             start = self._start()
@@ -62,19 +69,19 @@ class Annealing:
         """The best design so far, or a new one. While there is none at all, SCIP gets ever more time."""
         run, evaluator = self.run, self.evaluator
         objective, point = run.best
-        if point is not None and self.rng.random() < 0.3:
+        if point is not None and self.rng.random() < 0.2:
             return evaluator.design_at(objective, point)
         seconds = 0.5
         while not run.over:
             for _ in range(20):
-                if design := evaluator.linearly(*self.moves.start(self.rng), math.inf, seconds):
+                if design := evaluator.linearly(self.moves.start(self.rng), math.inf, seconds):
                     return design
                 if run.over:
                     return None
             if run.best[1] is not None:
                 return evaluator.design_at(run.objective, run.best[1])
             began = time.monotonic()
-            design = evaluator.globally((), (), math.inf, 4 * seconds)
+            design = evaluator.globally(Proposal(set(), set()), math.inf, 4 * seconds)
             if design or time.monotonic() - began < 3 * seconds:  # it ended by itself, so more time is no use
                 return design
             seconds *= 2
@@ -82,25 +89,37 @@ class Annealing:
 
     def _walk(self, current: Design) -> None:
         run, rng = self.run, self.rng
-        record, idle = current.objective, 0
+        best, idle = current, 0
         warmth = rng.choice((0.002, 0.005, 0.015))
         patience = min(_PATIENCE, 4 * len(run.problem.choices))
         self.evaluator.centre_on(current)
         while idle < patience and not run.over:
-            operator = min(self.operators, key=lambda operator: operator.spent / operator.share)
-            began = time.monotonic()
-            limit = current.objective + warmth * abs(record) * rng.expovariate(1.0)
-            target = (
-                limit if operator.solve == self.evaluator.linearly else current.objective - 1e-4 * abs(record)
-            )
-            found = operator.solve(*operator.propose(current.chosen, rng), target, operator.seconds)
-            operator.spent += time.monotonic() - began
+            limit = current.objective + warmth * abs(best.objective) * rng.expovariate(1.0)
+            found = self._step(current, limit)
             idle += 1
+            if found and found.objective < best.objective:
+                idle = 0 if best.objective - found.objective > _GAIN * abs(best.objective) else idle
+                best = found
+            if idle % _LEASH == 0:
+                found = best
             if found and found.objective <= limit:
                 current = found
                 self.evaluator.centre_on(current)
-                if current.objective < record - 1e-5 * abs(record):
-                    record, idle = current.objective, 0
-            self.steps += 1
-            if self.steps % 20 == 1:
-                run.count(iterations=self.steps)
+
+    def _step(self, current: Design, limit: float) -> Design | None:
+        operator = min(self.operators, key=lambda operator: operator.spent / operator.share)
+        began = time.monotonic()
+        if operator.sees_model:
+            self.run.problem.load(current.point)
+        proposal = operator.propose(current.chosen, self.rng)
+        if operator.solve == self.evaluator.globally:  # it would only find the current design again
+            limit = current.objective - 1e-4 * abs(current.objective)
+        elif proposal.chosen == current.chosen:
+            operator.spent += _IDLE_CHARGE
+            return None
+        found = operator.solve(proposal, limit, operator.seconds)
+        operator.spent += time.monotonic() - began
+        self.steps += 1
+        if self.steps % 20 == 1:
+            self.run.count(iterations=self.steps)
+        return found

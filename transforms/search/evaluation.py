@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
-from transforms.errors import Infeasible
+from transforms.errors import Infeasible, Unbounded
 from transforms.program import Point, Row
 from transforms.run import Run
+from transforms.search.moves import Proposal
 from transforms.search.neighbourhood import Neighbourhoods
 from transforms.solvers import highs, local, scip
 
@@ -50,13 +50,15 @@ class Evaluator:
                     self._reference[column] = design.point[column]
                     self._known.add(column)
 
-    def linearly(
-        self, chosen: Collection[int], free: Collection[int], limit: float, seconds: float
-    ) -> Design | None:
+    def linearly(self, proposal: Proposal, limit: float, seconds: float) -> Design | None:
         """Open disjunctions are settled on tangents, or with the nonlinear inequalities left out."""
         hopeful = self.rng.random() < 0.5
+        for column, guess in proposal.guesses.items():
+            self._reference[column] = guess
         try:
-            program = self.neighbourhoods.program(chosen, free, lambda row: self._tangent(row, hopeful))
+            program = self.neighbourhoods.program(
+                proposal.chosen, proposal.free, lambda row: self._tangent(row, hopeful)
+            )
             if program.objective.terms:
                 program = replace(program, objective=program.objective.tangent(program.clip(self._reference)))
         except (Infeasible, ValueError, ArithmeticError):
@@ -73,28 +75,33 @@ class Evaluator:
                 start[column] = self._reference[column]
         return self.size(start)
 
-    def globally(
-        self, chosen: Collection[int], free: Collection[int], limit: float, seconds: float
-    ) -> Design | None:
+    def globally(self, proposal: Proposal, limit: float, seconds: float) -> Design | None:
         """SCIP on the neighbourhood as it is. With no limit, the first design will do."""
         try:
-            program = self.neighbourhoods.program(chosen, free)
+            program = self.neighbourhoods.program(proposal.chosen, proposal.free)
         except Infeasible:
             return None
-        found: list[Point] = []
+        run, found = self.run, []
+
+        def offer(point: Point) -> None:
+            found.append(point)
+            if program.objective.value(point) < run.cutoff():
+                run.offer(point)
+
         outcome = scip.solve(
             program,
-            min(seconds, self.run.remaining),
-            1e-3,
+            min(seconds, run.remaining),
+            run.options.gap / 2,
             seed=self.rng.randrange(2**20),
             cutoff=lambda: limit,
-            on_point=found.append,
-            on_progress=lambda *_: self.run.over or bool(found and limit == math.inf),
+            on_point=offer,
+            on_progress=lambda *_: run.over or bool(found and limit == math.inf),
         )
-        if outcome.point is None or outcome.unbounded:
+        if outcome.point is None:
             return None
-        if outcome.objective < self.run.objective:
-            self.run.offer(outcome.point)
+        # The neighbourhood may lack rows that have no M, so only a fixed structure shows this.
+        if outcome.unbounded and scip.solve(self.problem.fixed(outcome.point), run.remaining).unbounded:
+            raise Unbounded
         return self.size(outcome.point, afresh=True)
 
     def size(self, start: Point, afresh: bool = False) -> Design | None:

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from random import Random
+from typing import NamedTuple
 
 from transforms.hints import Move, hints_of
 from transforms.problem import Problem
 
-Proposal = tuple[set[int], set[int]]
-"""The disjuncts to choose, and the disjunctions to leave open, by number."""
+
+class Proposal(NamedTuple):
+    """The disjuncts to choose, the disjunctions to leave open, and guesses, all by number."""
+
+    chosen: set[int]
+    free: set[int]
+    guesses: Mapping[int, float] = {}
+
 
 Mover = Callable[[Collection[int], Random], Proposal]
 
@@ -38,15 +45,19 @@ class Moves:
         if self.hints.start:
             return self.apply(self.hints.start(self.problem.model, rng), ())
         count = rng.randint(0, min(4, len(self.problem.choices)))
-        return {rng.choice(choice.members) for choice in rng.sample(self.problem.choices, count)}, set()
+        return Proposal(
+            {rng.choice(choice.members) for choice in rng.sample(self.problem.choices, count)}, set()
+        )
 
     def apply(self, move: Move, chosen: Collection[int]) -> Proposal:
-        new = set(chosen)
+        new = set(() if move.fresh else chosen)
         for member in (self._disjunct[id(term)] for term in move.choose if id(term) in self._disjunct):
             choice = self.problem.choices[self._choice_of[member]]
             new.difference_update(choice.members if choice.exclusive else ())
             new.add(member)
-        return new, {self._choice[id(choice)] for choice in move.free if id(choice) in self._choice}
+        free = {self._choice[id(choice)] for choice in move.free if id(choice) in self._choice}
+        columns = ((self.problem.find(variable), guess) for variable, guess in move.guesses)
+        return Proposal(new, free, {column: guess for column, guess in columns if column is not None})
 
     def open_related(self, chosen: Collection[int], rng: Random) -> Proposal:
         """Open a cluster of disjunctions that share variables or constraints, and a few others."""
@@ -55,18 +66,18 @@ class Moves:
         for _ in range(rng.randint(4, 20)):
             near = neighbours[rng.choice(free)]
             free.append(rng.choice(near) if near and rng.random() < 0.8 else rng.randrange(count))
-        return set(chosen), set(free)
+        return Proposal(set(chosen), set(free))
 
     def force_change(self, chosen: Collection[int], rng: Random) -> Proposal:
         """Likewise, but one of them must change."""
-        new, free = self.open_related(chosen, rng)
+        new, free, _ = self.open_related(chosen, rng)
         index = rng.choice(sorted(free))
         members = self.problem.choices[index].members
         others = [member for member in members if member not in chosen]
         if others:
             new = new.difference(members) | {rng.choice(others)}
             free.remove(index)
-        return new, free
+        return Proposal(new, free)
 
     def _related(self) -> list[list[int]]:
         if not self._neighbours:

@@ -59,7 +59,7 @@ class Neighbourhoods:
         firm = [row for row in gated if not gates[row.owner]]
         program = Program(lower, upper, problem.integer, firm, problem.objective).reduced()
         fixed = program.fixed_columns()
-        rows = []
+        rows: list[Row] = []
         for row in [*program.rows, *(row for row in gated if gates[row.owner])]:
             gate = gates[row.owner]
             if not any(fixed.get(column) == 0 for column in gate):

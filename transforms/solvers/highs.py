@@ -17,7 +17,6 @@ from transforms.solvers.outcome import Outcome
 _Status = highspy.HighsModelStatus
 
 _HASTY = {
-    "mip_max_nodes": 200,
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,

@@ -31,12 +31,13 @@ def solve(
     cutoff: Callable[[], float] = lambda: math.inf,
     tolerance: float = 1e-6,
     priorities: Mapping[int, int] | None = None,
-    proving: bool = False,
+    heuristics: bool = True,
+    lean: bool = False,
 ) -> Outcome:
     """`on_point` gets each better point; `on_progress(bound, nodes)` returns True to stop the solve.
 
     Only points below `cutoff()`, which may fall meanwhile, are sought. Columns of higher priority are
-    branched on first. `proving` spends the time on the bound, and leaves the search for points to others.
+    branched on first. `lean` does little at each node, and so visits many.
     """
     deadline = time.monotonic() + seconds
     try:
@@ -54,8 +55,9 @@ def solve(
             "numerics/feastol": tolerance,
         }
     )
-    if proving:
+    if not heuristics:
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+    if lean:
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setParam("propagating/obbt/freq", -1)
     for column, priority in (priorities or {}).items():

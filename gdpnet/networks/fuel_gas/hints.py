@@ -25,11 +25,22 @@ def hints(case: FuelGasCase, model: Any) -> Hints:
 
     served = [place[name] for name in sinks]
     partners = [{place[p], place[s]} for p, s in zip(pools, sinks, strict=False) if p in place]
-    restrictions = [
-        only(lambda pair: set(pair) in partners),
-        only(lambda pair: (pair[0] in served) != (pair[1] in served)),
-    ]
+    restrictions = [only(lambda pair: set(pair) in partners)]
+    if case.thermal:
+        level = [model.boundary[key(pair)].unrestricted for pair in layout.pairs if set(pair) in partners]
+        machines = [
+            restrictions[0] + level + _feeds_at(model, p)
+            for p in sorted({s.pressure or 0 for s in case.sources})
+        ]
+        restrictions = machines + restrictions
+    if layout.pairs:
+        restrictions.append(only(lambda pair: (pair[0] in served) != (pair[1] in served)))
     return Hints(
-        branch_first=[[block.role.choice for block in model.block.values()]],
-        restrictions=restrictions if layout.pairs else [],
+        branch_first=[[block.role.choice for block in model.block.values()]], restrictions=restrictions
     )
+
+
+def _feeds_at(model: Any, pressure: float) -> list[Any]:
+    """The feeds' machines if every block is at this pressure or a little below."""
+    feeds = ((source, model.feed[source.name, str(block)]) for source, block in model.layout.feeds)
+    return [feed.compressor if source.pressure < pressure else feed.expander for source, feed in feeds]

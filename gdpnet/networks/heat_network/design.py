@@ -89,7 +89,8 @@ def _machines(model: Any) -> Iterator[dict[str, Any]]:
     for before, after in (pair for legs in model.layout.routes.values() for pair in pairwise(legs)):
         step = model.step[before.stream.name, before.number]
         kind = next(term.local_name for term in step.choice.disjuncts if term.indicator_var.value)
-        if kind == "bypass":
+        ratio = model.leg[after.name].pressure.value / model.leg[before.name].pressure.value
+        if kind == "bypass" or (kind == "valve" and ratio > 1 - 1e-7 and step.cost.value <= 0):
             continue
         states = (
             outlet(model, before),

@@ -15,8 +15,9 @@ from transforms import Hints, Move
 def hints(case: HeatNetworkCase, model: Any) -> Hints:
     return Hints(
         branch_first=[[step.choice for step in model.step.values()], _drives(model)],
+        tighten=True,
         start=_start,
-        moves=[_move_exchanger, _add_exchanger, _swap_partners, _replace, _rematch_legs]
+        moves=[_move_exchanger, _add_exchanger, _swap_partners, _replace, _rematch_legs, _fewer_units]
         + ([_change_step, _change_leg] if len(model.step) else []),
     )
 
@@ -102,7 +103,7 @@ def _move_exchanger(model: Any, chosen: Collection[Any], rng: Random) -> Move:
 def _add_exchanger(model: Any, chosen: Collection[Any], rng: Random) -> Move:
     standing = _standing(model, chosen, rng)
     new = [at for at in _sample(model.layout.matches, 1, rng) if at not in standing]
-    return _network(model, new, standing)
+    return _network(model, standing + new, standing)
 
 
 def _swap_partners(model: Any, chosen: Collection[Any], rng: Random) -> Move:
@@ -136,6 +137,15 @@ def _rematch_legs(model: Any, chosen: Collection[Any], rng: Random) -> Move:
         at for at in _sample(among, 16, rng) + [at for at in standing if at in among] if at not in barred
     ]
     return _network(model, [at for at in standing if at not in among], offer)
+
+
+def _fewer_units(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    """A third of the exchangers stay, one must go, and many may come. Saving a unit takes so large a step."""
+    standing = _standing(model, chosen, rng)
+    gone, *rest = _sample(standing, len(standing), rng) or [None]
+    kept = rest[: len(rest) // 3]
+    offer = [at for at in rest + _sample(model.layout.matches, 30, rng) if at != gone and at not in kept]
+    return _network(model, kept, offer)
 
 
 def _change_step(model: Any, chosen: Collection[Any], rng: Random) -> Move:

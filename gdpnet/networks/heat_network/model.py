@@ -139,7 +139,7 @@ def _add_steps(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
     """`step[stream, n]` lies between legs n and n + 1."""
     settings, costs = case.settings, case.costs
     compressor, turbine = (
-        law and law.annual(costs.annual_factor, case.in_own_unit("power"))
+        law.annual(costs.annual_factor, case.in_own_unit("power")) if law else None
         for law in (costs.compressor, costs.turbine)
     )
     turbine = None if settings.valves == "required" else turbine

@@ -25,7 +25,7 @@ def _known_spans(case: HeatNetworkCase) -> list[Span] | None:
 
 
 def _sizing(block: Any, case: HeatNetworkCase, model: Any) -> None:
-    """An absent exchanger satisfies the sizing rows too, so they need no M. Fixed cost follows the indicator."""
+    """An absent exchanger satisfies the sizing rows too, so they can stand with no M."""
     law = case.costs.exchanger.annual(case.costs.annual_factor, case.in_own_unit("area"))
     block.rows = pyo.ConstraintList()
     for unit in (*model.match.values(), *model.service.values()):
@@ -41,9 +41,8 @@ def _utility_targets(block: Any, case: HeatNetworkCase, model: Any) -> None:
     coolers = [unit for leg in model.layout.legs if leg.hot for unit in _services(model, leg)]
     block.least_duty, block.needed = pyo.ConstraintList(), pyo.LogicalConstraintList()
     if spans:
-        for units, target in zip(
-            (heaters, coolers), targets(spans, case.settings.min_approach), strict=False
-        ):
+        least = targets(spans, case.settings.min_approach)
+        for units, target in ((heaters, least.hot_utility), (coolers, least.cold_utility)):
             if units and target > 1e-6:
                 block.least_duty.add(sum(unit.duty for unit in units) >= target * (1 - 1e-9))
                 block.needed.add(pyo.lor(*(unit.present.indicator_var for unit in units)))
@@ -72,7 +71,7 @@ def _unit_counts(block: Any, case: HeatNetworkCase, model: Any) -> None:
 
 
 def _stage_order(block: Any, case: HeatNetworkCase, model: Any) -> None:
-    """An exchanger stands in the first stage it can: one alone on its legs moves up if they are idle there."""
+    """An exchanger alone on its legs moves to the stage before, if they are idle there."""
     layout = model.layout
     block.rules = pyo.LogicalConstraintList()
     for hot, cold in layout.pairs:
