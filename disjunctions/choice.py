@@ -12,30 +12,40 @@ Alternative = Mapping[str, Any]
 """Constraints by name. A list becomes an indexed constraint."""
 
 
-def choose(block: Any, **alternatives: Alternative | None) -> None:
-    """Exactly one alternative holds. One given as None is left out.
+def choose(block: Any, **alternatives: Alternative | Mapping[Any, Alternative] | None) -> None:
+    """Exactly one alternative holds. One given as None is left out, and one given as `Each` is indexed.
 
-    If `block` is itself a disjunct, the disjunction is nested, and no alternative is chosen unless it is.
+    If `block` is a disjunct or lies in one, the disjunction is nested, and no alternative is chosen
+    unless that disjunct is.
     """
     terms = []
     for name, constraints in alternatives.items():
         if constraints is None:
             continue
-        term = Disjunct()
-        block.add_component(name, term)
-        fill(term, constraints)
-        terms.append(term)
+        members = constraints if isinstance(constraints, Each) else {None: constraints}
+        component = Disjunct(list(members)) if isinstance(constraints, Each) else Disjunct()
+        block.add_component(name, component)
+        for index, member in members.items():
+            _fill(component[index], member)
+            terms.append(component[index])
     block.choice = Disjunction(expr=terms)
-    if block.ctype is Disjunct:
-        outside = block
-        while outside.ctype is Disjunct:
-            outside = outside.parent_block()
+    around = [outer for outer in _lineage(block) if outer.ctype is Disjunct]
+    if around:
+        outside = around[-1].parent_block()
         if outside.component("nesting") is None:
             outside.nesting = LogicalConstraintList()
-        outside.nesting.add(exactly(block.binary_indicator_var, [term.indicator_var for term in terms]))
+        outside.nesting.add(exactly(around[0].binary_indicator_var, [term.indicator_var for term in terms]))
 
 
-def fill(term: Any, constraints: Alternative) -> None:
+class Each(dict[Any, Alternative]):
+    """A family of alternatives, by index."""
+
+
+def _lineage(block: Any) -> list[Any]:
+    return [] if block is None else [block, *_lineage(block.parent_block())]
+
+
+def _fill(term: Any, constraints: Alternative) -> None:
     for label, relation in constraints.items():
         if not isinstance(relation, list):
             term.add_component(label, Constraint(expr=relation))

@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from pyomo.environ import Block, LogicalConstraintList, Var, atmost, lor
-from pyomo.gdp import Disjunct, Disjunction
 
-from disjunctions.choice import fill
+from disjunctions.choice import Each, choose
 
 
 def companders(
@@ -27,13 +26,14 @@ def companders(
     for name, machine in compressors.items():
         drive = block.drive[name]
         drive.electricity = Var(bounds=machine.work.bounds)
-        drive.motor, drive.coupled = Disjunct(), Disjunct(list(turbines))
-        fill(drive.motor, {"bought": drive.electricity == machine.work})
+        coupled = {
+            t: {"equal_work": machine.work == turbines[t].work, "free": drive.electricity == 0}
+            for t in turbines
+        }
+        choose(drive, motor={"bought": drive.electricity == machine.work}, coupled=Each(coupled))
         for other, term in drive.coupled.items():
-            fill(term, {"equal_work": machine.work == turbines[other].work, "free": drive.electricity == 0})
             both_run = machine.compressor.indicator_var & turbines[other].turbine.indicator_var
             block.rules.add(term.indicator_var.implies(both_run))
-        drive.choice = Disjunction(expr=[drive.motor, *drive.coupled.values()])
     couplings = {t: [drive.coupled[t].indicator_var for drive in block.drive.values()] for t in turbines}
     for loads in couplings.values():
         if len(loads) > 1:

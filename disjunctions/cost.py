@@ -39,7 +39,7 @@ class CostLaw:
     def add_cost(self, block: Any, size: Any) -> dict[str, Any]:
         """Give the block a variable `cost`. Returns the constraints that hold if the equipment is there."""
         least, most = self.range(span(size)[1])
-        block.cost = Var(bounds=(min(0.0, least), max(0.0, most)))
+        block.cost = Var(bounds=(0, max(0.0, most)))  # a fitted law may go below zero, and a price cannot
         smallest = max(self.min_size, _SMALLEST if self.coefficient and self.exponent < 1 else 0.0)
         return {
             "size": [size >= smallest, *([size <= self.max_size] if self.max_size < span(size)[1] else [])],

@@ -9,12 +9,15 @@ from pyomo.environ import Var
 from disjunctions.choice import choose
 from disjunctions.cost import CostLaw, span
 
+Side = tuple[Any, Any]
+"""An inlet and an outlet temperature."""
+
 
 def exchanger(
     block: Any,
     duty: Any,
-    hot: tuple[Any, Any],
-    cold: tuple[Any, Any],
+    hot: Side,
+    cold: Side,
     *,
     transfer_coefficient: float,
     min_approach: float,
@@ -27,29 +30,42 @@ def exchanger(
     [ duty <= U * area * mean(hot_end, cold_end)    ]     [ area = 0 ]
     [ cost >= law(area)                             ]     [ cost = 0 ]
 
-    `hot` and `cold` are each an inlet and an outlet temperature. The block gets the variables `area`,
-    `cost`, `hot_end`, `cold_end` and `mean`, the last by Chen's approximation of the logarithmic mean.
+    The block gets the variables of a `Surface`.
     """
-    ends = {"hot_end": hot[0] - cold[1], "cold_end": hot[1] - cold[0]}
-    for name, difference in ends.items():
-        block.add_component(name, Var(bounds=(min_approach, max(min_approach, span(difference)[1]))))
-    block.mean = Var(
-        bounds=(min_approach, max(min_approach, mean_difference(block.hot_end.ub, block.cold_end.ub)))
-    )
-    largest = max(law.min_size, span(duty)[1] / (transfer_coefficient * min_approach))
-    block.area = Var(bounds=(0, min(largest, law.max_size)))
+    widest = span(hot[0] - cold[1])[1], span(hot[1] - cold[0])[1]
+    surface = Surface(block, span(duty)[1] / transfer_coefficient, widest, min_approach, law)
     choose(
         block,
-        present={
-            "approach": [block.component(name) <= difference for name, difference in ends.items()],
-            "mean_difference": block.mean <= mean_difference(block.hot_end, block.cold_end),
-            "transfer": duty <= transfer_coefficient * block.area * block.mean,
-            **law.add_cost(block, block.area),
-        },
-        absent={"nothing": [duty == 0, block.area == 0, block.cost == 0]},
+        present=surface.transfers(duty, hot, cold, transfer_coefficient),
+        absent={"nothing": [amount == 0 for amount in (duty, block.area, block.cost)]},
     )
 
 
-def mean_difference(a: Any, b: Any) -> Any:
-    """A product of roots, in which a global solver can see that it is concave."""
+class Surface:
+    """Gives a block the variables `area`, `cost`, `hot_end`, `cold_end` and `mean`, for any of several uses.
+
+    `most` bounds the duty over U, and `widest` the two end differences.
+    """
+
+    def __init__(
+        self, block: Any, most: float, widest: tuple[float, float], min_approach: float, law: CostLaw
+    ) -> None:
+        self.block = block
+        block.hot_end, block.cold_end = (Var(bounds=(min_approach, max(min_approach, end))) for end in widest)
+        block.mean = Var(bounds=(min_approach, max(min_approach, _mean(block.hot_end.ub, block.cold_end.ub))))
+        block.area = Var(bounds=(0, min(max(law.min_size, most / min_approach), law.max_size)))
+        self._bought = law.add_cost(block, block.area)
+
+    def transfers(self, duty: Any, hot: Side, cold: Side, transfer_coefficient: Any) -> dict[str, Any]:
+        block = self.block
+        return {
+            "approach": [block.hot_end <= hot[0] - cold[1], block.cold_end <= hot[1] - cold[0]],
+            "mean_difference": block.mean <= _mean(block.hot_end, block.cold_end),
+            "transfer": duty <= transfer_coefficient * block.area * block.mean,
+            **self._bought,
+        }
+
+
+def _mean(a: Any, b: Any) -> Any:
+    """Chen's logarithmic mean, as a product of roots that a solver can see to be concave."""
     return a ** (1 / 3) * b ** (1 / 3) * ((a + b) / 2) ** (1 / 3)

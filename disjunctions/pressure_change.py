@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from disjunctions.choice import choose
+from disjunctions.machine import working
 
 
 def pressure_change(
@@ -27,21 +28,12 @@ def pressure_change(
     `ideal_work` is the isentropic work put in. Given `flow`, there is a fourth alternative, `closed`, with
     no flow and no work, which leaves the two pressures unrelated.
     """
+    compressor, expander = working(inlet, outlet, ideal_work, compression, expansion, efficiency)
     no_work = [compression == 0, expansion == 0]
     choose(
         block,
-        compressor={
-            "rise": outlet >= inlet,
-            "work": efficiency * compression == ideal_work,
-            "only": expansion == 0,
-        },
-        expander={
-            "drop": outlet <= inlet,
-            "work": expansion == -efficiency * ideal_work,
-            "only": compression == 0,
-        },
+        compressor=compressor,
+        expander=expander,
         none={"level": outlet == inlet, "no_work": no_work} if allow_none else None,
-        closed=None
-        if flow is None
-        else {"no_flow": flow == 0, "no_work": [compression == 0, expansion == 0]},
+        closed=None if flow is None else {"no_flow": flow == 0, "no_work": no_work},
     )

@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from pyomo.gdp import Disjunct, Disjunction
-
-from disjunctions.choice import Alternative, fill
+from disjunctions.choice import Alternative, Each, choose
 
 
 def product(
@@ -19,12 +17,4 @@ def product(
 
     `none` holds any further constraints of a block without a product. If it is None, the block must give one.
     """
-    block.gives = Disjunct(list(products))
-    for name, needs in products.items():
-        fill(block.gives[name], needs)
-    terms = list(block.gives.values())
-    if none is not None:
-        block.none = Disjunct()
-        fill(block.none, {"no_product": outflow == 0, **none})
-        terms.append(block.none)
-    block.choice = Disjunction(expr=terms)
+    choose(block, gives=Each(products), none=None if none is None else {"no_product": outflow == 0, **none})

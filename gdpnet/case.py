@@ -61,10 +61,10 @@ class Case(Table):
         """The unit in which this case's model and results hold a quantity."""
         return self._units.working(quantity).replace("USD", self.currency)
 
-    def in_own_unit(self, quantity: str) -> float:
-        """One working unit of a quantity, in the unit that `[units]` names for it."""
+    def in_own_unit(self, quantity: str, amount: float = 1.0) -> float:
+        """An amount in working units, in the unit that `[units]` names for it."""
         working = self._units.working(quantity)
-        return convert(1.0, working, self._units.own(quantity) or working)
+        return convert(amount, working, self._units.own(quantity) or working)
 
     def faults(self) -> Iterator[Fault]:
         """What is wrong between keys that are each valid alone."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import networkx as nx
 import pandas as pd
 
 Rows = list[dict[str, Any]]
@@ -20,6 +21,8 @@ class Design:
     """The items that add up to the objective."""
     units: dict[str, str] = field(default_factory=dict)
     """The unit of each column that has one."""
+    flowsheet: nx.MultiDiGraph[str] | None = None
+    """The units and the pipes between them, for a kind that has to be turned into a flowsheet."""
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables = self.__dict__.get("tables", {})

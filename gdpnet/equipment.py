@@ -21,6 +21,7 @@ PowerCost = Annotated[float, Measure("power_cost")]
 FilmCoefficient = Annotated[float, Field(gt=0), Measure("film_coefficient")]
 Approach = Annotated[float, Field(gt=0), Measure("temperature_difference")]
 HeatCapacityRatio = Annotated[float, Field(gt=1), Measure()]
+Permission = Literal["off", "allowed", "required"]
 
 QUANTITIES = {
     "temperature": Quantity("K"),
@@ -38,7 +39,7 @@ Size = TypeVar("Size", bound=float)
 
 class Law(Table, Generic[Size]):
     fixed: Money = 0.0
-    """The cost is `factor * (fixed + linear * size + coefficient * size ** exponent)`."""
+    """The cost is `factor * (fixed + linear * size + coefficient * size ** exponent)`, at least 0."""
     linear: Money = 0.0
     """The size is in the unit that `[units]` gives for area or power."""
     coefficient: Money = 0.0

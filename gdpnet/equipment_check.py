@@ -16,7 +16,7 @@ def check_price(
     """The annual cost of a unit whose `area` or `power` is in the row, after testing its size and `cost`."""
     audit.within(f"the {size} of {what}", row[size], law.min_size or 0.0, law.max_size)
     own = max(row[size], 0.0) * case.in_own_unit(size)
-    cost = law.factor * (law.fixed + law.linear * own + law.coefficient * own**law.exponent)
+    cost = law.factor * max(0.0, law.fixed + law.linear * own + law.coefficient * own**law.exponent)
     cost *= vars(case)["costs"].annual_factor
     audit.equal(f"the cost of {what}", row["cost"], cost)
     return cost

@@ -10,6 +10,7 @@ KINDS = {
     "hydrogen": "gdpnet.networks.hydrogen",
     "fuel-gas": "gdpnet.networks.fuel_gas",
     "heat-network": "gdpnet.networks.heat_network",
+    "work-heat": "gdpnet.networks.work_heat",
 }
 
 

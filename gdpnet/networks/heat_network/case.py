@@ -16,6 +16,7 @@ from gdpnet.equipment import (
     HeatCapacityRatio,
     Law,
     Money,
+    Permission,
     Power,
     PowerCost,
     Utility,
@@ -37,7 +38,6 @@ from gdpnet.schema import (
 from gdpnet.units import Measure, Quantity
 
 HeatCapacityFlow = Annotated[float, Field(gt=0), Measure("heat_capacity_flow")]
-Permission = Literal["off", "allowed", "required"]
 
 
 class Settings(Table):

@@ -1,0 +1,174 @@
+"""A solved grid as tables. Idle blocks are left out of all but `boundaries`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+
+from gdpnet.design import Design, table
+from gdpnet.grid import Cell
+from gdpnet.networks.work_heat.blocks import ENDS
+from gdpnet.networks.work_heat.boundaries import WAYS, between, machines_on, passages
+from gdpnet.networks.work_heat.case import WorkHeatCase
+from gdpnet.networks.work_heat.flowsheet import flowsheet, name_units
+
+Row = dict[str, Any]
+
+_SIDES = ("hot_in", "hot_out", "cold_in", "cold_out")
+_UNITS = {
+    "kg/s": ("flow", "feed", "product"),
+    "MPa": ("pressure", "inlet_pressure", "outlet_pressure"),
+    "K": ("inlet_temperature", "outlet_temperature", "temperature", *_SIDES),
+    "kJ/kg": ("inlet_enthalpy", "outlet_enthalpy"),
+    "kW": ("duty", "power"),
+    "m²": ("area",),
+}
+
+
+def design(case: WorkHeatCase, model: Any) -> Design:
+    layout = model.layout
+    blocks = [row for cell in layout.grid.blocks if (row := _block(model, cell))]
+    flows, machines = [], []
+    for a, b in (link for pair in layout.pairs for link in (pair, pair[::-1])):
+        edge, way = between(model, a, b)
+        if _chosen(passages(edge, way)):
+            route = "direct" if layout.grid.graph.has_edge(a, b) else "jump"
+            flows.append({"from": str(a), "to": str(b), "route": route, "flow": float(edge.flow[way].value)})
+            machines += _machine(model, a, b)
+    exchangers = list(_exchangers(case, model))
+    name_units(exchangers, machines)
+    graph = flowsheet(blocks, flows, machines, exchangers)
+    units = [{"name": name, **data} for name, data in graph.nodes(data=True)]
+    pipes = [{"from": a, "to": b, **data} for a, b, data in graph.edges(data=True)]
+    tables = {
+        "blocks": table(blocks, *blocks[0]),
+        "boundaries": table(
+            (_boundary(model, *pair) for pair in layout.grid.boundaries()),
+            "first",
+            "second",
+            "type",
+            "holds",
+            "direction",
+        ),
+        "flows": table(flows, "from", "to", "route", "flow"),
+        "exchangers": table(exchangers, "name", "unit", "hot", "cold", "duty", "area", *_SIDES, "cost"),
+        "machines": table(
+            machines, "name", "type", "from", "to", *_UNITS["MPa"][1:], "power", "shaft", "cost"
+        ).astype({"shaft": "Int64"}),
+        "shafts": table(_shafts(model), "shaft", "drive", "power", "cost"),
+        "equipment": table(units, "name", "type"),
+        "pipes": table(pipes, "from", "to", "stream", "flow", "temperature", "pressure"),
+    }
+    columns = {column: unit for unit, columns in _UNITS.items() for column in columns}
+    costs = {name: float(pyo.value(cost)) + 0.0 for name, cost in model.cost.items()}
+    return Design(tables, costs, columns | {"cost": case.objective_unit}, graph)
+
+
+def _chosen(terms: Any) -> Any:
+    return next((term for term in terms if term.indicator_var.value), None)
+
+
+def _block(model: Any, cell: Cell) -> Row | None:
+    here = model.block[str(cell)]
+    term = _chosen(here.fluid.holds.values())
+    if term is None:
+        return None
+    name = term.index()
+    row = {
+        "name": str(cell),
+        "row": cell.row,
+        "column": cell.column,
+        "stream": name,
+        "flow": float(here.flow.value),
+    }
+    row |= {
+        port: float(here.component(port)[name].value) if name in here.feed else 0.0
+        for port in ("feed", "product")
+    }
+    row["pressure"] = float(here.pressure.value)
+    for quantity in ("temperature", "enthalpy"):
+        row |= {f"{end}_{quantity}": float(here.component(quantity)[end].value) for end in ENDS}
+    return row | {
+        f"{end}_phase": _chosen(term.phase[end].choice.disjuncts).local_name.replace("_", "-") for end in ENDS
+    }
+
+
+def _machine(model: Any, a: Cell, b: Cell) -> list[Row]:
+    edge = between(model, a, b)[0]
+    term = _chosen(machines_on(edge))
+    if term is None:
+        return []
+    unit, shaft = edge.unit[term.local_name], _chosen(edge.shaft.on.values())
+    row = {"type": term.local_name, "from": str(a), "to": str(b), "cost": float(unit.cost.value)}
+    row |= {
+        f"{end}_pressure": float(model.block[str(cell)].pressure.value)
+        for end, cell in zip(ENDS, (a, b), strict=True)
+    }
+    if shaft is None and row["outlet_pressure"] > row["inlet_pressure"] * (1 - 1e-7) and not row["cost"]:
+        return []  # an open valve that costs nothing
+    return [
+        row
+        | {
+            "power": 0.0 if shaft is None else float(unit.power.value),
+            "shaft": None if shaft is None else shaft.index(),
+        }
+    ]
+
+
+def _exchangers(case: WorkHeatCase, model: Any) -> Iterator[Row]:
+    ends = {utility.name: utility.temperatures for utility in case.utilities}
+
+    def row(hot: str, cold: str, duty: Any, surface: Any) -> Row:
+        sides = (
+            ends.get(side) or [t.value for t in model.block[side].temperature.values()]
+            for side in (hot, cold)
+        )
+        temperatures = dict(zip(_SIDES, (float(t) for side in sides for t in side), strict=True))
+        sizes = {"duty": duty.value, "area": surface.area.value, "cost": surface.cost.value}
+        return {
+            "hot": hot,
+            "cold": cold,
+            **temperatures,
+            **{name: float(size) for name, size in sizes.items()},
+        }
+
+    for a, b in (link for pair in model.layout.heat_pairs for link in (pair, pair[::-1])):
+        edge, way = between(model, a, b)
+        if edge.restricted.component(way).indicator_var.value:
+            yield row(str(a), str(b), edge.duty, edge)
+    for name, block in model.block.items():
+        for utility in (u for u in case.utilities if block.heat.utility[u.name].indicator_var.value):
+            hot, cold = (utility.name, name) if utility.type == "hot" else (name, utility.name)
+            yield row(hot, cold, block.heat.duty[utility.name], block.heat) | {"utility": utility.type}
+
+
+def _shafts(model: Any) -> Iterator[Row]:
+    for number, shaft in model.shaft.items():
+        if _chosen(edge.shaft.on[number] for edge in model.boundary.values()):
+            sides = shaft.bought, shaft.sold
+            sizes = {
+                name: float(sum(side.component(name).value for side in sides)) for name in ("power", "cost")
+            }
+            yield {"shaft": number, "drive": _chosen(shaft.choice.disjuncts).local_name, **sizes}
+
+
+def _boundary(model: Any, a: Cell, b: Cell) -> Row:
+    edge = between(model, a, b)[0]
+    kind, machine = _chosen(edge.choice.disjuncts), _chosen(machines_on(edge))
+    way = next(
+        (way for way in WAYS if kind.component(way) is not None and kind.component(way).indicator_var.value),
+        None,
+    )
+    holds = (
+        machine.local_name
+        if machine
+        else None
+        if kind is not edge.restricted
+        else "exchanger"
+        if way
+        else "wall"
+    )
+    name = "completely restricted" if kind is edge.restricted else kind.local_name.replace("_", "-")
+    return {"first": str(a), "second": str(b), "type": name, "holds": holds, "direction": way}

@@ -1,0 +1,166 @@
+"""What helps the search on the grid: constructed networks, and moves that keep a network whole."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator
+from random import Random
+from typing import Any
+
+from gdpnet.grid import Cell
+from gdpnet.networks.work_heat.boundaries import WAYS, between, machines_on, passages
+from gdpnet.networks.work_heat.case import WorkHeatCase
+from gdpnet.networks.work_heat.placement import Placement
+from gdpnet.networks.work_heat.plans import Machine, Plan, Planner, Stop, contacts
+from transforms import Hints, Move
+
+_TRIES = 30
+
+
+def hints(case: WorkHeatCase, model: Any) -> Hints:
+    blocks, edges = model.block.values(), model.boundary.values()
+    return Hints(
+        branch_first=[[block.fluid.choice for block in blocks], [edge.choice for edge in edges]],
+        start=_start,
+        moves=[_one_edit, _several_edits, _reopen_walls],
+    )
+
+
+def _start(model: Any, rng: Random) -> Move:
+    planner = Planner(model.layout.case, rng)
+    return next(filter(None, (_lay(model, planner.fresh(), rng) for _ in range(_TRIES))), Move(fresh=True))
+
+
+def _edited(model: Any, chosen: Collection[Any], rng: Random, count: int) -> Move:
+    planner = Planner(model.layout.case, rng)
+    for _ in range(_TRIES):
+        plan = _read(model, chosen)
+        if plan is None:
+            break
+        for edit in rng.choices(planner.edits, k=count):
+            edit(plan)
+        if move := _lay(model, plan, rng):
+            return move
+    return _start(model, rng)
+
+
+def _one_edit(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    return _edited(model, chosen, rng, 1)
+
+
+def _several_edits(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    return _edited(model, chosen, rng, rng.randint(2, 3))
+
+
+def _reopen_walls(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+    """The flows stay, one wall changes, and phases, utilities and shafts are chosen anew."""
+    walls = [between(model, *pair)[0].restricted for pair in model.layout.heat_pairs]
+    kept = [term for block in model.block.values() for term in _routing(block) if term in chosen]
+    for edge in model.boundary.values():
+        terms = [
+            *edge.choice.disjuncts,
+            *machines_on(edge),
+            *(t for way in WAYS for t in passages(edge, way)),
+        ]
+        kept += [term for term in terms if term in chosen]
+    kept += [term for wall in walls for term in wall.choice.disjuncts if term in chosen]
+    changed = [rng.choice(wall.choice.disjuncts) for wall in walls if wall in chosen]
+    return Move(kept + rng.sample(changed, min(1, len(changed))), fresh=True)
+
+
+def _routing(block: Any) -> Iterator[Any]:
+    yield from block.fluid.choice.disjuncts
+    for name in block.feed:
+        for port in (block.fluid.holds[name].feed, block.fluid.holds[name].product):
+            yield from port.choice.disjuncts
+
+
+def _read(model: Any, chosen: Collection[Any]) -> Plan | None:
+    """The plan of the design that the model holds. None if a stream splits."""
+    layout, plan = model.layout, Plan()
+    onward: dict[Cell, Cell] = {}
+    for a, b in (link for pair in layout.pairs for link in (pair, pair[::-1])):
+        if any(term in chosen for term in passages(*between(model, a, b))):
+            if a in onward or b in onward.values():
+                return None
+            onward[a] = b
+    stop = {cell: Stop() for cell in layout.grid.blocks}
+    for a, b in (link for pair in layout.heat_pairs for link in (pair, pair[::-1])):
+        edge, way = between(model, a, b)
+        stop[a].heats += [stop[b]] if edge.restricted.component(way) in chosen else []
+    for name in layout.fluids:
+        cells = [cell for cell in layout.grid.blocks if model.block[str(cell)].fluid.holds[name] in chosen]
+        path = [cell for cell in cells if cell not in onward.values()] or cells[:1]
+        while path and onward.get(path[-1], path[0]) not in path:
+            path.append(onward[path[-1]])
+        if len(path) != len(cells) or sum(cell not in onward.values() for cell in cells) > 1:
+            return None
+        plan[name] = []
+        for cell in path:
+            plan[name] += [] if model.block[str(cell)].heat.adiabatic in chosen else [stop[cell]]
+            for term in machines_on(between(model, cell, onward[cell])[0]) if cell in onward else ():
+                plan[name] += [Machine(term.local_name, model.block[str(onward[cell])].pressure.value)] * (
+                    term in chosen
+                )
+    return plan
+
+
+def _lay(model: Any, plan: Plan, rng: Random) -> Move | None:
+    layout = model.layout
+    kinds = {item.kind for route in plan.values() for item in route if isinstance(item, Machine)}
+    if not kinds <= set(layout.case.machine_kinds) or not (placed := Placement(layout, plan, rng)).fits:
+        return None
+    heating = [
+        (placed.at[hot], placed.at[cold])
+        for hot, cold in contacts(plan)
+        if hot in placed.at and cold in placed.at
+    ]
+    choose = []
+    for cell in layout.grid.blocks:
+        block, name = model.block[str(cell)], placed.holder.get(cell)
+        choose.append(block.fluid.holds[name] if name else block.fluid.idle)
+        if name in block.feed:
+            for port, side in ((block.fluid.holds[name].feed, 1), (block.fluid.holds[name].product, 0)):
+                choose.append(port.shut if any(pipe[side] == cell for pipe in placed.pipes) else port.open)
+        if any(cell in pair for pair in heating) and rng.random() < 0.95:
+            choose.append(block.heat.process)
+    for pair in layout.pairs:
+        edge = between(model, *pair)[0]
+        choose += [edge.restricted, *([edge.restricted.wall] if pair in layout.heat_pairs else [])]
+    for edge, way in (between(model, *pair) for pair in heating):
+        choose.append(edge.restricted.component(way))
+    for pipe, machine in placed.pipes.items():
+        edge, way = between(model, *pipe)
+        kind = edge.semi_restricted if machine else edge.unrestricted
+        choose += [
+            kind,
+            kind.component(way),
+            *([kind.component(way).component(machine.kind)] if machine else []),
+        ]
+    return Move(choose, guesses=list(_guesses(model, placed, heating, rng)), fresh=True)
+
+
+def _guesses(model: Any, placed: Placement, heating: list[Any], rng: Random) -> Iterator[tuple[Any, float]]:
+    """Pressures that fall and rise as the machines do, and one flow around each loop."""
+    layout = model.layout
+    low, high = layout.case.settings.pressure
+    pressure = {stream.name: stream.supply_pressure for stream in layout.case.streams}
+    flow = layout.flows | {
+        fluid.name: fluid.max_flow * rng.uniform(0.05, 0.6) for fluid in layout.case.working_fluids
+    }
+    for (origin, end), machine in [*placed.pipes.items()] * 2:
+        name = placed.holder[origin]
+        start = origin not in (pipe[1] for pipe in placed.pipes)
+        supply = next((s.supply_pressure for s in layout.case.streams if s.name == name and start), None)
+        level = pressure[name] = supply or pressure.get(name, math.sqrt(low * high))
+        if machine:
+            limit = high if machine.kind == "compressor" else low
+            machine.pressure = pressure[name] = machine.pressure or level * (limit / level) ** rng.uniform(
+                0.3, 1
+            )
+        edge, way = between(model, origin, end)
+        yield from ((model.block[str(end)].pressure, pressure[name]), (edge.flow[way], flow[name]))
+    for cell, name in placed.holder.items():
+        block, others = model.block[str(cell)], [pair[pair[0] == cell] for pair in heating if cell in pair]
+        yield block.flow, flow[name]
+        yield from ((block.branch[str(other)], flow[name] / len(others)) for other in others)

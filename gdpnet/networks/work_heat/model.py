@@ -1,0 +1,85 @@
+"""The work and heat exchanger network as a GDP. Blocks go by names such as `B1.2`, for row 1 and column 2."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from disjunctions import shaft
+from gdpnet.grid import Cell
+from gdpnet.networks.work_heat import blocks
+from gdpnet.networks.work_heat.boundaries import add_boundary, between
+from gdpnet.networks.work_heat.case import WorkHeatCase
+from gdpnet.networks.work_heat.layout import Layout
+
+
+def build(case: WorkHeatCase) -> Any:
+    model = pyo.ConcreteModel()
+    model.layout = layout = Layout(case)
+    model.block = pyo.Block([*map(str, layout.grid.blocks)])
+    for cell in layout.grid.blocks:
+        here = model.block[str(cell)]
+        blocks.add_variables(here, layout, cell)
+        blocks.add_fluid(here, layout)
+        blocks.add_heating(here, layout)
+    model.boundary = pyo.Block([(str(a), str(b)) for a, b in layout.pairs])
+    for pair in layout.pairs:
+        add_boundary(model, layout, pair)
+    for cell in layout.grid.blocks:
+        _add_balances(model, layout, cell)
+    model.fed, model.delivered = (
+        pyo.Constraint(
+            [stream.name for stream in case.streams],
+            rule={
+                s.name: sum(b.component(port)[s.name] for b in model.block.values()) == s.flow
+                for s in case.streams
+            },
+        )
+        for port in ("feed", "product")
+    )
+    model.shaft = pyo.Block(range(1, case.settings.shafts + 1))
+    for number, block in model.shaft.items():
+        net = sum(edge.shaft.load[number] for edge in model.boundary.values())
+        shaft(block, net, layout.law("motor"), layout.law("generator"))
+    items = _costs(model, case)
+    model.cost = pyo.Expression(list(items), initialize=items)
+    model.total = pyo.Expression(expr=sum(items.values()))
+    return model
+
+
+def _add_balances(model: Any, layout: Layout, cell: Cell) -> None:
+    """Whatever enters, with the work done on its way, mixes to the inlet state."""
+    here, streams = model.block[str(cell)], layout.case.streams
+    entering, leaving = sum(here.feed.values()), sum(here.product.values())
+    energy = sum(layout.supply_enthalpy(stream) * here.feed[stream.name] for stream in streams)
+    for other in layout.partners(cell):
+        (edge, way), back = between(model, other, cell), between(model, cell, other)[1]
+        entering, leaving = entering + edge.flow[way], leaving + edge.flow[back]
+        energy += (
+            edge.flow[way] * model.block[str(other)].enthalpy["outlet"]
+            + edge.compression[way]
+            - edge.expansion[way]
+        )
+    here.inflow = pyo.Constraint(expr=here.flow == entering)
+    here.outflow = pyo.Constraint(expr=here.flow == leaving)
+    here.mixing = pyo.Constraint(expr=here.flow * here.enthalpy["inlet"] == energy)
+
+
+def _costs(model: Any, case: WorkHeatCase) -> dict[str, Any]:
+    heats, edges, shafts = (
+        [b.heat for b in model.block.values()],
+        [*model.boundary.values()],
+        [*model.shaft.values()],
+    )
+    items = {"exchangers": sum(unit.cost for unit in heats + edges if unit.component("cost") is not None)}
+    for kind in ("hot", "cold"):
+        items[f"{kind}_utility"] = sum(
+            u.price * heat.duty[u.name] for u in case.utilities if u.type == kind for heat in heats
+        )
+    return items | {
+        "machines": sum(unit.cost for edge in edges for unit in edge.unit.values()),
+        "motors_and_generators": sum(s.bought.cost + s.sold.cost for s in shafts),
+        "electricity": case.costs.electricity * sum(s.bought.power for s in shafts),
+        "electricity_sold": -case.costs.electricity_revenue * sum(s.sold.power for s in shafts),
+    }
