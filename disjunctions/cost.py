@@ -36,6 +36,14 @@ class CostLaw:
             sizes += [flat] if self.min_size < flat < largest else []
         return min(map(self, sizes)), max(map(self, sizes))
 
+    def least_rate(self, largest: float) -> float | None:
+        """A rate such that the cost is at least `fixed + rate * size`, for sizes up to `largest`."""
+        if self.coefficient < 0 or largest <= 0:
+            return None
+        return self.linear + (
+            self.coefficient * largest ** (self.exponent - 1) if self.exponent <= 1 else 0.0
+        )
+
     def add_cost(self, block: Any, size: Any) -> dict[str, Any]:
         """Give the block a variable `cost`. Returns the constraints that hold if the equipment is there."""
         least, most = self.range(span(size)[1])

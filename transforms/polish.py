@@ -46,4 +46,4 @@ def _resolved(problem: Problem, point: Point, seconds: float, thorough: bool) ->
     for attempt in attempts:
         outcome = attempt()
         if outcome.point is not None and not outcome.unbounded:
-            yield outcome.point
+            yield program.clip(outcome.point)

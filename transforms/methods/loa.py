@@ -60,8 +60,8 @@ def _solve_locally(session: Session, problem: Problem, seconds: float) -> Outcom
     session.explored = -math.inf
     if outcome.objective < session.run.objective:
         session.offer(problem, outcome.point)
-    for row, multiplier in zip(program.rows, outcome.multipliers, strict=False):
-        if abs(multiplier) > 1e-8:
+    for row, multiplier in outcome.multipliers:
+        if row.body.terms and abs(multiplier) > 1e-8:
             problem.model.dual[row.source] = -multiplier
     return outcome
 

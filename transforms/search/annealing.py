@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import time
 from collections.abc import Callable
@@ -66,25 +67,26 @@ class Annealing:
             stale = stale + 1 if self.evaluator.structures == before else 0
 
     def _start(self) -> Design | None:
-        """The best design so far, or a new one. While there is none at all, SCIP gets ever more time."""
+        """The best design so far, or a new one. While there is none at all, SCIP gets a growing share."""
         run, evaluator = self.run, self.evaluator
-        objective, point = run.best
-        if point is not None and self.rng.random() < 0.2:
-            return evaluator.design_at(objective, point)
-        seconds = 0.5
-        while not run.over:
-            for _ in range(20):
-                if design := evaluator.linearly(self.moves.start(self.rng), math.inf, seconds):
-                    return design
-                if run.over:
-                    return None
-            if run.best[1] is not None:
-                return evaluator.design_at(run.objective, run.best[1])
-            began = time.monotonic()
-            design = evaluator.globally(Proposal(set(), set()), math.inf, 4 * seconds)
-            if design or time.monotonic() - began < 3 * seconds:  # it ended by itself, so more time is no use
+        if run.best[1] is not None and self.rng.random() < 0.2:
+            return evaluator.design_at(run.objective, run.best[1])
+        for attempt in itertools.count(1):
+            if run.over:
+                break
+            if design := evaluator.linearly(self.moves.start(self.rng), math.inf, 0.5):
                 return design
-            seconds *= 2
+            if attempt % 20 == 0 and run.best[1] is not None:
+                return evaluator.design_at(run.objective, run.best[1])
+            if attempt % 20 == 10 and (
+                design := evaluator.globally(self.moves.start(self.rng), math.inf, 1.0)
+            ):
+                return design
+            if attempt >= 32 and attempt.bit_count() == 1:
+                began, seconds = time.monotonic(), attempt / 32
+                design = evaluator.globally(Proposal(set(), set()), math.inf, seconds)
+                if design or time.monotonic() - began < 0.8 * seconds:  # it ended by itself: more is no use
+                    return design
         return None
 
     def _walk(self, current: Design) -> None:

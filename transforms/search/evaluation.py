@@ -14,7 +14,7 @@ from transforms.search.moves import Proposal
 from transforms.search.neighbourhood import Neighbourhoods
 from transforms.solvers import highs, local, scip
 
-_LOCAL = {"max_iter": 80, "tol": 1e-6, "constr_viol_tol": 1e-6, "acceptable_constr_viol_tol": 1e-6}
+_LOCAL = {"max_iter": 120, "tol": 1e-6, "constr_viol_tol": 1e-6, "acceptable_constr_viol_tol": 1e-6}
 _TRIES = 2
 """How often the local solver gets one structure, since another start may serve it better."""
 
@@ -119,7 +119,9 @@ class Evaluator:
         if program.is_linear:
             outcome, tries = highs.solve(program, seconds), _TRIES
         else:
-            outcome = local.solve(program, start, seconds, **_LOCAL, **(local.WARM if afresh else {}))
+            outcome = local.solve(
+                program, start, seconds, **_LOCAL, **(local.WARM if afresh else {"mu_init": 10.0})
+            )
         if (
             outcome.finished
             and outcome.point is not None

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pounce
 
+from transforms.aggregation import aggregate
+from transforms.errors import Infeasible
 from transforms.program import Program
 from transforms.solvers.outcome import Outcome
 
@@ -28,9 +31,14 @@ WARM = {"mu_init": 1e-5, "bound_push": 1e-7, "bound_frac": 1e-7}
 
 def solve(program: Program, start: Sequence[float], seconds: float, **options: Any) -> Outcome:
     """Solve a reduced program (see `Program.reduced`) from a start. Integrality is ignored."""
+    try:
+        aggregated = aggregate(replace(program, integer=[False] * len(program.integer)))
+    except Infeasible:
+        return Outcome()
+    program = aggregated.program
     point, columns = program.clip(start), program.used_columns()
     if not columns:
-        return Outcome(point, program.objective.constant, finished=True)
+        return Outcome(aggregated.expand(point), program.objective.constant, finished=True)
     # POUNCE refuses more equations than variables, even if some repeat others.
     play = 1e-9 if sum(row.lower == row.upper for row in program.rows) > len(columns) else 0.0
     expr = pounce.NlExpr
@@ -52,4 +60,5 @@ def solve(program: Program, start: Sequence[float], seconds: float, **options: A
     for column, x in zip(columns, values, strict=True):
         point[column] = min(max(float(x), program.lower[column]), program.upper[column])
     finished = info["status_msg"] in _CONVERGED
-    return Outcome(point, info["obj_val"], finished=finished, multipliers=list(info["mult_g"]))
+    multipliers = list(zip(program.rows, info["mult_g"], strict=False))
+    return Outcome(aggregated.expand(point), info["obj_val"], finished=finished, multipliers=multipliers)

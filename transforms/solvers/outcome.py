@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from transforms.program import Point
+from transforms.program import Point, Row
 
 
 @dataclass
@@ -19,8 +19,8 @@ class Outcome:
     """The solver ended by its own criteria, not by a limit."""
     unbounded: bool = False
     nodes: int = 0
-    multipliers: list[float] = field(default_factory=list)
-    """One a row, positive where the upper side binds."""
+    multipliers: list[tuple[Row, float]] = field(default_factory=list)
+    """Positive where the upper side binds."""
 
     @classmethod
     def infeasible(cls) -> Outcome:

@@ -53,6 +53,8 @@ def solve(
             "nlhdlr/perspective/enabled": False,  # unsafe on the hull's own perspectives
             "randomization/randomseedshift": seed,
             "numerics/feastol": tolerance,
+            # At the default of 1e-9, rounding in propagation has ruled out designs that meet a row exactly.
+            "constraints/nonlinear/conssiderelaxamount": tolerance,
         }
     )
     if not heuristics:

@@ -11,7 +11,7 @@ from gdpnet.grid import Cell
 from gdpnet.networks.work_heat.boundaries import WAYS, between, machines_on, passages
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.placement import Placement
-from gdpnet.networks.work_heat.plans import Machine, Plan, Planner, Stop, contacts
+from gdpnet.networks.work_heat.plans import Machine, Plan, Planner, Stop, contacts, stops
 from transforms import Hints, Move
 
 _TRIES = 30
@@ -124,6 +124,11 @@ def _lay(model: Any, plan: Plan, rng: Random) -> Move | None:
                 choose.append(port.shut if any(pipe[side] == cell for pipe in placed.pipes) else port.open)
         if any(cell in pair for pair in heating) and rng.random() < 0.95:
             choose.append(block.heat.process)
+        elif (
+            name and name not in block.feed
+        ):  # with the flow unknown, a linear model cannot tell what a loop needs
+            served = len(block.heat.utility) and any(placed.at.get(stop) == cell for stop in stops(plan))
+            choose.append(rng.choice(list(block.heat.utility.values())) if served else block.heat.adiabatic)
     for pair in layout.pairs:
         edge = between(model, *pair)[0]
         choose += [edge.restricted, *([edge.restricted.wall] if pair in layout.heat_pairs else [])]
@@ -137,6 +142,9 @@ def _lay(model: Any, plan: Plan, rng: Random) -> Move | None:
             kind.component(way),
             *([kind.component(way).component(machine.kind)] if machine else []),
         ]
+    if any(plan[fluid.name] for fluid in layout.case.working_fluids) and rng.random() < 0.8:
+        # A linear model would balance a loop's shaft by itself, but a loop that lifts heat needs a motor.
+        choose += [term for term in model.shaft[1].choice.disjuncts if term.local_name == "motor"]
     return Move(choose, guesses=list(_guesses(model, placed, heating, rng)), fresh=True)
 
 

@@ -66,7 +66,7 @@ class Planner:
                 Machine(rng.choice(self.expanders or ["valve"])),
             ]
             plan[fluid.name] = loop if rng.random() < 0.9 else []
-        for _ in range(rng.randint(0, len(plan) + 1)):
+        for _ in range(rng.randint(min(1, len(plan) - 1), len(plan) + 1)):
             self.add_contact(plan)
         return plan
 

@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from gdpnet.building import Strengthening
-from gdpnet.networks.work_heat.boundaries import WAYS, machines_on
+from gdpnet.networks.work_heat.boundaries import WAYS, between, machines_on
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.layout import Layout
 
@@ -23,18 +23,54 @@ def _duty(model: Any, case: WorkHeatCase, kind: str) -> Any:
     return sum(b.heat.duty[u.name] for u in case.utilities if u.type == kind for b in model.block.values())
 
 
+def _gains(case: WorkHeatCase, layout: Layout, name: str) -> list[float]:
+    """The least and most enthalpy that a stream gains from feed to product. A loop gains none."""
+    for stream in (stream for stream in case.streams if stream.name == name):
+        ends = (stream.target_temperature or end for end in case.settings.temperature)
+        finals = (layout.enthalpy_at(name, end, stream.final_pressure) for end in ends)
+        return [stream.flow * (final - layout.supply_enthalpy(stream)) for final in finals]
+    return [0.0, 0.0]
+
+
 def _first_law(block: Any, case: WorkHeatCase, model: Any) -> None:
     """The heat and work put in are what the streams gain."""
-    layout: Layout = model.layout
-    gains = [0.0, 0.0]
-    for stream in case.streams:
-        for i, end in enumerate(case.settings.temperature):
-            final = layout.enthalpy_at(stream.name, stream.target_temperature or end, stream.final_pressure)
-            gains[i] += stream.flow * (final - layout.supply_enthalpy(stream))
+    gains = [
+        sum(ends) for ends in zip(*(_gains(case, model.layout, s.name) for s in case.streams), strict=True)
+    ]
     compression, expansion = _works(model)
     block.supplied = pyo.Var(bounds=(gains[0] - 1e-7, gains[1] + 1e-7))
     heat = _duty(model, case, "hot") - _duty(model, case, "cold")
     block.balance = pyo.Constraint(expr=block.supplied == heat + compression - expansion)
+
+
+def _stream_balances(block: Any, case: WorkHeatCase, model: Any) -> None:
+    """Each stream gains its own change of enthalpy, from the heat and work of the blocks that it holds."""
+    layout: Layout = model.layout
+    most, names = layout.most_energy, list(layout.fluids)
+    block.gain = pyo.Var(list(model.block), names, bounds=(-2 * most, 2 * most))
+    block.rows = pyo.ConstraintList()
+    block.passed = pyo.Var([(str(a), str(b)) for a, b in layout.heat_pairs], WAYS, bounds=(0, most))
+    for pair in layout.heat_pairs:
+        edge, passed = between(model, *pair)[0], [block.passed[*map(str, pair), way] for way in WAYS]
+        block.rows.add(edge.duty == sum(passed))
+        for way, heat in zip(WAYS, passed, strict=True):
+            block.rows.add(heat <= most * edge.restricted.component(way).binary_indicator_var)
+    for cell in layout.grid.blocks:
+        here = model.block[str(cell)]
+        gain = sum(here.heat.duty[u.name] * (1 if u.type == "hot" else -1) for u in case.utilities)
+        for pair in layout.contacts(cell):
+            forward, backward = (block.passed[*map(str, pair), way] for way in WAYS)
+            gain += (forward - backward) * (1 if cell == pair[1] else -1)
+        for edge, way in (between(model, other, cell) for other in layout.partners(cell)):
+            gain += edge.compression[way] - edge.expansion[way]
+        block.rows.add(gain == sum(block.gain[str(cell), :]))
+        for name in names:
+            share, holds = block.gain[str(cell), name], here.fluid.holds[name].binary_indicator_var
+            block.rows.add(share <= share.ub * holds)
+            block.rows.add(share >= share.lb * holds)
+    for name in names:
+        least, largest = _gains(case, layout, name)
+        block.rows.add(pyo.inequality(least - 1e-7, sum(block.gain[:, name]), largest + 1e-7))
 
 
 def _work_limit(block: Any, case: WorkHeatCase, model: Any) -> None:
@@ -54,6 +90,44 @@ def _work_limit(block: Any, case: WorkHeatCase, model: Any) -> None:
         block.rows.add(
             expansion <= efficiency * hottest * (sum(given_up) + efficiency * compression / coldest)
         )
+
+
+def _power_balance(block: Any, case: WorkHeatCase, model: Any) -> None:
+    """No more is sold than the turbines give, whichever shafts they are on."""
+    compression, expansion = _works(model)
+    bought, sold = (
+        sum(shaft.component(side).power for shaft in model.shaft.values()) for side in ("bought", "sold")
+    )
+    block.net = pyo.Constraint(expr=bought - sold == compression - expansion)
+    block.revenue = pyo.Constraint(expr=sold <= expansion)
+
+
+def _cost_floors(block: Any, case: WorkHeatCase, model: Any) -> None:
+    """Each unit costs at least a straight line under its law, with no M."""
+    block.rows = pyo.ConstraintList()
+
+    def floor(name: str, unit: Any, size: Any, terms: list[Any]) -> None:
+        law = model.layout.law(name)
+        if law and (rate := law.least_rate(size.ub)) is not None:
+            block.rows.add(
+                unit.cost >= law.fixed * sum(term.binary_indicator_var for term in terms) + rate * size
+            )
+
+    for edge in model.boundary.values():
+        for kind in (kind for kind in edge.unit if kind != "valve"):
+            floor(
+                kind,
+                edge.unit[kind],
+                edge.unit[kind].power,
+                [t for t in machines_on(edge) if t.local_name == kind],
+            )
+        if edge.component("area") is not None:
+            floor("exchanger", edge, edge.area, [edge.restricted.component(way) for way in WAYS])
+    for heat in (here.heat for here in model.block.values()):
+        floor("exchanger", heat, heat.area, list(heat.utility.values()))
+    for shaft in model.shaft.values():
+        for name, side in (("motor", shaft.bought), ("generator", shaft.sold)):
+            floor(name, side, side.power, [shaft.component(name)])
 
 
 def _needed_units(block: Any, case: WorkHeatCase, model: Any) -> None:
@@ -94,7 +168,10 @@ def _symmetry(block: Any, case: WorkHeatCase, model: Any) -> None:
 
 STRENGTHENINGS = (
     Strengthening("first-law", _first_law),
+    Strengthening("stream-balances", _stream_balances),
     Strengthening("work-limit", _work_limit),
+    Strengthening("power-balance", _power_balance),
+    Strengthening("cost-floors", _cost_floors),
     Strengthening("needed-units", _needed_units),
     Strengthening("symmetry", _symmetry, keeps_every_design=False),
 )
