@@ -2,16 +2,17 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
 .PHONY: demo test test-slow lint docs clean
 
 demo: $(VENV)/.installed
 	$(BIN)/gdpnet compare hydrogen-1 --time-limit 10
 
-test: $(VENV)/.installed
+test: $(VENV)/.tester
 	$(BIN)/pytest -n 2
 
-test-slow: $(VENV)/.installed
+test-slow: $(VENV)/.tester
 	$(BIN)/pytest -m slow
 
 lint: $(VENV)/.developer
@@ -28,9 +29,13 @@ clean:
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[test]"
+	$(INSTALL) .
 	touch $@
 
-$(VENV)/.developer: $(VENV)/.installed
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable ".[dev]"
+$(VENV)/.tester: $(VENV)/.installed
+	$(INSTALL) ".[test]"
+	touch $@
+
+$(VENV)/.developer: $(VENV)/.tester
+	$(INSTALL) ".[dev]"
 	touch $@

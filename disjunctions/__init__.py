@@ -14,6 +14,7 @@ from disjunctions.exchanger import Surface, exchanger
 from disjunctions.heating import heating_or_cooling
 from disjunctions.machine import machine
 from disjunctions.phase import Fluid, Plane, crossing, phase
+from disjunctions.pipe import flow_direction, friction_regime
 from disjunctions.pressure_change import pressure_change
 from disjunctions.pressure_step import Gas, State, compression, expansion
 from disjunctions.product import product
@@ -37,6 +38,8 @@ __all__ = [
     "crossing",
     "exchanger",
     "expansion",
+    "flow_direction",
+    "friction_regime",
     "heating_or_cooling",
     "machine",
     "mounting",

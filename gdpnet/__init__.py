@@ -13,7 +13,19 @@ if TYPE_CHECKING:
     from gdpnet.loading import list_cases, load
     from gdpnet.result import Result
     from gdpnet.verification import check
-    from transforms import LBB, LOA, RIC, Auto, BigM, ContradictionWarning, Enumerate, Hull, Method, Search
+    from transforms import (
+        LBB,
+        LOA,
+        MPEC,
+        RIC,
+        Auto,
+        BigM,
+        ContradictionWarning,
+        Enumerate,
+        Hull,
+        Method,
+        Search,
+    )
 
 # Names are imported on first use, so that `gdpnet --help` need not wait for Pyomo and the solvers.
 _HOMES = {
@@ -27,6 +39,7 @@ _HOMES = {
     "transforms": (
         "LBB",
         "LOA",
+        "MPEC",
         "RIC",
         "Auto",
         "BigM",
@@ -41,6 +54,7 @@ _HOMES = {
 __all__ = [
     "LBB",
     "LOA",
+    "MPEC",
     "RIC",
     "Auto",
     "BigM",

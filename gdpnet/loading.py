@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
+import networkx as nx
 from pydantic import BaseModel, ValidationError
 
 from gdpnet.case import Case
@@ -51,9 +52,11 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _plain(data: Mapping[str, Any]) -> dict[str, Any]:
-    """Tuples, NumPy numbers and the like as the plain values that a file would give."""
+    """Tuples and NumPy numbers as the plain values that a file would give, and a graph as its edges."""
 
     def fallback(value: Any) -> Any:
+        if isinstance(value, nx.Graph):
+            return [{"from": str(a), "to": str(b), **keys} for a, b, keys in value.edges(data=True)]
         return value.tolist() if hasattr(value, "tolist") else str(value)
 
     return json.loads(json.dumps(dict(data), default=fallback))

@@ -52,9 +52,12 @@ Range = Annotated[tuple[T, T], BeforeValidator(_pair), AfterValidator(_ordered)]
 RangeFrom = Annotated[tuple[T, T | None], BeforeValidator(_open_pair), AfterValidator(_ordered)]
 """`[low, high]`. A single value is the low end."""
 
+OneOrMore = Annotated[list[T], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
+
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Count = Annotated[StrictInt, Field(ge=0)]
 Fraction = Annotated[float, AfterValidator(_fraction)]
+Content = Annotated[Fraction, Measure("composition")]
 Number = Annotated[float, Measure()]
 Positive = Annotated[float, Field(gt=0), Measure()]
 Temperature = Annotated[float, Field(gt=0), Measure("temperature")]
@@ -88,3 +91,9 @@ def unknown_names(key: str, names: Iterable[str], known: Iterable[str], what: st
     for name in names:
         if name not in choices:
             yield key, f"there is no {what} '{name}'; {suggest(name, choices)}"
+
+
+def composition_faults(key: str, composition: dict[str, float], components: list[str]) -> Iterator[Fault]:
+    yield from unknown_names(key, composition, components, "component")
+    if components and abs(sum(composition.values()) - 1) > 1e-3:
+        yield key, f"adds up to {100 * sum(composition.values()):g} %, not 100"

@@ -33,6 +33,8 @@ class Hints:
     """Blocks of constraints that only help a proof: some optimum satisfies them, and a design need not."""
     tighten: bool = False
     """The proof depends on tight bounds for the nonlinear terms more than on branching fast."""
+    openers: Sequence[Any] = ()
+    """Heuristic methods that suit the model, for the search to run before anything else."""
     start: Callable[[Any, Random], Move] | None = None
     """`start(model, rng)` gives the search a place to begin, a different one each time."""
     moves: Sequence[Callable[[Any, Collection[Any], Random], Move]] = ()

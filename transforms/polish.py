@@ -23,7 +23,7 @@ def polish(problem: Problem, rough: Sequence[float], seconds: float) -> tuple[fl
     point = problem.program().clip(rough)
     verdict = evaluate(problem, point)
     level = problem.sign * verdict.objective
-    for candidate in _resolved(problem, point, seconds, thorough=not verdict.passed):
+    for candidate in _resolved(problem, point, seconds, thorough=not verdict.passed) if seconds else ():
         checked = evaluate(problem, candidate)
         objective = problem.sign * checked.objective
         if checked.passed and not (verdict.passed and objective > level + _DRIFT * max(1.0, abs(level))):

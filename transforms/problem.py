@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
@@ -15,7 +16,7 @@ from transforms.algebra import Form, parse
 from transforms.errors import Unsupported
 from transforms.hints import hints_of
 from transforms.logic import LogicTranslator
-from transforms.program import GLOBAL, Point, Program, Row
+from transforms.program import GLOBAL, Point, Program, Row, Size
 
 _UNDERSTOOD = {
     *(pyo.Block, Disjunct, Disjunction, pyo.Constraint, pyo.LogicalConstraint, pyo.Objective, pyo.Suffix),
@@ -39,7 +40,8 @@ class Problem:
     As in Pyomo, a nested disjunct is enforced only if every disjunct around it is chosen too.
     """
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, first: Sequence[Any] = ()) -> None:
+        """The variables in `first` get the columns after the indicators, in that order."""
         self.model = model
         self.variables: list[Any] = []
         self.lower: list[float] = []
@@ -55,6 +57,8 @@ class Problem:
         self._shadows: dict[int, Any] = {}  # Booleans that Pyomo does not keep in step with their binaries
         self._find_choices(model, GLOBAL)
         self._refuse_strays()
+        for variable in first:
+            self.column(variable)
         self._read_constraints()
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) > 1:
@@ -96,10 +100,28 @@ class Problem:
                 chosen.add(disjunct)
         return chosen
 
+    def rows_of(self, owner: int) -> list[Row]:
+        """The constraints and logic that lie directly in a disjunct, or in none."""
+        return self._by_owner.get(owner, [])
+
+    @cached_property
+    def _by_owner(self) -> dict[int, list[Row]]:
+        grouped: dict[int, list[Row]] = {}
+        for row in self.rows + self.logic:
+            grouped.setdefault(row.owner, []).append(row)
+        return grouped
+
     def program(self) -> Program:
         """The global rows alone: the whole problem if it has no disjunctions."""
         rows = [row for row in self.rows + self.logic if row.owner == GLOBAL]
         return Program(list(self.lower), list(self.upper), list(self.integer), rows, self.objective)
+
+    def size(self) -> Size:
+        """Of the GDP as it stands, with one row for each disjunction."""
+        choices = [Row(Form(linear=dict.fromkeys(choice.members, 1.0)), 1, 1) for choice in self.choices]
+        return Program(
+            self.lower, self.upper, self.integer, self.rows + self.logic + choices, self.objective
+        ).size()
 
     def fixed(self, point: Sequence[float]) -> Program:
         """The original constraints, with every discrete column fixed as in the point."""

@@ -82,9 +82,9 @@ class Run:
     def over(self) -> bool:
         return self.closed or not self.remaining or self._board.cancelled
 
-    def offer(self, rough: Sequence[float]) -> bool:
-        """Polish and check a point. True if it gave a better design."""
-        design = polish(self.problem, rough, min(max(self.remaining, 1.0), 10.0))
+    def offer(self, rough: Sequence[float], polished: bool = False) -> bool:
+        """Polish a point, unless that is done, and check it. True if it gave a better design."""
+        design = polish(self.problem, rough, 0.0 if polished else max(self.remaining / 2, 1.0))
         if design is None or design[0] >= self.objective:
             return False
         self._best = design

@@ -34,6 +34,11 @@ class StandardForm:
                 raise Infeasible(f"{problem.variables[column].name} has no value within its bounds")
             if low == high:
                 self.fixed[column] = low
+        for row in problem.logic + problem.cuts:  # a clause of one literal settles it
+            if row.owner == GLOBAL and len(row.body.linear) == 1 and not row.body.terms and row.lower == 1:
+                ((column, sign),) = row.body.linear.items()
+                if column < len(problem.disjuncts) and (sign, row.body.constant) in ((1, 0), (-1, 1)):
+                    self.fixed.setdefault(column, float(sign > 0))
         self._start = problem.start()
         self._columns: dict[int, Any] = dict(self.fixed)
         self._blocks = {GLOBAL: model}
@@ -80,6 +85,10 @@ class StandardForm:
         certain = live if len(live) == 1 else [member for member in live if member in self.fixed]
         for member in certain:
             self._blocks[member] = block
+        if block is self.model and choice.exclusive and len(certain) == 1:
+            settled = {member: float(member in certain) for member in choice.members}
+            self.fixed.update(settled)
+            self._columns.update(settled)
         if certain or not live or not choice.exclusive:
             total = Form(linear=dict.fromkeys(choice.members, 1.0))
             self._pending.append(Row(total, 1, 1 if choice.exclusive else math.inf, choice.owner))

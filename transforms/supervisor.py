@@ -61,7 +61,7 @@ class Supervisor:
             try:
                 for connection in wait(list(live), 0.2):
                     kind, *content = live[connection].receive()
-                    self._record(kind, content)
+                    self._record(kind, content, live[connection] is workers[0])
                     if kind == "end" and live.pop(connection) is workers[0] and not content[0]:
                         deadline = min(deadline, time.monotonic())
                 self._tick()
@@ -74,14 +74,14 @@ class Supervisor:
                 deadline = min(deadline, time.monotonic())
                 self.board.cancel()
 
-    def _record(self, kind: str, content: list[Any]) -> None:
+    def _record(self, kind: str, content: list[Any], leads: bool) -> None:
         if kind == "design" and content[0] < self.objective:
             self.objective, self.point = content
             self.board.post_design(*content)
         elif kind == "bound":
             self.bound = max(self.bound, content[0])
             self.board.post_bound(self.bound)
-        elif kind == "built" and self.result.size is None:
+        elif kind == "built" and leads:
             self.result.size, self.result.build_seconds = content[0], time.monotonic() - self.started
         elif kind == "count":
             for name, count in content[0].items():

@@ -24,7 +24,7 @@ app = typer.Typer(
 _TARGET = "A built-in case, a case file, or a Pyomo.GDP model as file.py:function or package.module:function."
 Target = Annotated[str, typer.Argument(help=_TARGET, metavar="TARGET")]
 Method = Annotated[
-    str, typer.Option(help="auto, search, bigm, hull, loa, lbb, ric or enumerate.", metavar="M")
+    str, typer.Option(help="auto, search, bigm, hull, loa, lbb, ric, enumerate or mpec.", metavar="M")
 ]
 TimeLimit = Annotated[float, typer.Option(help="Seconds for each solve.", metavar="S")]
 Gap = Annotated[float, typer.Option(help="The relative gap that counts as optimal.", metavar="G")]

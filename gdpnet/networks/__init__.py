@@ -11,6 +11,7 @@ KINDS = {
     "fuel-gas": "gdpnet.networks.fuel_gas",
     "heat-network": "gdpnet.networks.heat_network",
     "work-heat": "gdpnet.networks.work_heat",
+    "fuel-schedule": "gdpnet.networks.fuel_schedule",
 }
 
 

@@ -39,7 +39,7 @@ def stream(name, supply, target, flow=1, pressures=(1, 1), fluid="gas"):
 
 
 def grid(rows, columns, streams, changes=None):
-    """Any exchanger costs 100. The gas has R = 1 and a heat capacity of 2: four times the pressure doubles T."""
+    """Any exchanger costs 100. The gas has R = 1 and cp = 2: four times the pressure doubles T."""
     case = {
         "kind": "work-heat",
         "units": UNITS,

@@ -5,7 +5,7 @@ from battery import KNOWN, random_gdp
 
 import transforms
 
-METHODS = [name for name in transforms.METHODS if name != "gloa"]
+METHODS = [name for name in transforms.METHODS if name not in ("gloa", "mpec")]
 
 
 def assert_answer(result, answer, proves):

@@ -290,3 +290,15 @@ print(transforms.solve(battery.circles(), "ric", time_limit=20).status)
 """
     folder = os.path.dirname(battery.__file__)
     assert subprocess.check_output([sys.executable, "-c", script], cwd=folder, text=True) == "optimal\n"
+
+
+def test_mpec_solves_a_complementarity_and_names_what_is_none():
+    m = battery.plane()
+    m.pick = Disjunction(expr=[[m.x == 0], [m.y == 0]])
+    m.objective = pyo.Objective(expr=(m.x - 1) ** 2 + (m.y - 3) ** 2)
+    result = transforms.solve(m, "mpec")
+    assert (result.status, result.objective, result.bound) == ("feasible", pytest.approx(1, abs=1e-4), None)
+    m.pick.disjuncts[0].indicator_var.fix(False)
+    assert transforms.solve(m, "mpec").objective == pytest.approx(9, abs=1e-4)
+    result = transforms.solve(battery.linear(), "mpec")
+    assert result.status == "unsupported" and result.message.startswith("pick is no complementarity")

@@ -9,6 +9,7 @@ from transforms.methods.enumerate import Enumerate
 from transforms.methods.hull import Hull
 from transforms.methods.lbb import LBB
 from transforms.methods.loa import GLOA, LOA
+from transforms.methods.mpec import MPEC
 from transforms.methods.reformulation import Reformulation
 from transforms.methods.ric import RIC
 from transforms.methods.search import Search
@@ -18,6 +19,7 @@ __all__ = [
     "LBB",
     "LOA",
     "METHODS",
+    "MPEC",
     "RIC",
     "Auto",
     "BigM",
@@ -29,7 +31,7 @@ __all__ = [
 ]
 
 METHODS: dict[str, type[Method]] = {
-    method.name: method for method in (Auto, BigM, Hull, LOA, LBB, RIC, Enumerate, Search, GLOA)
+    method.name: method for method in (Auto, BigM, Hull, LOA, LBB, RIC, Enumerate, Search, MPEC, GLOA)
 }
 
 

@@ -9,8 +9,8 @@ from transforms.hints import hints_of
 from transforms.methods.bigm import BigM
 from transforms.methods.hull import Hull
 from transforms.methods.reformulation import Reformulated, Reformulation
-from transforms.methods.search import Search
 from transforms.run import Run
+from transforms.search.annealing import Annealing
 from transforms.standard import StandardForm
 from transforms.worker import Task
 
@@ -28,7 +28,7 @@ class Auto(Reformulation):
             return Hull().apply(standard)
 
     def tasks(self) -> list[Task]:
-        return [self.run, Search().run]
+        return [self.run, _search]
 
     def run(self, run: Run) -> None:
         reformulated = Reformulated(self, run)
@@ -41,3 +41,7 @@ class Auto(Reformulation):
             for column in reformulated.indicators(d for disjunction in group for d in disjunction.disjuncts)
         }
         reformulated.solve(priorities=priorities, heuristics=False, lean=not hints.tighten)
+
+
+def _search(run: Run) -> None:
+    Annealing(run).search()

@@ -38,9 +38,7 @@ class LogicBased(Method):
         if not flat.choices:  # GDPopt has nothing to decide, and no reformulation has anything to change
             BigM().run(run)
             return
-        program = flat.program()
-        program.rows = flat.rows
-        run.built(program.size())
+        run.built(flat.size())
         self.drive(Session(run, standard))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from transforms.methods.base import Method
 from transforms.run import Run
@@ -16,6 +16,5 @@ class Search(Method):
     name = "search"
 
     def run(self, run: Run) -> None:
-        problem = run.problem
-        run.built(replace(problem.program(), rows=problem.rows + problem.logic).size())
+        run.built(run.problem.size())
         Annealing(run).search()

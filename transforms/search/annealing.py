@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 import time
@@ -9,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
+from transforms.errors import Unsupported
 from transforms.hints import Move
 from transforms.run import Run
 from transforms.search.evaluation import Design, Evaluator
@@ -55,6 +57,9 @@ class Annealing:
     def search(self) -> None:
         """Until the run is over, or many walks in a row have met no new structure."""
         run, stale = self.run, 0
+        for method in self.moves.hints.openers:
+            with contextlib.suppress(Unsupported):  # the user may have changed the model
+                method.run(run)
         for disjuncts in self.moves.hints.restrictions:
             if not run.over:
                 proposal = self.moves.apply(Move(choose=disjuncts), ())

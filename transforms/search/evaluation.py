@@ -115,7 +115,7 @@ class Evaluator:
         except Infeasible:
             self._tried[structure] = _TRIES, None
             return None
-        seconds = min(5.0, self.run.remaining)
+        seconds = self.run.remaining / 2
         if program.is_linear:
             outcome, tries = highs.solve(program, seconds), _TRIES
         else:

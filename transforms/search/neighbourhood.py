@@ -18,9 +18,6 @@ class Neighbourhoods:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._rows: dict[int, list[Row]] = {owner: [] for owner in range(GLOBAL, len(problem.disjuncts))}
-        for row in problem.rows + problem.logic:
-            self._rows[row.owner].append(row)
 
     def program(
         self,
@@ -55,7 +52,7 @@ class Neighbourhoods:
                     linear={member: 1.0 if member in chosen else -1.0 for member in choice.members}
                 )
                 gated.append(Row(settled, sum(m in chosen for m in choice.members), math.inf, choice.owner))
-        gated += [row for owner in gates for row in self._rows[owner]]
+        gated += [row for owner in gates for row in problem.rows_of(owner)]
         firm = [row for row in gated if not gates[row.owner]]
         program = Program(lower, upper, problem.integer, firm, problem.objective).reduced()
         fixed = program.fixed_columns()

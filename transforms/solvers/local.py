@@ -29,8 +29,14 @@ WARM = {"mu_init": 1e-5, "bound_push": 1e-7, "bound_frac": 1e-7}
 """Options that keep the solver near a start that is almost a solution."""
 
 
-def solve(program: Program, start: Sequence[float], seconds: float, **options: Any) -> Outcome:
-    """Solve a reduced program (see `Program.reduced`) from a start. Integrality is ignored."""
+def solve(
+    program: Program, start: Sequence[float], seconds: float, anchor: float = 0.0, **options: Any
+) -> Outcome:
+    """Solve a reduced program (see `Program.reduced`) from a start. Integrality is ignored.
+
+    With an `anchor`, each variable is measured by its range and held to its start by a spring of that
+    stiffness. Where many points are about equally good, this saves the solver from wandering among them.
+    """
     try:
         aggregated = aggregate(replace(program, integer=[False] * len(program.integer)))
     except Infeasible:
@@ -42,14 +48,19 @@ def solve(program: Program, start: Sequence[float], seconds: float, **options: A
     # POUNCE refuses more equations than variables, even if some repeat others.
     play = 1e-9 if sum(row.lower == row.upper for row in program.rows) > len(columns) else 0.0
     expr = pounce.NlExpr
-    variables = {column: expr.var(i) for i, column in enumerate(columns)}
+    ranges = {column: program.upper[column] - program.lower[column] for column in columns}
+    units = {column: size if anchor and math.isfinite(size) else 1.0 for column, size in ranges.items()}
+    variables = {
+        column: units[column] * expr.var(i) if anchor else expr.var(i) for i, column in enumerate(columns)
+    }
+    springs = [anchor * (expr.var(i) - point[c] / units[c]) ** 2 for i, c in enumerate(columns) if anchor]
     problem = pounce.build_nl_problem(
         len(columns),
-        expr.const_(0.0) + program.objective.emit(variables, expr.sum, expr),
+        expr.sum([expr.const_(0.0), *springs]) + program.objective.emit(variables, expr.sum, expr),
         constraints=[row.body.emit(variables, expr.sum, expr) for row in program.rows],
-        x_l=[max(program.lower[column], -_INFINITY) for column in columns],
-        x_u=[min(program.upper[column], _INFINITY) for column in columns],
-        x0=[point[column] for column in columns],
+        x_l=[max(program.lower[column] / units[column], -_INFINITY) for column in columns],
+        x_u=[min(program.upper[column] / units[column], _INFINITY) for column in columns],
+        x0=[point[column] / units[column] for column in columns],
         g_l=[max(row.lower - play, -_INFINITY) for row in program.rows],
         g_u=[min(row.upper + play, _INFINITY) for row in program.rows],
     )
@@ -58,7 +69,8 @@ def solve(program: Program, start: Sequence[float], seconds: float, **options: A
     if len(values) != len(columns) or not all(map(math.isfinite, values)):
         return Outcome()
     for column, x in zip(columns, values, strict=True):
-        point[column] = min(max(float(x), program.lower[column]), program.upper[column])
+        point[column] = min(max(float(x) * units[column], program.lower[column]), program.upper[column])
     finished = info["status_msg"] in _CONVERGED
     multipliers = list(zip(program.rows, info["mult_g"], strict=False))
-    return Outcome(aggregated.expand(point), info["obj_val"], finished=finished, multipliers=multipliers)
+    objective = program.objective.value(point) if anchor else info["obj_val"]
+    return Outcome(aggregated.expand(point), objective, finished=finished, multipliers=multipliers)

@@ -10,6 +10,7 @@ from pydantic import Field
 from gdpnet.case import Case
 from gdpnet.grid import GridSize
 from gdpnet.schema import (
+    Content,
     Fault,
     Fraction,
     Item,
@@ -22,6 +23,7 @@ from gdpnet.schema import (
     Share,
     Table,
     Temperature,
+    composition_faults,
     repeated_names,
     unknown_names,
 )
@@ -29,7 +31,6 @@ from gdpnet.units import Measure, Quantity
 
 Flow = Annotated[float, Field(ge=0), Measure("flow")]
 Price = Annotated[float, Measure("price")]
-Content = Annotated[Fraction, Measure("composition")]
 HeatingValue = Annotated[float, Field(ge=0), Measure("heating_value")]
 PowerCost = Annotated[float, Field(ge=0), Measure("power_cost")]
 Exponent = Annotated[float, Field(gt=0, lt=1), Measure()]
@@ -200,10 +201,9 @@ class FuelGasCase(Case):
     def _name_faults(self) -> Iterator[Fault]:
         components = [component.name for component in self.components]
         for source in self.sources:
-            key, total = f"sources.{source.name}.composition", sum(source.composition.values())
-            yield from unknown_names(key, source.composition, components, "component")
-            if components and abs(total - 1) > 1e-3:
-                yield key, f"adds up to {100 * total:g} %, not 100"
+            yield from composition_faults(
+                f"sources.{source.name}.composition", source.composition, components
+            )
         for table in ("pools", "sinks"):
             for item in getattr(self, table):
                 others = [
