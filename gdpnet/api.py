@@ -1,136 +1,94 @@
-"""Solve, compare and sweep: a case, or any Pyomo.GDP model."""
+"""Compare and sweep: studies over targets, methods, seeds and values."""
 
 from __future__ import annotations
 
 import itertools
 import os
-import time
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import nullcontext
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
-import pyomo.environ as pyo
 
-import transforms
-from gdpnet.building import case_of, valid_strengthenings
 from gdpnet.case import Case
 from gdpnet.errors import InputError
-from gdpnet.loading import load
-from gdpnet.networks import Kind
 from gdpnet.result import Result
-from gdpnet.verification import audit_design
-from transforms.comparison import DEFAULT_METHODS, run_each, to_frame
-from transforms.run import Options
+from gdpnet.solving import resolve
+from gdpnet.trials import Trial, run_trials
+from transforms import Method
+from transforms.comparison import DEFAULT_METHODS, get_methods, set_side_by_side, to_frame
 from transforms.solving import OnProgress
 
-Strengthen = bool | Iterable[str]
+Methods = Iterable[str | Method]
+Vary = Mapping[str, Iterable[Any]]
 
 
-def solve(
-    target: Any,
-    method: str | transforms.Method = "auto",
-    *,
-    time_limit: float = Options.time_limit,
-    gap: float = Options.gap,
-    seed: int = Options.seed,
-    strengthen: Strengthen = True,
-    relaxation: bool = False,
-    progress: OnProgress | None = None,
-) -> Result:
-    """Solve a model, a case, or a case by name or path. A model keeps the values of the answer.
-
-    `strengthen` applies where the model is still to be built. The rest is as in `transforms.solve`.
-    """
-    started = time.monotonic()
-    method = transforms.get_method(method)
-    Options(time_limit, gap, seed)
-    target = _resolve(target)
-    model = target.build(strengthen) if isinstance(target, Case) else target
-    case = case_of(model)
-    with valid_strengthenings(model) if case else nullcontext("") as note:
-        building = time.monotonic() - started
-        solved = transforms.solve(
-            model,
-            method,
-            time_limit=max(time_limit - building, 0.01),
-            gap=gap,
-            seed=seed,
-            relaxation=relaxation,
-            progress=progress,
-        )
-        result = Result(**vars(solved), target=model.name)
-        if case:
-            result.strengthenings = [name for name, block in model.strengthening.items() if block.active]
-    checking = time.monotonic()
-    result.message = "; ".join(filter(None, (result.message, note)))
-    if case:
-        _attach_design(result, case, model)
-    result.build_seconds += building
-    result.seconds += building + time.monotonic() - checking
-    result.history = [step._replace(seconds=step.seconds + building) for step in result.history]
-    return result
-
-
-def _resolve(target: Any) -> Any:
-    is_source = isinstance(target, str | os.PathLike | dict)
-    return load(target) if is_source else target
-
-
-def _attach_design(result: Result, case: Case, model: Any) -> None:
-    result.kind, result.changes, result.unit = case.kind, case.changes, case.objective_unit
-    if not result.verified:
-        return
-    design = Kind(case.kind).design(case, model)
-    audit = audit_design(case, design.rows(), design.costs, pyo.value(model.total))
-    result.max_violation = max(result.max_violation or 0.0, audit.max_violation)
-    if audit.passed:
-        result.design = design
-    else:
-        result.status, result.verified, result.objective, result.gap = "error", False, None, None
-        result.message = "the design failed the independent check: " + "; ".join(audit.failures[:3])
-
-
-def compare(
-    target: Any, methods: Iterable[str | transforms.Method] = DEFAULT_METHODS, **options: Any
-) -> pd.DataFrame:
-    """One row a method. The options are those of `solve`, and hold for each method alone.
+def compare(target: Any, methods: Methods = DEFAULT_METHODS, **options: Any) -> pd.DataFrame:
+    """One row a method, and a target if a list of them is given. The options are those of `study`.
 
     A proof that conflicts with another method's design fills `contradiction` and raises a warning.
     """
-    return to_frame(compare_results(target, methods, **options))
+    groups = study(target, methods, **{"relaxation": True, **options})
+    return _frame(groups, _labels(target, (), options))
 
 
-def compare_results(target: Any, methods: Iterable[str | transforms.Method], **options: Any) -> list[Result]:
-    target = _resolve(target)
-
-    def solve_by(method: transforms.Method) -> Result:
-        copy = target if isinstance(target, Case) else target.clone()
-        return solve(copy, method, **{"relaxation": True, **options})
-
-    return run_each(solve_by, methods)
+def sweep(target: Any, vary: Vary, methods: Methods | None = None, **options: Any) -> pd.DataFrame:
+    """Solve at every combination of values, as in `{"settings.max_connections": range(12, 17)}`."""
+    methods = [options.pop("method", "auto")] if methods is None else methods
+    return _frame(study(target, methods, vary=vary, **options), _labels(target, vary, options))
 
 
-def sweep(target: Any, vary: Mapping[str, Iterable[Any]], **options: Any) -> pd.DataFrame:
-    """Solve a case at every combination of values, as in `{"settings.max_connections": range(12, 17)}`."""
-    results = list(sweep_results(target, vary, **options))
-    return pd.concat([varied(results, vary), to_frame(results)], axis=1)
+def study(
+    target: Any,
+    methods: Methods = DEFAULT_METHODS,
+    *,
+    vary: Vary | None = None,
+    seeds: Iterable[int] | None = None,
+    jobs: int = 1,
+    scheduler: Any = None,
+    journal: str | os.PathLike[str] | None = None,
+    progress: OnProgress | None = None,
+    **options: Any,
+) -> list[list[Result]]:
+    """For each target and point, the results of every method and seed, checked against each other.
+
+    The solves run in `jobs` processes, or on the Dask cluster at `scheduler`. Each finished one is added to
+    the file `journal`, and is not solved again. The other options are those of `solve`.
+    """
+    subjects = [resolve(one) for one in (target if isinstance(target, list | tuple) else [target])]
+    if vary is not None:
+        subjects = [case for subject in subjects for case in _points(subject, vary)]
+    seeds = [options.get("seed", 0)] if seeds is None else list(dict.fromkeys(seeds))
+    runs = list(itertools.product(get_methods(methods), seeds))
+    if not subjects or not runs:
+        raise InputError("a study needs at least one target and one seed")
+    trials = [Trial(s, method, options | {"seed": seed}) for s in subjects for method, seed in runs]
+    results = run_trials(trials, jobs=jobs, scheduler=scheduler, journal=journal, progress=progress)
+    groups = [[r for r in results[i : i + len(runs)] if r] for i in range(0, len(results), len(runs))]
+    for group in groups:
+        set_side_by_side(group)
+    return [group for group in groups if group]
 
 
-def varied(results: Iterable[Result], keys: Iterable[str]) -> pd.DataFrame:
-    return pd.DataFrame([{key: result.changes[key] for key in keys} for result in results])
-
-
-def sweep_results(target: Any, vary: Mapping[str, Iterable[Any]], **options: Any) -> Iterator[Result]:
+def _points(case: Any, vary: Vary) -> list[Case]:
     """Every point is validated before the first is solved."""
-    case = _resolve(target)
     if not isinstance(case, Case):
         raise InputError("a sweep varies the keys of a case, and a Pyomo model has none")
     points = [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
     if not vary or not points:
         raise InputError("a sweep needs a key and at least one value for it")
-    for changed in [case.with_changes(point) for point in points]:
-        result = solve(changed, **options)
-        yield result
-        if result.interrupted:
-            return
+    return [case.with_changes(point) for point in points]
+
+
+def _labels(target: Any, keys: Iterable[str], options: Mapping[str, Any]) -> list[str]:
+    return ["target"] * isinstance(target, list | tuple) + [*keys] + ["seed"] * ("seeds" in options)
+
+
+def labelled(result: Result, labels: Iterable[str]) -> dict[str, Any]:
+    """What tells a result from the others of its study: `target`, `seed`, or keys of the case."""
+    return {key: result.changes[key] if key in result.changes else getattr(result, key) for key in labels}
+
+
+def _frame(groups: Sequence[Sequence[Result]], labels: list[str]) -> pd.DataFrame:
+    results = [result for group in groups for result in group]
+    front = pd.DataFrame([labelled(result, labels) for result in results], columns=labels)
+    return pd.concat([front, to_frame(results)], axis=1)

@@ -76,6 +76,11 @@ class Case(Table):
 
         return validate(self._data, self._name, self._origin, {**self._changes, **changes})
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        from gdpnet.loading import validate
+
+        return validate, (self._data, self._name, self._origin, self._changes)
+
     def build(self, strengthen: bool | Iterable[str] = True) -> ConcreteModel:
         """An ordinary Pyomo.GDP model, with all, none or the named ones of the kind's strengthenings."""
         from gdpnet.building import build

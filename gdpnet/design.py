@@ -21,8 +21,17 @@ class Design:
     """The items that add up to the objective."""
     units: dict[str, str] = field(default_factory=dict)
     """The unit of each column that has one."""
-    flowsheet: nx.MultiDiGraph[str] | None = None
-    """The units and the pipes between them, for a kind that has to be turned into a flowsheet."""
+
+    @property
+    def flowsheet(self) -> nx.MultiDiGraph[str] | None:
+        """The units and the pipes between them, for a kind that has to be turned into a flowsheet."""
+        if "equipment" not in self.tables:
+            return None
+        graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+        rows = self.rows()
+        graph.add_nodes_from((row.pop("name"), row) for row in rows["equipment"])
+        graph.add_edges_from((row.pop("from"), row.pop("to"), row) for row in rows["pipes"])
+        return graph
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables = self.__dict__.get("tables", {})
@@ -52,3 +61,10 @@ class Design:
 def table(rows: Iterable[Mapping[str, Any]], *columns: str) -> pd.DataFrame:
     """A table that has its columns even when it has no rows."""
     return pd.DataFrame(list(rows), columns=list(columns))
+
+
+def restored(rows: Rows, columns: list[str] | None) -> pd.DataFrame:
+    """The inverse of `Design.rows`: whole numbers stay whole beside an empty cell."""
+    frame = pd.DataFrame(rows, columns=columns)
+    kinds = {column: {type(row.get(str(column))) for row in rows} for column in frame}
+    return frame.astype({column: "Int64" for column in frame if kinds[column] == {int, type(None)}})

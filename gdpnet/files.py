@@ -46,11 +46,15 @@ def require_writable(path: Path) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: Path, content: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one."""
     target = path if _is_stream(path) else path.resolve()
     draft = target if _is_stream(path) else target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
-        draft.write_text(text, encoding="utf-8", newline="")
+        draft.write_bytes(content)
         if draft != target:
             draft.replace(target)
     except OSError as error:

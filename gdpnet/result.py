@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import transforms
-from gdpnet.design import Design
+from gdpnet.design import Design, restored
 
 
 @dataclass
@@ -31,5 +32,17 @@ class Result(transforms.Result):
             "format": 1,
             **{name: getattr(self, name) for name in names},
             "tables": self.design.rows() if self.design else {},
+            "columns": {name: list(table) for name, table in self.design.tables.items()}
+            if self.design
+            else {},
             "column_units": self.design.units if self.design else {},
         } | super().to_dict()
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Self:
+        result = super().from_dict(saved)
+        if saved.get("tables"):
+            columns = saved.get("columns", {})
+            tables = {name: restored(rows, columns.get(name)) for name, rows in saved["tables"].items()}
+            result.design = Design(tables, dict(saved.get("costs", {})), dict(saved.get("column_units", {})))
+        return result

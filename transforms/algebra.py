@@ -45,6 +45,18 @@ class Form:
     def is_constant(self) -> bool:
         return not self.linear and not self.terms
 
+    @property
+    def degree(self) -> float:
+        """Infinite unless it is a polynomial."""
+        degrees = [float(bool(self.linear))]
+        for _, op, a, b in self.terms:
+            if b is not None and op == "*":
+                degrees.append(a.degree + b.degree)
+            else:
+                whole = b is not None and b.constant > 0 and b.constant.is_integer()
+                degrees.append(a.degree * b.constant if b is not None and whole else math.inf)
+        return max(degrees)
+
     def add(self, other: Form, factor: float = 1.0) -> Form:
         """Add `factor * other` in place."""
         if factor:

@@ -25,13 +25,7 @@ def complete_bounds(standard: StandardForm) -> Box:
     used = {column for row, _ in standard.disjunctive for column in row.body.columns()}
     if all(math.isfinite(upper[column] - lower[column]) for column in used):
         return lower, upper
-    copy = standard.model.clone()
-    try:
-        for _ in range(2):  # the second round carries what the disjunctions gave through the global rows
-            _tighten(copy, copy)
-    except InfeasibleConstraintException:
-        raise Infeasible("the constraints contradict the bounds") from None
-    for column, (low, high) in enumerate(zip(*_box(copy), strict=True)):
+    for column, (low, high) in enumerate(zip(*_implied(standard), strict=True)):
         if lower[column] == -math.inf:
             lower[column] = low
         if upper[column] == math.inf:
@@ -41,11 +35,34 @@ def complete_bounds(standard: StandardForm) -> Box:
     return lower, upper
 
 
+def tighten_bounds(standard: StandardForm) -> None:
+    """Give each variable the bounds that the constraints imply, a hair wider against rounding."""
+    for column, (low, high) in enumerate(zip(*_implied(standard), strict=True)):
+        if column in standard.model.x:
+            x, problem = standard.model.x[column], standard.problem
+            low, high = (round(end, 12) + 0.0 if math.isfinite(end) else end for end in (low, high))
+            margin = [0.0 if end.is_integer() else 1e-9 * max(1.0, abs(end)) for end in (low, high)]
+            x.bounds = (
+                max(problem.lower[column], low - margin[0]),
+                min(problem.upper[column], high + margin[1]),
+            )
+
+
+def _implied(standard: StandardForm) -> Box:
+    copy = standard.model.clone()
+    try:
+        for _ in range(2):  # the second round carries what the disjunctions gave through the global rows
+            _tighten(copy, copy)
+    except InfeasibleConstraintException:
+        raise Infeasible("the constraints contradict the bounds") from None
+    return _box(copy)
+
+
 def _box(model: Any) -> Box:
     ends = [(x, x) if isinstance(x, float) else x.bounds for x in model.columns]
     return (
-        [-math.inf if low is None else low for low, _ in ends],
-        [math.inf if high is None else high for _, high in ends],
+        [-math.inf if low is None else float(low) for low, _ in ends],
+        [math.inf if high is None else float(high) for _, high in ends],
     )
 
 
@@ -95,13 +112,34 @@ def prepare_big_m(standard: StandardForm, box: Box) -> list[tuple[Row, Any]]:
 
 def require_bounds(standard: StandardForm, rows: Iterable[Row], box: Box) -> None:
     """Refuse, listing every variable of these rows that lacks a bound."""
-    columns = sorted({column for row in rows for column in row.body.columns()})
-    names = [standard.problem.variables[i].name for i in columns if not math.isfinite(box[1][i] - box[0][i])]
-    if names:
+    problem = standard.problem
+    lacking = [
+        (column, problem.choice_of(row.owner).component)
+        for row in rows
+        for column in row.body.columns()
+        if not math.isfinite(box[1][column] - box[0][column])
+    ]
+    if lacking:
+        names = [problem.label(problem.variables[column]) for column in sorted(dict(lacking))]
+        homes = list(dict.fromkeys(problem.label(disjunction) for _, disjunction in lacking))
+        where = f"disjunction {homes[0]}" + (f" and {len(homes) - 1} more" if homes[1:] else "")
         raise Unsupported(
-            "these variables appear in disjuncts and need bounds, which the constraints do not imply: "
+            f"these variables appear in {where} and need bounds, which the constraints do not imply: "
             + ", ".join(names)
         )
+
+
+def require_defined(standard: StandardForm, box: Box, method: str) -> None:
+    for row, _ in standard.disjunctive:
+        if not defined_throughout(row.body, *box):
+            raise undefined(standard, row, method)
+
+
+def undefined(standard: StandardForm, row: Row, method: str) -> Unsupported:
+    return Unsupported(
+        f"{standard.problem.locate(row)} is not defined everywhere within its variables' bounds, and "
+        f"{method} evaluates it even when its disjunct is not chosen: narrow the bounds, or use hull or lbb"
+    )
 
 
 def defined_throughout(form: Form, lower: Sequence[float], upper: Sequence[float]) -> bool:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 from transforms.methods import Method, get_method
 from transforms.result import ABSOLUTE_GAP, Result
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
 
 DEFAULT_METHODS = ("bigm", "hull", "loa", "lbb")
 
-R = TypeVar("R", bound=Result)
-
 
 class ContradictionWarning(UserWarning):
     """One method's proof excludes another method's checked design. One of the two is wrong."""
@@ -29,20 +27,31 @@ def compare(model: Any, methods: Iterable[str | Method] = DEFAULT_METHODS, **opt
 
     Each method starts from the same values, and the model is left as it was.
     """
-    return to_frame(
-        run_each(lambda method: solve(model.clone(), method, relaxation=True, **options), methods)
-    )
-
-
-def run_each(solve_by: Callable[[Method], R], methods: Iterable[str | Method]) -> list[R]:
-    """Solve by each method in turn until one is interrupted, then hold the results against each other."""
     results = []
     for method in get_methods(methods):
-        results.append(solve_by(method))
+        results.append(solve(model.clone(), method, **{"relaxation": True, **options}))
         if results[-1].interrupted:
             break
-    mark_contradictions(results)
-    return results
+    set_side_by_side(results)
+    return to_frame(results)
+
+
+def set_side_by_side(results: Sequence[Result]) -> None:
+    """Fill in what only the results of one model together can tell."""
+    designs = [(r.objective, r) for r in results if r.verified and r.objective is not None]
+    if designs:
+        sign = 1 if designs[0][1].sense == "minimize" else -1
+        objective, best = min(designs, key=lambda design: sign * design[0])
+        _mark_contradictions(results, objective, best, sign)
+        _mark_gap_closed(results, objective)
+
+
+def _mark_gap_closed(results: Sequence[Result], objective: float) -> None:
+    base = next((r.relaxation for r in results if r.method == "bigm"), None)
+    if base is not None and abs(objective - base) > BOUND_TOLERANCE * abs(objective) + 10 * ABSOLUTE_GAP:
+        for result in results:
+            if result.relaxation is not None:
+                result.gap_closed = round(min((result.relaxation - base) / (objective - base), 1.0), 6) + 0.0
 
 
 def get_methods(methods: Iterable[str | Method]) -> list[Method]:
@@ -52,13 +61,8 @@ def get_methods(methods: Iterable[str | Method]) -> list[Method]:
     return chosen
 
 
-def mark_contradictions(results: Sequence[Result]) -> None:
+def _mark_contradictions(results: Sequence[Result], objective: float, best: Result, sign: int) -> None:
     """Set `contradiction` on each result whose bound or infeasibility excludes another's design."""
-    designs = [(r.objective, r) for r in results if r.verified and r.objective is not None]
-    if not designs:
-        return
-    sign = 1 if designs[0][1].sense == "minimize" else -1
-    objective, best = min(designs, key=lambda design: sign * design[0])
     limit = sign * objective + BOUND_TOLERANCE * abs(objective) + 10 * ABSOLUTE_GAP
     for result in results:
         bound = max((sign * x for x in (result.bound, result.relaxation) if x is not None), default=-math.inf)
@@ -78,6 +82,7 @@ def to_frame(results: Sequence[Result]) -> pd.DataFrame:
         if result.contradiction:
             warnings.warn(result.contradiction, ContradictionWarning, stacklevel=3)
     counts = ("variables", "binaries", "constraints", "nonlinear", "nodes", "iterations")
-    numbers = ("objective", "bound", "gap", "relaxation", "max_violation")
-    frame = pd.DataFrame([result.row() for result in results])
-    return frame.astype(dict.fromkeys(counts, "Int64") | dict.fromkeys(numbers, "float64"))
+    numbers = ("objective", "bound", "gap", "relaxation", "gap_closed", "root_bound", "max_violation")
+    sizes = ("smallest_coefficient", "largest_coefficient")
+    frame = pd.DataFrame([result.row() for result in results], columns=list(Result("", "error").row()))
+    return frame.astype(dict.fromkeys(counts, "Int64") | dict.fromkeys(numbers + sizes, "float64"))

@@ -9,18 +9,20 @@ import numpy as np
 
 from transforms.algebra import Form
 from transforms.problem import Problem
+from transforms.program import Row
 
 
 def is_convex(problem: Problem) -> bool:
     """True if every choice of disjuncts leaves a convex program."""
     lower, upper = problem.lower, problem.upper
     fixed = problem.program().fixed_columns()
-    sides = [(problem.objective, 1.0)]
-    for row in problem.rows:
-        sides += [
-            (row.body, sign) for sign, end in ((1.0, row.upper), (-1.0, row.lower)) if math.isfinite(end)
-        ]
-    return all(_convex(form.restrict(fixed), sign, lower, upper) for form, sign in sides)
+    rows = [Row(problem.objective, -math.inf, 0.0), *problem.rows]
+    return all(row_is_convex(row._replace(body=row.body.restrict(fixed)), lower, upper) for row in rows)
+
+
+def row_is_convex(row: Row, lower: Sequence[float], upper: Sequence[float]) -> bool:
+    signs = (sign for sign, end in ((1.0, row.upper), (-1.0, row.lower)) if math.isfinite(end))
+    return all(_convex(row.body, sign, lower, upper) for sign in signs)
 
 
 def _convex(form: Form, sign: float, lower: Sequence[float], upper: Sequence[float]) -> bool:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
@@ -43,6 +44,8 @@ class Problem:
     def __init__(self, model: Any, first: Sequence[Any] = ()) -> None:
         """The variables in `first` get the columns after the indicators, in that order."""
         self.model = model
+        self.label: Callable[[Any], str] = attrgetter("name")
+        """What the user calls a component. It differs from its name if the model is a transformed copy."""
         self.variables: list[Any] = []
         self.lower: list[float] = []
         self.upper: list[float] = []
@@ -100,6 +103,17 @@ class Problem:
                 chosen.add(disjunct)
         return chosen
 
+    def choice_of(self, disjunct: int) -> Choice:
+        return self._by_member[disjunct]
+
+    @cached_property
+    def _by_member(self) -> dict[int, Choice]:
+        return {member: choice for choice in self.choices for member in choice.members}
+
+    def locate(self, row: Row) -> str:
+        """A row of a disjunct, for a message."""
+        return f"{self.label(row.source)} of disjunction {self.label(self.choice_of(row.owner).component)}"
+
     def rows_of(self, owner: int) -> list[Row]:
         """The constraints and logic that lie directly in a disjunct, or in none."""
         return self._by_owner.get(owner, [])
@@ -115,6 +129,14 @@ class Problem:
         """The global rows alone: the whole problem if it has no disjunctions."""
         rows = [row for row in self.rows + self.logic if row.owner == GLOBAL]
         return Program(list(self.lower), list(self.upper), list(self.integer), rows, self.objective)
+
+    def part(self, choices: list[Choice], rows: list[Row], lower: list[float], upper: list[float]) -> Problem:
+        """A problem over the same columns, with just these choices and rows, and no objective."""
+        part = object.__new__(Problem)
+        vars(part).update({name: value for name, value in vars(self).items() if not name.startswith("_by_")})
+        part.choices, part.rows, part.lower, part.upper = choices, rows, lower, upper
+        part.logic, part.cuts, part.objective = [], [], Form()
+        return part
 
     def size(self) -> Size:
         """Of the GDP as it stands, with one row for each disjunction."""

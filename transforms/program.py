@@ -30,6 +30,11 @@ class Row(NamedTuple):
     owner: int = GLOBAL
     source: Any = None
 
+    def relation(self, body: Any) -> tuple[Any, ...]:
+        """The row as a Pyomo constraint takes it, given its body in Pyomo's terms."""
+        low, high = (end if math.isfinite(end) else None for end in (self.lower, self.upper))
+        return (body, low) if low == high else (low, body, high)
+
 
 @dataclass(frozen=True)
 class Size:
@@ -37,6 +42,9 @@ class Size:
     binaries: int
     constraints: int
     nonlinear: int
+    smallest_coefficient: float | None = None
+    largest_coefficient: float | None = None
+    """In absolute value, over the linear parts of the rows."""
 
 
 @dataclass
@@ -67,7 +75,9 @@ class Program:
     def size(self) -> Size:
         used = self.used_columns()
         nonlinear = sum(bool(row.body.terms) for row in self.rows)
-        return Size(len(used), sum(self.integer[i] for i in used), len(self.rows), nonlinear)
+        sizes = [abs(c) for row in self.rows for c in row.body.linear.values()]
+        extremes = min(sizes, default=None), max(sizes, default=None)
+        return Size(len(used), sum(self.integer[i] for i in used), len(self.rows), nonlinear, *extremes)
 
     def clip(self, point: Sequence[float] | None = None) -> Point:
         """The nearest point of the box with whole numbers where they are due."""

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
 from importlib import metadata
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 from transforms.program import Size
 
@@ -43,25 +44,36 @@ class Result:
     verified: bool = False
     max_violation: float | None = None
     relaxation: float | None = None
+    relaxation_solved: bool | None = None
+    """False if `relaxation` is the bound at a time limit, not the relaxation's global optimum."""
+    gap_closed: float | None = None
+    """Set by `compare`: its share of the way from big-M's relaxation to the best design."""
+    root_bound: float | None = None
     size: Size | None = None
     nodes: int | None = None
     iterations: int | None = None
     seconds: float = 0.0
     build_seconds: float = 0.0
     solve_seconds: float = 0.0
+    seed: int = 0
     interrupted: bool = False
     contradiction: str = ""
     """Set by `compare` when this result's proof conflicts with another method's design."""
     choices: dict[str, list[str]] = field(default_factory=dict, repr=False)
     """The chosen disjuncts of each disjunction in force, by name."""
+    fractionality: dict[str, float] = field(default_factory=dict, repr=False)
+    """For each disjunction, the weight in the relaxation that is not on its heaviest disjunct."""
     values: dict[str, float] = field(default_factory=dict, repr=False)
     history: list[Progress] = field(default_factory=list, repr=False)
+    trace: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """The first solves that a GDPopt method asked for, each with its disjuncts and what came of it."""
     versions: dict[str, str] = field(default_factory=lambda: dict(_VERSIONS), repr=False)
 
     def row(self) -> dict[str, Any]:
         """The line of this result in a comparison."""
         size = asdict(self.size) if self.size else dict.fromkeys(Size.__annotations__)
-        head = ("method", "status", "objective", "bound", "gap", "relaxation")
+        head: tuple[str, ...] = ("method", "status", "objective", "bound", "gap", "relaxation")
+        head += ("relaxation_solved", "gap_closed", "root_bound")
         tail = (
             "nodes",
             "iterations",
@@ -79,13 +91,22 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, in types that JSON holds."""
-        rest = ("sense", "interrupted", "versions", "choices", "values")
+        rest = ("sense", "seed", "interrupted", "versions", "choices", "fractionality", "values", "trace")
         return {
             "format": 1,
             **self.row(),
             **{name: getattr(self, name) for name in rest},
             "history": [step._asdict() for step in self.history],
         }
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Self:
+        """The inverse of `to_dict`. A key that an earlier release did not write keeps its default."""
+        result = cls(**{item.name: saved[item.name] for item in fields(cls) if item.name in saved})
+        result.history = [Progress(**step) for step in saved.get("history", [])]
+        if saved.get("variables") is not None:
+            result.size = Size(**{item.name: saved[item.name] for item in fields(Size) if item.name in saved})
+        return result
 
 
 def relative_gap(objective: float, bound: float) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from transforms.board import Board
@@ -13,6 +13,7 @@ from transforms.polish import polish
 from transforms.problem import Problem
 from transforms.program import Point, Size
 from transforms.result import ABSOLUTE_GAP, relative_gap
+from transforms.solvers.selection import Solvers
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Options:
     time_limit: float = 60.0
     gap: float = 1e-4
     seed: int = 0
+    solvers: Solvers = field(default_factory=Solvers)
 
     def __post_init__(self) -> None:
         if not self.time_limit > 0:
@@ -102,9 +104,28 @@ class Run:
         """Report that reformulating is over and solving begins."""
         self._send(("built", size))
 
-    def count(self, **counts: int) -> None:
-        """Report `nodes` or `iterations`."""
-        self._send(("count", counts))
+    def count(self, **figures: Any) -> None:
+        """Report fields of the result, such as `nodes` or `iterations`."""
+        self._send(("count", figures))
+
+    def relaxed(self, point: Sequence[float]) -> None:
+        """Report how undecided each disjunction is at a point of the relaxation."""
+        shares = {}
+        for choice in self.problem.choices:
+            levels = [point[member] for member in choice.members]
+            spread = (
+                min(sum(levels), 1) - max(levels) if choice.exclusive else max(min(y, 1 - y) for y in levels)
+            )
+            shares[choice.component.name] = round(max(spread, 0.0), 6)
+        self.count(fractionality=shares)
+
+    def log(self, step: dict[str, Any]) -> None:
+        """Report one step of the algorithm."""
+        self._send(("log", step))
+
+    def answer(self, value: Any) -> None:
+        """Report the value of a task that only computes something."""
+        self._send(("answer", value))
 
     def note(self, message: str) -> None:
         self._send(("note", message))

@@ -22,16 +22,20 @@ from transforms.program import GLOBAL, Point, Row
 class StandardForm:
     """`model` minimises. With `flat`, nested disjunctions are lifted to the top, as GDPopt needs."""
 
-    def __init__(self, problem: Problem, flat: bool = False) -> None:
+    def __init__(self, problem: Problem, flat: bool = False, deadline: float = math.inf) -> None:
         self.problem = problem
         self.flat = flat
+        self.deadline = deadline
+        """When a transformation must end the solves that only tighten it."""
+        self._origins: dict[int, Any] = {}
+        self._renamed: dict[int, tuple[Any, ...]] = {}
         self.model = model = pyo.ConcreteModel()
         self.disjunctive: list[tuple[Row, Any]] = []
         """The rows that still lie in a disjunct, each with its constraint in `model`."""
         self.fixed: dict[int, float] = {}
         for column, (low, high) in enumerate(zip(problem.lower, problem.upper, strict=True)):
             if low > high:
-                raise Infeasible(f"{problem.variables[column].name} has no value within its bounds")
+                raise Infeasible(f"{problem.label(problem.variables[column])} has no value within its bounds")
             if low == high:
                 self.fixed[column] = low
         for row in problem.logic + problem.cuts:  # a clause of one literal settles it
@@ -69,6 +73,21 @@ class StandardForm:
                 values.append(default if variable.value is None else float(variable.value))
         return values
 
+    def label(self, component: Any) -> str:
+        """What the user calls a component of `model`. One that a transformation added has no such name."""
+        if id(component) in self._renamed:
+            return " & ".join(map(self.label, self._renamed[id(component)]))
+        origin = self._origins.get(id(component))
+        return "" if origin is None else self.problem.label(origin)
+
+    def rename(self, component: Any, *sources: Any) -> None:
+        """Say that a new disjunction or disjunct stands for these."""
+        self._renamed[id(component)] = sources
+        if component.ctype is Disjunct:
+            self._renamed[id(component.binary_indicator_var)] = tuple(s.binary_indicator_var for s in sources)
+            for row in component.component_data_objects(pyo.Constraint):
+                self._renamed[id(row)] = sources
+
     def _variable(self, column: int) -> Any:
         if column not in self._columns:
             x = self._columns[column] = self.model.x[column]
@@ -76,6 +95,7 @@ class StandardForm:
             if self.problem.integer[column]:
                 x.domain = pyo.Binary if (low, high) == (0, 1) else pyo.Integers
             x.bounds = (low, high)
+            self._origins[id(x)] = self.problem.variables[column]
             x.set_value(self._start[column], skip_validation=True)
         return self._columns[column]
 
@@ -95,18 +115,23 @@ class StandardForm:
         if not choice.exclusive:
             for member in live:
                 if member not in certain:
-                    self._add_disjunction(block, [member], optional=True)
+                    self._add_disjunction(choice, [member], optional=True)
         elif live and not certain:
-            self._add_disjunction(block, live, optional=False)
+            self._add_disjunction(choice, live, optional=False)
 
-    def _add_disjunction(self, block: Any, members: list[int], optional: bool) -> None:
+    def _add_disjunction(self, choice: Choice, members: list[int], optional: bool) -> None:
+        block = self._blocks[choice.owner]
         lifted = self.flat and block is not self.model
         home = self.model if lifted else block
         terms = Disjunct(range(len(members) + (optional or lifted)))
         home.add_component(f"terms_{members[0]}", terms)
-        home.add_component(f"choice_{members[0]}", Disjunction(expr=list(terms.values())))
+        disjunction = Disjunction(expr=list(terms.values()))
+        home.add_component(f"choice_{members[0]}", disjunction)
+        self._origins[id(disjunction)] = choice.component
         for member, term in zip(members, terms.values(), strict=False):
             self._blocks[member] = term
+            self._origins[id(term)] = self.problem.disjuncts[member]
+            self._origins[id(term.binary_indicator_var)] = self.problem.variables[member]
             term.rows = pyo.ConstraintList()
             if lifted:  # the term is in force when its parent is and its own indicator is set
                 own, parent, both = (
@@ -141,5 +166,6 @@ class StandardForm:
             sides += [body <= row.upper] if row.upper < math.inf else []
         for side in sides:
             constraint = block.rows.add(side)
+            self._origins[id(constraint)] = row.source
             if block is not self.model:
                 self.disjunctive.append((row._replace(body=form), constraint))

@@ -19,6 +19,8 @@ from transforms.worker import Task, Worker, context
 _GRACE = 1.5
 """Seconds that a worker gets to report after it is told to stop."""
 
+_TRACE_STEPS = 200
+
 BOUND_TOLERANCE = 1e-5
 """A bound may pass a checked design by this share before one of them must be wrong."""
 
@@ -86,6 +88,9 @@ class Supervisor:
         elif kind == "count":
             for name, count in content[0].items():
                 setattr(self.result, name, count)
+        elif kind == "log" and len(self.result.trace) < _TRACE_STEPS:
+            step = content[0].items()
+            self.result.trace.append({key: self._own(x) if isinstance(x, float) else x for key, x in step})
         elif kind == "note":
             self.notes.append(content[0])
         elif kind == "end" and content[0] == "infeasible":
@@ -94,11 +99,13 @@ class Supervisor:
         elif kind == "end" and content[0]:
             self.failures.append((content[0], content[1]))
 
+    def _own(self, level: float) -> float | None:
+        """An objective or bound in the model's own sense."""
+        return self.problem.sign * level + 0.0 if math.isfinite(level) else None
+
     def _state(self) -> Progress:
         bound = min(self.bound, self.objective)
-        objective, limit = (
-            self.problem.sign * x + 0.0 if math.isfinite(x) else None for x in (self.objective, bound)
-        )
+        objective, limit = self._own(self.objective), self._own(bound)
         gap = relative_gap(self.objective, bound)
         seconds = time.monotonic() - self.started
         return Progress(self.result.method, seconds, objective, limit, gap if math.isfinite(gap) else None)
@@ -116,6 +123,9 @@ class Supervisor:
             self.notes.append("the solver's bound cuts off a checked design, so it is withdrawn")
             self.bound = -math.inf
         _, _, result.objective, result.bound, result.gap = self._state()
+        if result.root_bound is not None:
+            root = min(result.root_bound, self.objective)
+            result.root_bound = None if result.bound is None else self.problem.sign * root + 0.0
         if self.point is not None:
             self._accept(self.point)
         elif self.bound == math.inf:

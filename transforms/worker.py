@@ -39,7 +39,7 @@ class Worker:
         job = (task, problem) if START_METHOD == "fork" else cloudpickle.dumps((task, problem.model))
         arguments = (job, options, deadline, sender, board)
         self._process = context().Process(target=_work, args=arguments, daemon=True)
-        with _free_to_start():
+        with free_to_start():
             self._process.start()
         sender.close()
 
@@ -59,7 +59,7 @@ class Worker:
 
 
 @contextlib.contextmanager
-def _free_to_start() -> Iterator[None]:
+def free_to_start() -> Iterator[None]:
     """Let a pool's worker have children, and keep a spawned child from running the user's script again."""
     current, main = multiprocessing.current_process(), sys.modules["__main__"]
     daemon, current.daemon = current.daemon, False
@@ -75,7 +75,7 @@ def _free_to_start() -> Iterator[None]:
 
 def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _die_with_parent()
+    die_with_parent()
     _silence()
     highs.forget_threads()
     status, message = None, ""
@@ -100,7 +100,7 @@ def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board
     sender.send(("end", status, message))
 
 
-def _die_with_parent() -> None:
+def die_with_parent() -> None:
     """Elsewhere than on Linux, an orphan ends at its next report or its time limit."""
     if sys.platform == "linux":
         set_parent_death_signal = 1

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from gdpnet.cli import options as o
 from gdpnet.errors import InputError
 
 app = typer.Typer(
@@ -20,26 +21,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-_TARGET = "A built-in case, a case file, or a Pyomo.GDP model as file.py:function or package.module:function."
-Target = Annotated[str, typer.Argument(help=_TARGET, metavar="TARGET")]
-Method = Annotated[
-    str, typer.Option(help="auto, search, bigm, hull, loa, lbb, ric, enumerate or mpec.", metavar="M")
-]
-TimeLimit = Annotated[float, typer.Option(help="Seconds for each solve.", metavar="S")]
-Gap = Annotated[float, typer.Option(help="The relative gap that counts as optimal.", metavar="G")]
-Seed = Annotated[int, typer.Option(help="Seeds every random choice.", metavar="N")]
-Plain = Annotated[bool, typer.Option("--plain", help="Leave out the strengthenings.")]
-Set = Annotated[
-    list[str] | None,
-    typer.Option("--set", help="Change a key of the case, as in settings.headers=1.", metavar="KEY=VALUE"),
-]
-Json = Annotated[
-    Path | None, typer.Option(help="Write the results as JSON; - is standard output.", metavar="FILE")
-]
-Csv = Annotated[
-    Path | None, typer.Option(help="Write one row a solve as CSV; - is standard output.", metavar="FILE")
-]
 
 
 def _version(wanted: bool) -> None:
@@ -68,71 +49,146 @@ def cases() -> None:
 
 @app.command()
 def solve(
-    target: Target,
-    method: Method = "auto",
-    time_limit: TimeLimit = 60,
-    gap: Gap = 1e-4,
-    seed: Seed = 0,
-    plain: Plain = False,
-    changes: Set = None,
-    json: Json = None,
-    csv: Csv = None,
+    target: o.Target,
+    method: o.Method = "auto",
+    time_limit: o.TimeLimit = 60,
+    gap: o.Gap = 1e-4,
+    seed: o.Seed = 0,
+    plain: o.Plain = False,
+    changes: o.Set = None,
+    solver: o.Solver = None,
+    solver_option: o.SolverOption = None,
+    json: o.Json = None,
+    csv: o.Csv = None,
+    latex: o.Latex = None,
 ) -> None:
     """Solve by one method and print the checked design."""
     from gdpnet.cli.commands import Job
 
-    raise typer.Exit(Job(time_limit, gap, seed, plain, changes, json, csv).solve(target, method))
+    raise typer.Exit(Job([target], method, locals()).solve())
 
 
 @app.command()
 def compare(
-    targets: Annotated[list[str], typer.Argument(help=_TARGET, metavar="TARGET...")],
-    methods: Annotated[
-        str, typer.Option(help="Methods between commas.", metavar="M,M")
-    ] = "bigm,hull,loa,lbb",
-    time_limit: TimeLimit = 60,
-    gap: Gap = 1e-4,
-    seed: Seed = 0,
-    plain: Plain = False,
-    changes: Set = None,
-    json: Json = None,
-    csv: Csv = None,
+    targets: o.Targets,
+    methods: o.Methods = "bigm,hull,loa,lbb",
+    time_limit: o.TimeLimit = 60,
+    gap: o.Gap = 1e-4,
+    seed: o.Seed = 0,
+    plain: o.Plain = False,
+    changes: o.Set = None,
+    solver: o.Solver = None,
+    solver_option: o.SolverOption = None,
+    seeds: o.Seeds = None,
+    jobs: o.Jobs = 1,
+    scheduler: o.Scheduler = None,
+    journal: o.Journal = None,
+    json: o.Json = None,
+    csv: o.Csv = None,
+    latex: o.Latex = None,
 ) -> None:
     """Solve by several methods and print a row for each."""
     from gdpnet.cli.commands import Job
 
-    raise typer.Exit(Job(time_limit, gap, seed, plain, changes, json, csv).compare(targets, methods))
+    raise typer.Exit(Job(targets, methods, locals()).compare())
 
 
 @app.command()
 def sweep(
-    target: Target,
+    targets: o.Targets,
     vary: Annotated[
         list[str],
         typer.Option(
             help="A key and its values, as in settings.max_connections=12,13,14.", metavar="KEY=V,V"
         ),
     ],
-    method: Method = "auto",
-    time_limit: TimeLimit = 60,
-    gap: Gap = 1e-4,
-    seed: Seed = 0,
-    plain: Plain = False,
-    changes: Set = None,
-    json: Json = None,
-    csv: Csv = None,
+    methods: o.Methods = "auto",
+    time_limit: o.TimeLimit = 60,
+    gap: o.Gap = 1e-4,
+    seed: o.Seed = 0,
+    plain: o.Plain = False,
+    changes: o.Set = None,
+    solver: o.Solver = None,
+    solver_option: o.SolverOption = None,
+    seeds: o.Seeds = None,
+    jobs: o.Jobs = 1,
+    scheduler: o.Scheduler = None,
+    journal: o.Journal = None,
+    json: o.Json = None,
+    csv: o.Csv = None,
+    latex: o.Latex = None,
 ) -> None:
     """Solve a case for each value of a key, or each combination of several."""
     from gdpnet.cli.commands import Job
 
-    raise typer.Exit(Job(time_limit, gap, seed, plain, changes, json, csv).sweep(target, vary, method))
+    raise typer.Exit(Job(targets, methods, locals()).sweep(vary))
+
+
+@app.command()
+def strength(
+    target: o.Target,
+    methods: o.Methods = "bigm,mbigm,cutting-plane,psplit,hull,hull-exact,binary-mult",
+    top: Annotated[int, typer.Option(help="How many disjunctions to print.", metavar="N", min=1)] = 10,
+    time_limit: o.TimeLimit = 10,
+    gap: o.Gap = 1e-4,
+    seed: o.Seed = 0,
+    plain: o.Plain = False,
+    changes: o.Set = None,
+    solver: o.Solver = None,
+    solver_option: o.SolverOption = None,
+    jobs: o.Jobs = 1,
+    scheduler: o.Scheduler = None,
+    journal: o.Journal = None,
+    json: o.Json = None,
+    csv: o.Csv = None,
+    latex: o.Latex = None,
+) -> None:
+    """Measure each reformulation's relaxation, and show where to tighten."""
+    from gdpnet.cli.commands import Job
+
+    raise typer.Exit(Job([target], methods, locals()).strength(top))
+
+
+@app.command()
+def explain(
+    target: o.Target,
+    disjunction: Annotated[
+        str | None,
+        typer.Argument(
+            help="Without one, all are listed and the first is explained.", metavar="[DISJUNCTION]"
+        ),
+    ] = None,
+    method: o.Method = "bigm",
+    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX in place of text.")] = False,
+    time_limit: o.TimeLimit = 60,
+    changes: o.Set = None,
+) -> None:
+    """Print a disjunction, and the algebra that a method makes of it."""
+    from gdpnet.cli import inspecting
+
+    inspecting.explain(target, changes, disjunction, method, latex, time_limit)
+
+
+@app.command()
+def export(
+    target: o.Target,
+    file: Annotated[Path, typer.Argument(help="It ends in .nl, .lp or .gms.", metavar="FILE")],
+    method: o.Method = "bigm",
+    plain: o.Plain = False,
+    time_limit: o.TimeLimit = 60,
+    changes: o.Set = None,
+) -> None:
+    """Write a reformulated model for another solver."""
+    from gdpnet.cli import inspecting
+
+    inspecting.export(target, changes, file, method, plain, time_limit)
 
 
 @app.command()
 def check(
     case: Annotated[str, typer.Argument(help="A built-in case or a case file.", metavar="CASE")],
     result: Annotated[Path, typer.Argument(help="A file written by --json.", metavar="RESULT.json")],
-    changes: Set = None,
+    changes: o.Set = None,
 ) -> None:
     """Check a saved design against its case, with no solver."""
     from gdpnet.cli.checking import check_file

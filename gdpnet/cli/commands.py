@@ -3,129 +3,115 @@
 from __future__ import annotations
 
 import json
-import os
 import sys
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
-import pandas as pd
-
-from gdpnet import api
-from gdpnet.changes import parse_values, split_assignment
+from gdpnet import api, lab
+from gdpnet.changes import parse_value, parse_values, split_assignment
 from gdpnet.cli import display
+from gdpnet.cli.outputs import Outputs
 from gdpnet.cli.targets import parse_changes, resolve
 from gdpnet.errors import InputError
-from gdpnet.files import require_writable, write_text
 from gdpnet.result import Result
+from gdpnet.solving import solve
 from transforms import Method
 from transforms.comparison import get_methods
 from transforms.run import Options
+from transforms.solvers.selection import Solvers
 
-_STDOUT = Path("-")
 
-
-@dataclass
 class Job:
-    """The options that `solve`, `compare` and `sweep` share. Each command returns its exit status."""
+    """Takes a command's arguments by name, and finds whatever is wrong with them before anything is solved.
 
-    time_limit: float
-    gap: float
-    seed: int
-    plain: bool
-    assignments: list[str] | None
-    json: Path | None
-    csv: Path | None
+    Each command returns its exit status.
+    """
 
-    def solve(self, target: str, method: str) -> int:
-        subject, chosen = self._resolve(target), self._one(method)
+    def __init__(self, targets: list[str], methods: str, given: Mapping[str, Any]) -> None:
+        self.outputs = Outputs(**{item.name: given.get(item.name) for item in fields(Outputs)})
+        self.options = {key: given[key] for key in ("time_limit", "gap", "seed")}
+        self.options |= {"strengthen": not given["plain"], **_solver_options(given)}
+        self.running = {key: given[key] for key in ("jobs", "scheduler") if key in given}
+        try:
+            self.seeds = _seeds(given.get("seeds"), given["seed"])
+            for seed in self.seeds:
+                Options(given["time_limit"], given["gap"], seed)
+            Solvers.chosen(self.options["solver"], self.options["solver_options"])
+            self.methods: list[Method] = get_methods(methods)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        self.outputs.require_writable(targets)
+        self.subjects = [resolve(target, parse_changes(given["changes"])) for target in targets]
+
+    def solve(self) -> int:
+        if len(self.methods) > 1:
+            raise InputError("--method: name one method, or use `gdpnet compare` for several")
         with display.progress_line() as progress:
-            result = api.solve(subject, chosen, progress=progress, **self._options())
-        if self._save([result], result.to_dict(), []):
+            result = solve(self.subjects[0], self.methods[0], progress=progress, **self.options)
+        self.outputs.write_results(result.to_dict(), [result], [])
+        if self.outputs.leave_stdout_free:
             display.solution(result)
         return _exit_status([result])
 
-    def compare(self, targets: list[str], methods: str) -> int:
-        subjects, chosen = [self._resolve(target) for target in targets], self._methods(methods)
-        groups: list[list[Result]] = []
-        with display.progress_line() as progress:
-            for subject in subjects:
-                groups.append(api.compare_results(subject, chosen, progress=progress, **self._options()))
-                if groups[-1][-1].interrupted:
-                    break
-        results = [result for group in groups for result in group]
-        if self._save(results, [result.to_dict() for result in results], []):
-            for group in groups:
-                display.comparison(group)
-        display.contradictions(results)
-        return _exit_status(results)
+    def compare(self) -> int:
+        return self._study(None, relaxation=True)
 
-    def sweep(self, target: str, vary: list[str], method: str) -> int:
-        subject, chosen = self._resolve(target), self._one(method)
+    def sweep(self, vary: list[str]) -> int:
         values: dict[str, list[Any]] = {}
         for key, listed in (split_assignment(text, "--vary") for text in vary):
             values.setdefault(key, []).extend(parse_values(listed))
+        return self._study(values)
+
+    def _study(self, vary: dict[str, list[Any]] | None, **more: Any) -> int:
+        journal = self.outputs.journal_path()
         with display.progress_line() as progress:
-            results = list(
-                api.sweep_results(subject, values, method=chosen, progress=progress, **self._options())
-            )
-        if self._save(results, [result.to_dict() for result in results], list(values)):
-            display.sweep(results, list(values))
-        return _exit_status(results)
+            more |= {"vary": vary, "seeds": self.seeds, "journal": journal, "progress": progress}
+            groups = api.study(self.subjects, self.methods, **self.running, **self.options, **more)
+        results = [result for group in groups for result in group]
+        planned = len(self.subjects) * len(self.methods) * len(self.seeds)
+        for values in (vary or {}).values():
+            planned *= len(values)
+        complete = len(results) == planned and not any(result.interrupted for result in results)
+        if results:
+            self.outputs.write_results([result.to_dict() for result in results], results, list(vary or ()))
+            if self.outputs.leave_stdout_free:
+                display.sweep(results, list(vary)) if vary else display.comparisons(groups)
+            display.contradictions(results)
+        if journal and complete and not self.outputs.journal:
+            journal.unlink(missing_ok=True)
+        if not complete:
+            advice = f"; the same command resumes from {journal}" if journal else ""
+            print(f"interrupted{advice}", file=sys.stderr)
+        return _exit_status(results) if results else 4
 
-    def _resolve(self, target: str) -> Any:
-        """Everything that can be wrong with the input is found before anything is solved."""
-        outputs = [path for path in (self.json, self.csv) if path]
-        if len(outputs) == 2 and outputs[0].resolve() == outputs[1].resolve():
-            raise InputError(f"{outputs[0]}: --json and --csv name the same file")
-        for path in outputs:
-            if path != _STDOUT:
-                require_writable(path)
-            if path.is_file() and os.path.isfile(target) and path.samefile(target):
-                raise InputError(f"{path}: writing the result there would overwrite the case")
-        return resolve(target, parse_changes(self.assignments))
-
-    def _methods(self, names: str) -> list[Method]:
-        try:
-            Options(self.time_limit, self.gap, self.seed)
-            return get_methods(names)
-        except ValueError as error:
-            raise InputError(str(error)) from None
-
-    def _one(self, name: str) -> Method:
-        if "," in name:
-            raise InputError(f"--method {name}: name one method, or use `gdpnet compare` for several")
-        return self._methods(name)[0]
-
-    def _options(self) -> dict[str, Any]:
-        return {
-            "time_limit": self.time_limit,
-            "gap": self.gap,
-            "seed": self.seed,
-            "strengthen": not self.plain,
-        }
-
-    def _save(self, results: list[Result], document: Any, keys: list[str]) -> bool:
-        """Write the files. True if standard output is still free for the tables."""
-        if self.json:
-            _write(self.json, json.dumps(document, indent=1, allow_nan=False) + "\n")
-        if self.csv:
-            rows = [{"target": r.target, **{key: r.changes[key] for key in keys}, **r.row()} for r in results]
-            cells = [{key: _inert(cell) for key, cell in row.items()} for row in rows]
-            _write(self.csv, pd.DataFrame(cells, dtype=object).to_csv(index=False))
-        return _STDOUT not in (self.json, self.csv)
+    def strength(self, top: int) -> int:
+        with display.progress_line() as progress:
+            options: dict[str, Any] = {"journal": self.outputs.journal, "progress": progress}
+            options |= self.options | self.running
+            found = lab.strength(self.subjects[0], self.methods, **options)
+        document = {name: json.loads(t.to_json(orient="records")) for name, t in found.tables().items()}
+        self.outputs.write({"format": 1, **document}, found.methods)
+        if self.outputs.leave_stdout_free:
+            display.strength(found.results, document, top)
+        display.contradictions(found.results)
+        return _exit_status(found.results) if found.results else 4
 
 
-def _write(path: Path, text: str) -> None:
-    if path == _STDOUT:
-        sys.stdout.write(text)
-    else:
-        write_text(path, text)
+def _seeds(listed: str | None, seed: int) -> list[int]:
+    try:
+        return [seed] if listed is None else list(dict.fromkeys(int(part) for part in listed.split(",")))
+    except ValueError:
+        raise InputError(f"--seeds {listed}: expected whole numbers between commas, as in 0,1,2") from None
 
 
-def _inert(cell: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell
+def _solver_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    roles = (text.rpartition("=") for text in given["solver"] or [])
+    options = (split_assignment(text, "--solver-option") for text in given["solver_option"] or [])
+    return {
+        "solver": {role or "minlp": name for role, _, name in roles},
+        "solver_options": {key: parse_value(value) for key, value in options},
+    }
 
 
 def _exit_status(results: list[Result]) -> int:

@@ -13,6 +13,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from gdpnet.tables import number
+
 if TYPE_CHECKING:
     from gdpnet.result import Result
     from transforms import Progress
@@ -23,15 +25,6 @@ _LOG_EVERY = 5.0
 
 def _console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
-
-
-def number(value: Any) -> str:
-    """Six significant digits, but never fewer than the whole part."""
-    if value is None:
-        return "-"
-    if not isinstance(value, float):
-        return str(value)
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0.0:,.6g}" if abs(value) > 1e-9 else "0"
 
 
 def _percent(gap: float | None) -> str:
@@ -50,7 +43,12 @@ def _table(title: str, rows: Sequence[Mapping[str, Any]], units: Mapping[str, st
             ]
             is_text = any(isinstance(row[key], str) and not row[key][:1].isdigit() for row in rows)
             width = max(*(cell.cell_len for cell in cells), *map(len, heading.split("\n")))
-            columns[key] = heading, cells, "left" if is_text and key != "gap" else "right", width + 2
+            columns[key] = (
+                heading,
+                cells,
+                "left" if is_text and not key.startswith("gap") else "right",
+                width + 2,
+            )
     first, *rest = columns
     limit = console.width if console.is_terminal else math.inf
     groups = [[first]]
@@ -83,7 +81,7 @@ def _outcome(result: Result) -> dict[str, Any]:
 
 def _units(result: Result) -> dict[str, str]:
     times = dict.fromkeys(("build", "solve", "time"), "s")
-    return times | dict.fromkeys(("objective", "bound", "relaxation", "amount"), result.unit)
+    return times | dict.fromkeys(("objective", "bound", "relaxation", "root_bound", "amount"), result.unit)
 
 
 def _notes(labelled: Sequence[tuple[str, Result]]) -> None:
@@ -120,31 +118,85 @@ def solution(result: Result) -> None:
     _notes([(result.method, result)])
 
 
-def comparison(results: Sequence[Result]) -> None:
+def comparisons(groups: Sequence[Sequence[Result]]) -> None:
+    for results in groups:
+        labels = _telling_apart(results, ["seed"])
+        rows = [
+            {
+                "method": result.method,
+                **{label: getattr(result, label) for label in labels},
+                **_outcome(result),
+                "relaxation": result.relaxation,
+                **_effort(result),
+                "iters": result.iterations,
+                "build": f"{result.build_seconds:.1f}",
+                "solve": f"{result.solve_seconds:.1f}",
+            }
+            for result in results
+        ]
+        _table(_title(results[0]), rows, _units(results[0]))
+        _notes([(result.method, result) for result in results])
+
+
+def _effort(result: Result) -> dict[str, Any]:
+    size = result.size
+    counts = {"vars": size.variables, "binary": size.binaries, "rows": size.constraints} if size else {}
+    return dict.fromkeys(("vars", "binary", "rows")) | counts | {"nodes": result.nodes}
+
+
+def _telling_apart(results: Sequence[Result], labels: Sequence[str]) -> list[str]:
+    return [label for label in labels if len({getattr(result, label) for result in results}) > 1]
+
+
+def sweep(results: Sequence[Result], keys: Sequence[str]) -> None:
+    labels = _telling_apart(results, ["method", "seed"])
+    for target in dict.fromkeys(result.target for result in results):
+        own = [result for result in results if result.target == target]
+        points = [
+            {key: "none" if r.changes[key] is None else r.changes[key] for key in keys}
+            | {label: getattr(r, label) for label in labels}
+            for r in own
+        ]
+        rows = [{**p, **_outcome(r), "time": f"{r.seconds:.1f}"} for p, r in zip(points, own, strict=True)]
+        _table(_title(own[0], keys), rows, _units(own[0]))
+        _notes([(", ".join(map(str, p.values())), r) for p, r in zip(points, own, strict=True)])
+
+
+def strength(results: Sequence[Result], tables: Mapping[str, Sequence[Mapping[str, Any]]], top: int) -> None:
+    if not results:
+        return
     rows = [
         {
             "method": result.method,
-            **_outcome(result),
+            "status": result.status,
+            "objective": result.objective,
             "relaxation": result.relaxation,
-            "vars": result.size and result.size.variables,
-            "binary": result.size and result.size.binaries,
-            "rows": result.size and result.size.constraints,
-            "nodes": result.nodes,
-            "iters": result.iterations,
-            "build": f"{result.build_seconds:.1f}",
-            "solve": f"{result.solve_seconds:.1f}",
+            "solved": {True: "yes", False: "limit", None: None}[result.relaxation_solved],
+            "gap_closed": None if result.gap_closed is None else f"{result.gap_closed:.1%}",
+            "root_bound": result.root_bound,
+            **_effort(result),
+            "coefficients": f"{size.smallest_coefficient:.1g} to {size.largest_coefficient:.1g}"
+            if (size := result.size) and size.largest_coefficient
+            else None,
+            "time": f"{result.seconds:.1f}",
         }
         for result in results
     ]
     _table(_title(results[0]), rows, _units(results[0]))
     _notes([(result.method, result) for result in results])
+    if ranked := tables["disjunctions"]:
+        hidden = {f"fractional_{result.method}" for result in results[1:] if result.method != "hull"}
+        ranked = [{key: x for key, x in row.items() if key not in hidden} for row in ranked]
+        shown = [
+            {key.replace("fractional_", "fractional\n"): x for key, x in row.items()} for row in ranked[:top]
+        ]
+        _table(f"Where to tighten: {len(shown)} of {len(ranked)} disjunctions", shown)
+    if tables["strengthenings"]:
+        _table(f"What each strengthening adds to {results[0].method}", tables["strengthenings"])
 
 
-def sweep(results: Sequence[Result], keys: Sequence[str]) -> None:
-    points = [{key: "none" if r.changes[key] is None else r.changes[key] for key in keys} for r in results]
-    rows = [{**p, **_outcome(r), "time": f"{r.seconds:.1f}"} for p, r in zip(points, results, strict=True)]
-    _table(_title(results[0], keys), rows, _units(results[0]))
-    _notes([(", ".join(map(str, p.values())), r) for p, r in zip(points, results, strict=True)])
+def disjunctions(rows: Sequence[Mapping[Any, Any]]) -> None:
+    _table("Disjunctions", rows)
 
 
 def contradictions(results: Sequence[Result]) -> None:
@@ -172,8 +224,10 @@ def progress_line() -> Iterator[Callable[[Progress], None]]:
             return
         if last is None or last.method != state.method or state.seconds < last.seconds:
             last = state._replace(objective=None)
-        if state.seconds >= last.seconds + _LOG_EVERY or (
-            last.objective is None and state.objective is not None
+        if (
+            "/" in state.method
+            or state.seconds >= last.seconds + _LOG_EVERY
+            or (last.objective is None and state.objective is not None)
         ):
             print(line, file=sys.stderr, flush=True)
             last = state

@@ -8,23 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from gdpnet.cli import main
-
 ONE_HEADER = ["hydrogen-1", "--set", "settings.headers=1"]
 TESTS = Path(__file__).parents[1]
-
-
-@pytest.fixture
-def run(capsys, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["gdpnet", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_cases(run):
@@ -123,3 +108,16 @@ def test_ctrl_c_gives_the_best_design_so_far():
 def test_help_loads_no_heavy_library():
     script = "import sys, gdpnet.cli; print({'pyomo', 'pandas', 'pint', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_the_lab_commands(run):
+    status, out, _ = run("explain", "battery:logical", "--method", "hull")
+    assert status == 0 and "second" in out and "What hull makes of it" in out
+    assert run("explain", "battery:logical", "second", "--latex")[1].startswith("\\[")
+    status, out, _ = run("strength", "battery:circles", "--methods", "mbigm", "--json", "s.json")
+    assert status == 0 and "55.1%" in out and "Where to tighten" in out
+    assert [row["m"] for row in json.loads(Path("s.json").read_text())["m_values"]] == [84, 112]
+    assert run("export", "hydrogen-1", "h.lp")[0] == 0 and "binary" in Path("h.lp").read_text()
+    options = ["--solver", "highs", "--solver-option", "presolve=off", "--latex", "-"]
+    status, out, _ = run("compare", "battery:linear", "--methods", "hull", *options)
+    assert status == 0 and "battery:linear & hull & optimal & 7 &" in out

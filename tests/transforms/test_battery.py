@@ -6,6 +6,8 @@ from battery import KNOWN, random_gdp
 import transforms
 
 METHODS = [name for name in transforms.METHODS if name not in ("gloa", "mpec")]
+METHODS += ["tighten+bigm", "basic-steps+hull", "tighten+basic-steps+lbb"]
+NOT_QUADRATIC = ("concave_profit", "bilinear", "negative_denominator")
 
 
 def assert_answer(result, answer, proves):
@@ -25,7 +27,7 @@ def assert_answer(result, answer, proves):
 
 
 def proves(method, convex):
-    return method != "search" and (convex or method != "loa")
+    return method not in ("search", "ldsda") and (convex or method != "loa")
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -33,7 +35,12 @@ def proves(method, convex):
 def test_known_answer(name, method):
     build, answer, convex = KNOWN[name]
     model = build()
-    assert_answer(transforms.solve(model, method, time_limit=20), answer, proves(method, convex))
+    result = transforms.solve(model, method, time_limit=20)
+    if method == "hull-exact" and name in NOT_QUADRATIC:
+        assert result.status == "unsupported" and "disjunction pick" in result.message
+        return
+    settled = method == "ldsda" and name == "everything_settled"
+    assert_answer(result, answer, settled or proves(method, convex))
     if answer is not None:
         assert transforms.verify(model).passed
 

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+from transforms.derived import Derived
+from transforms.errors import Unsupported
+from transforms.problem import Problem
 from transforms.run import Run
 from transforms.worker import Task
 
@@ -13,6 +17,10 @@ class Method(ABC):
     """A value that says how to solve. It reports to the `Run`, or raises `Unsupported`."""
 
     name: ClassVar[str]
+    keeps_convexity: ClassVar[bool] = True
+    """Its relaxation of convex disjuncts is convex."""
+    whole_model: ClassVar[bool] = False
+    """What it makes of one disjunction depends on the rest of the model."""
 
     @abstractmethod
     def run(self, run: Run) -> None: ...
@@ -20,3 +28,13 @@ class Method(ABC):
     def tasks(self) -> list[Task]:
         """What to run side by side, each in its own process."""
         return [self.run]
+
+    def relaxation_task(self) -> Task | None:
+        """What bounds its continuous relaxation, if it has one."""
+        return None
+
+    def reformulate(
+        self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
+    ) -> Derived:
+        """The problem with no disjunctions. Solves that only tighten it end at the deadline."""
+        raise Unsupported(f"{self.name} works on the disjunctions themselves, and makes no algebra of them")

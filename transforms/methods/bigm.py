@@ -8,8 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
-from transforms.bounds import complete_bounds, defined_throughout, prepare_big_m, require_bounds
-from transforms.errors import Unsupported
+from transforms.bounds import complete_bounds, prepare_big_m, require_bounds, require_defined, undefined
 from transforms.methods.reformulation import Reformulation
 from transforms.standard import StandardForm
 
@@ -33,12 +32,9 @@ class BigM(Reformulation):
                 given[constraint] = value
         open_rows = [row for row, constraint in lacking if constraint not in given]
         require_bounds(standard, open_rows, box)
-        for row, _ in standard.disjunctive:
-            if row in open_rows or not defined_throughout(row.body, *box):
-                raise Unsupported(
-                    f"{row.source.name} is not defined everywhere within its variables' bounds, and big-M "
-                    "evaluates it even when its disjunct is not chosen: narrow the bounds, or use hull or lbb"
-                )
+        require_defined(standard, box, "big-M")
+        if open_rows:
+            raise undefined(standard, open_rows[0], "big-M")
         pyo.TransformationFactory("gdp.bigm").apply_to(standard.model, bigM=given)
         if given and not self.trust_suffixes:
             return "no bound is claimed: some M values come from the model's BigM suffix, not from bounds"

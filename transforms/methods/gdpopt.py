@@ -9,10 +9,6 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any
-
-import pyomo.environ as pyo
-from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 
 from transforms.bounds import complete_bounds, prepare_big_m, require_bounds
 from transforms.errors import Stopped, Unbounded
@@ -21,7 +17,7 @@ from transforms.methods.bigm import BigM
 from transforms.problem import Problem
 from transforms.program import Point
 from transforms.run import Run
-from transforms.solvers import scip
+from transforms.solvers import adapter
 from transforms.solvers.outcome import Outcome
 from transforms.standard import StandardForm
 
@@ -59,10 +55,15 @@ class Session:
         require_bounds(self.standard, rows, box)
 
     def subsolver(self, role: str, solve: Callable[[Problem], Outcome]) -> str:
-        """Register a function as a Pyomo solver, which is the only way GDPopt takes one."""
-        name = f"transforms.{role}"
-        pyo.SolverFactory.register(name)(lambda **_: _Subsolver(self, solve))
-        return name
+        """A Pyomo solver that calls `solve`, and never passes the end of the run off as infeasibility."""
+
+        def guarded(problem: Problem) -> Outcome:
+            outcome = Outcome() if self.run.over else solve(problem)
+            if self.run.over and not outcome.finished:
+                raise Stopped
+            return outcome
+
+        return adapter.register(role, guarded)
 
     def offer(self, problem: Problem, point: Point) -> None:
         self.run.offer(self.standard.read(problem.model, problem, point))
@@ -81,7 +82,8 @@ class Session:
                 on_bound(bound)
             return run.over
 
-        outcome = scip.solve(
+        outcome = run.options.solvers.globally(
+            "minlp",
             problem.program(),
             min(seconds, run.remaining),
             run.options.gap / 4,
@@ -100,32 +102,22 @@ class Session:
         if outcome.unbounded:
             raise Unbounded
         self.explored = min(self.explored, outcome.bound)
+        self.log("subproblem", problem, outcome)
         return outcome
 
-
-class _Subsolver:
-    """Never raises on an infeasible problem, and never passes a limit off as infeasibility."""
-
-    def __init__(self, session: Session, solve: Callable[[Problem], Outcome]) -> None:
-        self.run, self.function = session.run, solve
-
-    def available(self, exception_flag: bool = False) -> bool:
-        return True
-
-    def solve(self, model: Any, **_: Any) -> SolverResults:
-        if self.run.over:
-            raise Stopped
-        problem = Problem(model)
-        outcome = self.function(problem)
-        if self.run.over and not outcome.finished:
-            raise Stopped
-        results = SolverResults()
-        results.solver.status = SolverStatus.ok
-        results.problem.lower_bound, results.problem.upper_bound = outcome.bound, outcome.objective
-        if outcome.point is None:
-            results.solver.termination_condition = TerminationCondition.infeasible
-        else:  # GDPopt takes no bound from a point that is only `feasible`, as that of an unbounded master is
-            ending = TerminationCondition.feasible if outcome.unbounded else TerminationCondition.optimal
-            results.solver.termination_condition = ending
-            problem.load(outcome.point)
-        return results
+    def log(self, step: str, problem: Problem, outcome: Outcome) -> None:
+        """A master is logged with the disjuncts that it picks, and any other step with those it was given."""
+        run, original = self.run, self.run.problem
+        if step in ("cover", "master"):
+            point = self.standard.read(problem.model, problem, outcome.point) if outcome.point else []
+            chosen = [i for i, level in enumerate(point[: len(original.disjuncts)]) if level > 0.5]
+        else:
+            indicators = enumerate(problem.model.columns[: len(original.disjuncts)])
+            chosen = [i for i, y in indicators if not isinstance(y, float) and y.fixed and y.value > 0.5]
+        levels = {"value": math.inf if step == "cover" else outcome.objective}
+        levels |= {"incumbent": run.objective, "bound": run.bound}
+        run.log(
+            {"step": step, "disjuncts": [original.label(original.disjuncts[i]) for i in chosen]}
+            | {"feasible": outcome.point is not None}
+            | levels
+        )

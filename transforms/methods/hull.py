@@ -37,10 +37,30 @@ class Hull(Reformulation):
     def apply(self, standard: StandardForm) -> str | None:
         box = complete_bounds(standard)
         require_bounds(standard, (row for row, _ in standard.disjunctive), box)
+        self.transform(standard.model, standard, box)
+        return None
+
+    def transform(self, model: Any, standard: StandardForm, box: Box) -> None:
+        """`model` is that of `standard`, or a clone of it."""
         depth = max((_depth(c) for row, c in standard.disjunctive if row.body.terms), default=1)
         pyo.TransformationFactory("gdp.hull").apply_to(
-            standard.model, EPS=self.epsilon ** (1 / depth), well_defined_points=_centres(standard, box)
+            model, EPS=self.epsilon ** (1 / depth), well_defined_points=_centres(model, standard, box)
         )
+
+
+@dataclass(frozen=True)
+class ExactHull(Reformulation):
+    """The hull of linear and quadratic disjuncts with no epsilon (Gusev and Bernal Neira 2025)."""
+
+    name = "hull-exact"
+    flat = True
+
+    def apply(self, standard: StandardForm) -> str | None:
+        require_bounds(standard, (row for row, _ in standard.disjunctive), complete_bounds(standard))
+        for row, _ in standard.disjunctive:
+            if row.body.degree > 2:
+                raise Unsupported(f"{standard.problem.locate(row)} is neither linear nor quadratic: use hull")
+        pyo.TransformationFactory("gdp.hull").apply_to(standard.model, exact_hull_quadratic=True)
         return None
 
 
@@ -49,22 +69,25 @@ def _depth(component: Any) -> int:
     return 0 if parent is None else _depth(parent) + (parent.ctype is Disjunct)
 
 
-def _centres(standard: StandardForm, box: Box) -> dict[Any, Any]:
+def _centres(model: Any, standard: StandardForm, box: Box) -> dict[Any, Any]:
     """For each disjunction, a point at which all its rows are defined. Pyomo would ask Gurobi for it."""
     nonlinear: dict[Any, list[Row]] = {}
     for row, constraint in standard.disjunctive:
         if row.body.terms:
             nonlinear.setdefault(constraint.parent_block(), []).append(row)
     centres = {}
-    for disjunction in standard.model.component_data_objects(Disjunction, descend_into=Disjunct):
+    originals, twins = (
+        m.component_data_objects(Disjunction, descend_into=Disjunct) for m in (standard.model, model)
+    )
+    for disjunction, twin in zip(originals, twins, strict=True):
         rows = [row for term in disjunction.disjuncts for row in nonlinear.get(term, ())]
         columns = sorted({column for row in rows for column in row.body.nonlinear_columns()})
         point = next((p for p in _trial_points(columns, box) if all(_defined(row, p) for row in rows)), None)
         if point is None:
-            names = ", ".join(row.source.name for row in rows)
+            names = ", ".join(standard.problem.locate(row) for row in rows)
             raise Unsupported(f"the hull found no point at which all of these are defined: {names}")
-        centres[disjunction] = DefaultComponentMap(int)
-        centres[disjunction].update((standard.model.columns[c], point[c]) for c in columns if point[c])
+        centres[twin] = DefaultComponentMap(int)
+        centres[twin].update((model.columns[c], point[c]) for c in columns if point[c])
     return centres
 
 

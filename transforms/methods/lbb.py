@@ -40,6 +40,7 @@ class _Tree(GDP_LBB_Solver):
 
     def solve_node(self, problem: Problem) -> Outcome:
         outcome = self.session.solve_globally(problem, on_bound=self.prove)
+        self.session.log("node", problem, outcome)
         if outcome.unbounded and not self.node.num_unbranched_disjunctions:
             raise Unbounded
         if not outcome.finished and not outcome.unbounded:

@@ -15,7 +15,6 @@ from transforms.methods.gdpopt import LogicBased, Session
 from transforms.methods.ric import decompose
 from transforms.problem import Problem
 from transforms.run import Run
-from transforms.solvers import local
 from transforms.solvers.outcome import Outcome
 
 
@@ -54,12 +53,15 @@ def _solve_locally(session: Session, problem: Problem, seconds: float) -> Outcom
         return Outcome.infeasible()
     if program.is_linear or any(program.integer[column] for column in program.used_columns()):
         return None
-    outcome = local.solve(program, problem.start(), min(seconds, session.run.remaining))
+    outcome = session.run.options.solvers.locally(
+        program, problem.start(), min(seconds, session.run.remaining)
+    )
     if outcome.point is None or not outcome.finished or not evaluate(problem, outcome.point).passed:
         return None
     session.explored = -math.inf
     if outcome.objective < session.run.objective:
         session.offer(problem, outcome.point)
+    session.log("subproblem", problem, outcome)
     for row, multiplier in outcome.multipliers:
         if row.body.terms and abs(multiplier) > 1e-8:
             problem.model.dual[row.source] = -multiplier

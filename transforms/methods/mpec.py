@@ -42,14 +42,15 @@ class MPEC(Method):
 
     def run(self, run: Run) -> None:
         problem = run.problem
-        pairs = {choice.members: _sides(problem, choice) for choice in problem.choices}
+        pairs = {choice.members: sides_of(problem, choice) for choice in problem.choices}
         discrete = [
             c for row in problem.rows + problem.logic for c in row.body.columns() if problem.integer[c]
         ]
         for column in (*discrete, *(c for c in problem.objective.columns() if problem.integer[c])):
             if problem.lower[column] < problem.upper[column] and problem.variables[column] is not None:
                 raise Unsupported(
-                    f"{problem.variables[column].name} is discrete, and in a constraint or the objective"
+                    f"{problem.label(problem.variables[column])} is discrete, "
+                    "and in a constraint or the objective"
                 )
         program, products = _complementarity_form(problem, pairs)
         run.built(replace(program, rows=program.rows + products).size())
@@ -67,8 +68,8 @@ class MPEC(Method):
                 overlap.add(row.body.restrict(fixed))
             for iteration, penalty in enumerate(self.penalties, 1):
                 objective = Form().add(program.objective).add(overlap, penalty * size)
-                outcome = local.solve(
-                    replace(program, objective=objective), point, run.remaining / 3, anchor, **_OPTIONS
+                outcome = run.options.solvers.locally(
+                    replace(program, objective=objective), point, run.remaining / 3, anchor=anchor, **_OPTIONS
                 )
                 point = outcome.point or point
                 run.count(iterations=iteration)
@@ -82,7 +83,9 @@ def _settle(run: Run, point: Point, anchor: float) -> Point:
     with contextlib.suppress(Infeasible):
         program, before = run.problem.fixed(point).reduced(), math.inf
         for _ in range(4):
-            outcome = local.solve(program, point, run.remaining / 2, anchor, **_OPTIONS)
+            outcome = run.options.solvers.locally(
+                program, point, run.remaining / 2, anchor=anchor, **_OPTIONS
+            )
             if outcome.point is None:
                 break
             run.offer(outcome.point, polished=outcome.finished or run.objective < math.inf)
@@ -113,8 +116,8 @@ def _complementarity_form(problem: Problem, pairs: dict[tuple[int, ...], Sides])
     return program, [row for row in made.rows if row.body.terms]
 
 
-def _sides(problem: Problem, choice: Choice) -> Sides:
-    name = choice.component.name
+def sides_of(problem: Problem, choice: Choice) -> Sides:
+    name = problem.label(choice.component)
     if len(choice.members) != 2 or choice.owner != GLOBAL or not choice.exclusive:
         raise Unsupported(
             f"{name} is no complementarity: it must be exclusive, of two disjuncts and not nested"
@@ -134,7 +137,7 @@ def _slack(problem: Problem, row: Row, name: str) -> Form:
             if abs(end - limit) <= 1e-12 * max(1.0, abs(end)):
                 return Form().add(Form(-end).add(row.body), sign / (most - least or 1.0))
     raise Unsupported(
-        f"{name} is no complementarity: {row.source.name} holds no quantity at the end of its range"
+        f"{name} is no complementarity: {problem.label(row.source)} holds no quantity at the end of its range"
     )
 
 

@@ -1,13 +1,15 @@
-"""Methods that turn the GDP into one mixed-integer program and hand it to SCIP."""
+"""Methods that turn the GDP into one mixed-integer program and hand it to a global solver."""
 
 from __future__ import annotations
 
 import math
+import time
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
+from transforms.derived import Derived
 from transforms.errors import Unbounded
 from transforms.methods.base import Method
 from transforms.problem import Problem
@@ -15,9 +17,13 @@ from transforms.program import Point, Program
 from transforms.run import Run
 from transforms.solvers import highs, scip
 from transforms.standard import StandardForm
+from transforms.worker import Task
 
 
 class Reformulation(Method):
+    flat: ClassVar[bool] = False
+    """Nested disjunctions are lifted to the top first."""
+
     @abstractmethod
     def apply(self, standard: StandardForm) -> str | None:
         """Transform `standard.model` in place. Return a reason if the result may cut off designs."""
@@ -25,12 +31,26 @@ class Reformulation(Method):
     def run(self, run: Run) -> None:
         Reformulated(self, run).solve()
 
+    def reformulate(
+        self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
+    ) -> Derived:
+        standard = StandardForm(problem, self.flat, deadline)
+        return Derived(standard, earlier, self.apply(standard))
+
+    def relaxation_task(self) -> Task | None:
+        return self.relax
+
     def relax(self, run: Run) -> None:
         """Prove a bound on the reformulation with every discrete variable made continuous."""
         reformulated = Reformulated(self, run)
         program = replace(reformulated.program, integer=[False] * len(reformulated.program.integer))
         if reformulated.exact:
-            outcome = scip.solve(program, run.remaining, on_progress=lambda bound, _: run.prove(bound))
+            solver = highs.solve if program.is_linear else scip.solve
+            watch: dict[str, Any] = {} if program.is_linear else {"on_progress": lambda x, _: run.prove(x)}
+            outcome = solver(program, run.remaining, 1e-6, **watch)
+            if outcome.point is not None and not outcome.unbounded:
+                run.relaxed(reformulated.derived.invert(outcome.point))
+            run.count(relaxation_solved=outcome.finished)
             run.prove(outcome.bound)
 
 
@@ -39,26 +59,16 @@ class Reformulated:
 
     def __init__(self, method: Reformulation, run: Run) -> None:
         self.run = run
-        self.standard = StandardForm(run.problem)
-        doubt = method.apply(self.standard)
-        if doubt:
-            run.note(doubt)
-        self.exact = not doubt
-        self._algebraic = Problem(self.standard.model)
-        self.program = self._algebraic.program()
-
-    def column(self, original: int) -> int | None:
-        """Where a column of the problem went. None if it is settled or unused."""
-        variable = self.standard.model.columns[original]
-        return None if isinstance(variable, float) else self._algebraic.find(variable)
+        self.derived = method.reformulate(run.problem, time.monotonic() + run.remaining / 3)
+        if self.derived.doubt:
+            run.note(self.derived.doubt)
+        self.exact = not self.derived.doubt
+        self.program = self.derived.problem.program()
 
     def indicators(self, disjuncts: Iterable[Any]) -> list[int]:
         originals = (self.run.problem.find(disjunct.binary_indicator_var) for disjunct in disjuncts)
-        columns = (self.column(original) for original in originals if original is not None)
+        columns = (self.derived.column(original) for original in originals if original is not None)
         return [column for column in columns if column is not None]
-
-    def invert(self, point: Point) -> Point:
-        return self.standard.read(self.standard.model, self._algebraic, point)
 
     def bound_linearly(self) -> None:
         """A first bound, from the linear rows alone. SCIP's own root can take long on a large model."""
@@ -86,10 +96,16 @@ class Reformulated:
                 self.program, run.remaining, on_progress=report, tolerance=tolerance, **options
             )
             report(outcome.bound, outcome.nodes)
+            if self.exact and not nodes and math.isfinite(outcome.root_bound):
+                run.count(root_bound=outcome.root_bound)
             nodes += outcome.nodes
             if self.exact and outcome.bound == math.inf:
                 run.prove(math.inf)
-            if run.over or outcome.point is None or not outcome.finished or not self.exact:
+            if (
+                run.over
+                or outcome.point is None
+                or not (outcome.finished and self.exact and math.isfinite(outcome.bound))
+            ):
                 return
 
     def _solve(self, program: Program, seconds: float, **options: Any) -> scip.Outcome:
@@ -97,9 +113,10 @@ class Reformulated:
 
         def offer(point: Point) -> None:
             if program.objective.value(point) < run.objective:
-                run.offer(self.invert(point))
+                run.offer(self.derived.invert(point))
 
-        outcome = scip.solve(
+        outcome = run.options.solvers.globally(
+            "minlp",
             program,
             min(seconds, run.remaining),
             run.options.gap / 2,

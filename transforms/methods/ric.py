@@ -12,7 +12,6 @@ from pyomo.contrib.gdpopt.ric import GDP_RIC_Solver
 from transforms.errors import Stopped
 from transforms.methods.gdpopt import LogicBased, Session
 from transforms.problem import Problem
-from transforms.solvers import highs
 from transforms.solvers.outcome import Outcome
 
 
@@ -35,11 +34,14 @@ def decompose(
 
     def master(problem: Problem) -> Outcome:
         run.count(iterations=algorithm.initialization_iteration + algorithm.iteration)
-        outcome = highs.solve(problem.program(), run.remaining, run.options.gap / 4, seed=run.options.seed)
+        outcome = run.options.solvers.globally(
+            "mip", problem.program(), run.remaining, run.options.gap / 4, seed=run.options.seed
+        )
         empty = outcome.bound == math.inf
         # Before the first iteration the master only looks for disjuncts to cover, with another objective.
         if (exact and algorithm.iteration) or (empty and (exact or session.explored == math.inf)):
             run.prove(min(outcome.bound, session.explored))
+        session.log("master" if algorithm.iteration else "cover", problem, outcome)
         if outcome.point is None and not empty:
             raise Stopped
         return outcome

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import highspy
 import numpy as np
@@ -35,6 +37,7 @@ def solve(
     seed: int = 0,
     cutoff: float = math.inf,
     hasty: bool = False,
+    settings: Mapping[str, Any] | None = None,
 ) -> Outcome:
     """A point above `cutoff` is not returned. `hasty` suits the search: many small problems, no proof."""
     deadline = time.monotonic() + seconds
@@ -48,7 +51,7 @@ def solve(
     solver = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "random_seed": seed, "mip_rel_gap": gap}
     options |= (_HASTY if hasty else {}) | ({"objective_bound": cutoff} if cutoff < math.inf else {})
-    for name, setting in {**options, "time_limit": float(max(seconds, 0.01))}.items():
+    for name, setting in {**options, "time_limit": float(max(seconds, 0.01)), **(settings or {})}.items():
         solver.setOptionValue(name, setting)
     solver.passModel(_build(program, columns))
     solver.run()
@@ -74,6 +77,14 @@ def solve(
     elif outcome.finished:
         outcome.bound = outcome.objective
     return outcome
+
+
+def validate(settings: Mapping[str, Any]) -> None:
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    for name, value in settings.items():
+        if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS has no option '{name}' that can be {value!r}")
 
 
 def _build(program: Program, columns: list[int]) -> highspy.HighsLp:

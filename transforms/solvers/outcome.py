@@ -19,6 +19,8 @@ class Outcome:
     """The solver ended by its own criteria, not by a limit."""
     unbounded: bool = False
     nodes: int = 0
+    root_bound: float = -math.inf
+    """The bound before the first branching."""
     multipliers: list[tuple[Row, float]] = field(default_factory=list)
     """Positive where the upper side binds."""
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 import pyscipopt
+from pyomo.common.tee import capture_output
 from pyscipopt import SCIP_EVENTTYPE
 
 from transforms.algebra import Form
@@ -33,6 +34,7 @@ def solve(
     priorities: Mapping[int, int] | None = None,
     heuristics: bool = True,
     lean: bool = False,
+    settings: Mapping[str, Any] | None = None,
 ) -> Outcome:
     """`on_point` gets each better point; `on_progress(bound, nodes)` returns True to stop the solve.
 
@@ -62,6 +64,7 @@ def solve(
     if lean:
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setParam("propagating/obbt/freq", -1)
+    model.setParams(settings or {})
     for column, priority in (priorities or {}).items():
         if column in variables:
             model.chgVarBranchPriority(variables[column], priority)
@@ -82,14 +85,28 @@ def solve(
         raise watcher.error
     status, nodes = model.getStatus(), model.getNTotalNodes()
     if status == "infeasible":
-        return Outcome(bound=watcher.limit, finished=True, nodes=nodes)
+        return Outcome(bound=watcher.limit, finished=True, nodes=nodes, root_bound=watcher.root_bound())
     if status in ("unbounded", "inforunbd"):
         found = solve(replace(program, objective=Form()), deadline - time.monotonic())
         return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
     outcome = Outcome(bound=watcher.bound(), finished=status in _FINISHED, nodes=nodes)
+    outcome.root_bound = watcher.root_bound()
     if model.getNSols():
         outcome.point, outcome.objective = best_point(), model.getSolObjVal(model.getBestSol())
     return outcome
+
+
+def validate(settings: Mapping[str, Any]) -> None:
+    model = pyscipopt.Model()
+    known = model.getParams()
+    for name, value in settings.items():
+        if name not in known:
+            raise ValueError(f"SCIP has no option '{name}'")
+        try:
+            with capture_output(capture_fd=True):
+                model.setParam(name, value)
+        except (ValueError, TypeError, OverflowError):
+            raise ValueError(f"SCIP's option '{name}' cannot be {value!r}") from None
 
 
 def _build(program: Program) -> tuple[Any, dict[int, Any]]:
@@ -131,6 +148,10 @@ class _Watcher(pyscipopt.Eventhdlr):
     def bound(self) -> float:
         bound = self.model.getDualbound()
         return min(math.copysign(math.inf, bound) if self.model.isInfinity(abs(bound)) else bound, self.limit)
+
+    def root_bound(self) -> float:
+        root = self.model.getDualboundRoot() if self.model.getNTotalNodes() > 1 else math.inf
+        return min(math.copysign(math.inf, root) if self.model.isInfinity(abs(root)) else root, self.bound())
 
     def lower_limit(self) -> None:
         if (cutoff := self.cutoff()) < self.limit:

@@ -13,6 +13,9 @@ from gdpnet.networks.fuel_schedule.mixing import mixed
 
 Row = dict[str, Any]
 
+_TRACE = 1e-7
+"""Less than this share of a demand is solver noise. It leaves the model, so that costs and tables agree."""
+
 _UNITS = {
     "Nm3/h": ("flow", "not_taken", "flow_at_from", "flow_at_to"),
     "MPa": ("pressure",),
@@ -24,6 +27,9 @@ _UNITS = {
 
 def design(case: FuelScheduleCase, model: Any) -> Design:
     layout = model.layout
+    for energy in model.burnt.values():
+        if energy.value <= _TRACE * energy.ub:
+            energy.set_value(0.0)
     rows: dict[str, list[Row]] = {
         name: [] for name in ("supplies", "consumers", "nodes", "pipes", "compositions")
     }
@@ -76,7 +82,7 @@ def design(case: FuelScheduleCase, model: Any) -> Design:
             "unit": "t" if fuels[fuel].by_mass else "Nm3",
         }
         for (consumer, fuel, t), energy in sorted(model.burnt.items(), key=lambda item: item[0][2])
-        if energy.value > 1e-7 * energy.ub
+        if energy.value
     ]
     tables = {
         "compositions": table(rows["compositions"], *rows["compositions"][0]),

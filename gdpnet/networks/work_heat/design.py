@@ -63,7 +63,7 @@ def design(case: WorkHeatCase, model: Any) -> Design:
     }
     columns = {column: unit for unit, columns in _UNITS.items() for column in columns}
     costs = {name: float(pyo.value(cost)) + 0.0 for name, cost in model.cost.items()}
-    return Design(tables, costs, columns | {"cost": case.objective_unit}, graph)
+    return Design(tables, costs, columns | {"cost": case.objective_unit})
 
 
 def _chosen(terms: Any) -> Any:

@@ -1,0 +1,29 @@
+"""The commands that look at a model without solving it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from gdpnet import lab
+from gdpnet.cli import display
+from gdpnet.cli.targets import parse_changes, resolve
+
+
+def explain(
+    target: str, changes: list[str] | None, disjunction: str | None, method: str, latex: bool, seconds: float
+) -> None:
+    subject = resolve(target, parse_changes(changes))
+    if disjunction is None and len(listed := lab.disjunctions(subject)) > 1:
+        if not latex:
+            display.disjunctions(listed.to_dict("records"))
+        disjunction = listed.disjunction[0]
+    explanation = lab.explain(subject, disjunction, method, time_limit=seconds)
+    print(explanation.latex() if latex else explanation)
+
+
+def export(
+    target: str, changes: list[str] | None, file: Path, method: str, plain: bool, seconds: float
+) -> None:
+    lab.export(
+        resolve(target, parse_changes(changes)), file, method, strengthen=not plain, time_limit=seconds
+    )

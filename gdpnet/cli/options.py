@@ -1,0 +1,48 @@
+"""The arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+_TARGET = "A built-in case, a case file, or a Pyomo.GDP model as file.py:function or package.module:function."
+_METHODS = (
+    "auto, bigm, hull, mbigm, hull-exact, binary-mult, cutting-plane, psplit, loa, lbb, ric, enumerate, "
+    "ldsda, search or mpec. The steps tighten and basic-steps go before one, as in tighten+hull."
+)
+
+Target = Annotated[str, Argument(help=_TARGET, metavar="TARGET")]
+Targets = Annotated[list[str], Argument(help=_TARGET, metavar="TARGET...")]
+Method = Annotated[str, Option(help=_METHODS, metavar="M")]
+Methods = Annotated[str, Option("--methods", "--method", help=f"Between commas: {_METHODS}", metavar="M,M")]
+TimeLimit = Annotated[float, Option(help="Seconds for each solve.", metavar="S")]
+Gap = Annotated[float, Option(help="The relative gap that counts as optimal.", metavar="G")]
+Seed = Annotated[int, Option(help="Seeds every random choice.", metavar="N")]
+Seeds = Annotated[str | None, Option(help="Solve once with each of these seeds.", metavar="N,N")]
+Plain = Annotated[bool, Option("--plain", help="Leave out the strengthenings.")]
+Set = Annotated[
+    list[str] | None,
+    Option("--set", help="Change a key of the case, as in settings.headers=1.", metavar="KEY=VALUE"),
+]
+Solver = Annotated[
+    list[str] | None,
+    Option(
+        help="A solver that Pyomo knows, for the role minlp (the default), mip or nlp.", metavar="[ROLE=]NAME"
+    ),
+]
+SolverOption = Annotated[
+    list[str] | None,
+    Option(help="An option of that solver, as in limits/nodes=1.", metavar="[ROLE:]KEY=VALUE"),
+]
+Jobs = Annotated[int, Option(help="Run this many solves at a time.", metavar="N")]
+Scheduler = Annotated[str | None, Option(help="Run the solves on this Dask cluster.", metavar="ADDRESS")]
+Journal = Annotated[
+    Path | None, Option(help="Keep each finished solve here, and solve none of them again.", metavar="FILE")
+]
+Json = Annotated[Path | None, Option(help="Write the results as JSON; - is standard output.", metavar="FILE")]
+Csv = Annotated[
+    Path | None, Option(help="Write one row a solve as CSV; - is standard output.", metavar="FILE")
+]
+Latex = Annotated[Path | None, Option(help="Write the table as LaTeX; - is standard output.", metavar="FILE")]

@@ -1,0 +1,89 @@
+"""The files that a command writes."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gdpnet import tables
+from gdpnet.api import labelled
+from gdpnet.errors import InputError
+from gdpnet.files import require_writable, write_text
+from gdpnet.result import Result
+
+_STDOUT = Path("-")
+_IN_A_PAPER = (
+    "method",
+    "status",
+    "objective",
+    "bound",
+    "gap",
+    "relaxation",
+    "gap_closed",
+    "nodes",
+    "seconds",
+)
+
+
+@dataclass
+class Outputs:
+    json: Path | None = None
+    csv: Path | None = None
+    latex: Path | None = None
+    journal: Path | None = None
+
+    def _named(self) -> dict[str, Path]:
+        return {f"--{flag}": path for flag, path in vars(self).items() if path}
+
+    @property
+    def leave_stdout_free(self) -> bool:
+        return _STDOUT not in self._named().values()
+
+    def require_writable(self, inputs: Iterable[str | Path]) -> None:
+        """Whatever can go wrong with the files is found before anything is solved."""
+        seen: dict[Path, str] = {}
+        sources = [source for source in inputs if os.path.isfile(source)]
+        for flag, path in self._named().items():
+            if seen.setdefault(path.resolve(), flag) != flag:
+                raise InputError(f"{path}: {seen[path.resolve()]} and {flag} name the same file")
+            if path != _STDOUT:
+                require_writable(path)
+            elif flag not in ("--json", "--csv", "--latex"):
+                raise InputError(f"{flag} needs a file, not standard output")
+            if path.is_file() and any(map(path.samefile, sources)):
+                raise InputError(f"{path}: writing the result there would overwrite the case")
+
+    def journal_path(self) -> Path | None:
+        """Without `--journal`, it lies beside the first output until the study is complete."""
+        files = [path for path in self._named().values() if path != _STDOUT and not path.is_char_device()]
+        return self.journal or (files[0].with_name(files[0].name + ".journal") if files else None)
+
+    def write(self, document: Any, table: pd.DataFrame, brief: pd.DataFrame | None = None) -> None:
+        if self.json:
+            _write(self.json, json.dumps(document, indent=1, allow_nan=False) + "\n")
+        if self.csv:
+            _write(self.csv, tables.to_csv(table))
+        if self.latex:
+            _write(self.latex, tables.to_latex(table if brief is None else brief))
+
+    def write_results(self, document: Any, results: Sequence[Result], keys: Sequence[str]) -> None:
+        labels = ["target", *keys]
+        table = pd.DataFrame(
+            [labelled(r, labels) | r.row() | {"seed": r.seed} for r in results], dtype=object
+        )
+        seed = ["seed"] if table.seed.nunique() > 1 else []
+        self.write(document, table, table[[*labels, *seed, *_IN_A_PAPER]])
+
+
+def _write(path: Path, text: str) -> None:
+    if path == _STDOUT:
+        sys.stdout.write(text)
+    else:
+        write_text(path, text)

@@ -1,0 +1,1 @@
+"""Figures: the plots of studies, and what the drawings of all kinds share."""

@@ -1,0 +1,33 @@
+"""The M values that big-M gives a model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from transforms.lab.aside import compute, read
+from transforms.methods import BigM
+from transforms.problem import Problem
+
+
+def m_values(model: Any, time_limit: float = 60.0) -> list[dict[str, Any]]:
+    """A row for each side of each constraint in a disjunct: how far it is relaxed when that is not chosen."""
+    return compute(read(model), _read_back, time_limit)
+
+
+def _read_back(problem: Problem, deadline: float) -> list[dict[str, Any]]:
+    standard, transformation = BigM().reformulate(problem).standard, pyo.TransformationFactory("gdp.bigm")
+    return [
+        {
+            "disjunction": problem.choice_of(row.owner).component.name,
+            "constraint": row.source.name if row.source is not None else "",
+            "side": side,
+            "m": sign * float(value) + 0.0,
+        }
+        for row, constraint in standard.disjunctive
+        for side, sign, value in zip(
+            ("lower", "upper"), (-1, 1), transformation.get_M_value(constraint), strict=True
+        )
+        if value is not None
+    ]

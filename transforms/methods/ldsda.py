@@ -1,0 +1,71 @@
+"""Logic-based discrete steepest descent (Ovalle et al. 2025): from each disjunct to the next in order."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from pyomo.contrib.gdpopt.ldsda import GDP_LDSDA_Solver
+
+from transforms.bounds import complete_bounds, require_bounds, require_defined
+from transforms.errors import Infeasible, Unbounded
+from transforms.methods.gdpopt import LogicBased, Session
+from transforms.problem import Problem
+from transforms.program import Point
+from transforms.search.neighbourhood import Neighbourhoods
+from transforms.solvers import scip
+from transforms.solvers.outcome import Outcome
+
+
+@dataclass(frozen=True)
+class LDSDA(LogicBased):
+    """A heuristic for disjunctions whose disjuncts have an order. It starts from SCIP's first design.
+
+    Under `L2` one disjunction changes at a time; under `Linf` all may, which gives 3 ** n neighbours.
+    """
+
+    name = "ldsda"
+    norm: Literal["L2", "Linf"] = "L2"
+    subproblem_seconds: float = 2.0
+
+    def drive(self, session: Session) -> None:
+        standard, algorithm = session.standard, GDP_LDSDA_Solver()
+        box = complete_bounds(standard)
+        require_bounds(standard, (row for row, _ in standard.disjunctive), box)
+        require_defined(standard, box, self.name)
+        gdp = Problem(standard.model)
+        start = _first_design(session, gdp)
+        if start is None:
+            return
+        session.offer(gdp, start)
+
+        def subproblem(problem: Problem) -> Outcome:
+            session.run.count(iterations=algorithm.iteration)
+            return session.solve_subproblem(problem, self.subproblem_seconds)
+
+        algorithm.solve(
+            standard.model,
+            minlp_solver=session.subsolver("subproblem", subproblem),
+            disjunction_list=[choice.component for choice in gdp.choices],
+            starting_point=[
+                1 + [start[i] > 0.5 for i in choice.members].index(True) for choice in gdp.choices
+            ],
+            direction_norm=self.norm,
+        )
+
+
+def _first_design(session: Session, gdp: Problem) -> Point | None:
+    run, found = session.run, list[Point]()
+    outcome = scip.solve(
+        Neighbourhoods(gdp).program((), ()),
+        run.remaining,
+        seed=run.options.seed,
+        on_point=found.append,
+        on_progress=lambda *_: run.over or bool(found),
+    )
+    if outcome.bound == math.inf:
+        raise Infeasible("no choice of disjuncts can hold")
+    if outcome.unbounded:
+        raise Unbounded
+    return found[0] if found else outcome.point

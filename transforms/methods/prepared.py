@@ -1,0 +1,77 @@
+"""Any method, after steps that tighten the GDP."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from transforms.derived import Derived
+from transforms.methods.base import Method
+from transforms.problem import Problem
+from transforms.program import Point
+from transforms.run import Run
+from transforms.standard import StandardForm
+from transforms.steps import Step
+from transforms.worker import Task
+
+
+@dataclass(frozen=True)
+class Prepared(Method):
+    """By name, `tighten+basic-steps+hull`. Helper tasks keep the model as it was, with its hints."""
+
+    steps: Sequence[Step]
+    method: Method
+    whole_model = True
+
+    def __post_init__(self) -> None:
+        if not self.steps:
+            raise ValueError("name at least one step")
+        object.__setattr__(self, "name", "+".join([*(step.name for step in self.steps), self.method.name]))
+
+    def run(self, run: Run) -> None:
+        self._after_steps(self.method.tasks()[0], run)
+
+    def tasks(self) -> list[Task]:
+        return [self.run, *self.method.tasks()[1:]]
+
+    def relaxation_task(self) -> Task | None:
+        task = self.method.relaxation_task()
+        return task and partial(self._after_steps, task)
+
+    def reformulate(
+        self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
+    ) -> Derived:
+        derived = self.prepare(problem, earlier)
+        return self.method.reformulate(derived.problem, deadline, derived)
+
+    def prepare(self, problem: Problem, earlier: Derived | None = None) -> Derived:
+        for step in self.steps:
+            standard = StandardForm(problem, flat=True)
+            step.apply(standard)
+            earlier = Derived(standard, earlier)
+            problem = earlier.problem
+        assert earlier
+        return earlier
+
+    def _after_steps(self, task: Task, run: Run) -> None:
+        task(_InnerRun(run, self.prepare(run.problem)))
+
+
+class _InnerRun(Run):
+    """The run as the method sees it. Its points are mapped back, and checked on the original."""
+
+    def __init__(self, outer: Run, derived: Derived) -> None:
+        vars(self).update(vars(outer), problem=derived.problem)
+        self._outer, self._derived = outer, derived
+
+    @property
+    def best(self) -> tuple[float, Point | None]:
+        return self._outer.objective, None
+
+    def offer(self, rough: Sequence[float], polished: bool = False) -> bool:
+        return self._outer.offer(self._derived.invert(rough), polished)
+
+    def relaxed(self, point: Sequence[float]) -> None:
+        self._outer.relaxed(self._derived.invert(point))

@@ -1,0 +1,65 @@
+"""Which solver takes which kind of program, and with which options."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from transforms.errors import Unsupported
+from transforms.program import Program
+from transforms.solvers import highs, local, named, scip
+from transforms.solvers.outcome import Outcome
+
+DEFAULTS = {"minlp": "scip", "mip": "highs", "nlp": "pounce"}
+_OWN = {"minlp": ("scip", "highs"), "mip": ("highs", "scip"), "nlp": ("pounce",)}
+_VALIDATORS = {"scip": scip.validate, "highs": highs.validate}
+
+Names = str | Mapping[str, str] | None
+
+
+@dataclass(frozen=True)
+class Solvers:
+    """`minlp` takes reformulations and global subproblems, `mip` linear masters, and `nlp` local solves."""
+
+    names: Mapping[str, str] = field(default_factory=DEFAULTS.copy)
+    settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    @classmethod
+    def chosen(cls, solver: Names = None, options: Mapping[str, Any] | None = None) -> Solvers:
+        """A bare name or option is that of `minlp`. Another role's option is written `mip:presolve`."""
+        given = {"minlp": solver} if isinstance(solver, str) else dict(solver or {})
+        settings: dict[str, dict[str, Any]] = {}
+        for key, value in (options or {}).items():
+            role, _, option = key.rpartition(":")
+            settings.setdefault(role or "minlp", {})[option] = value
+        names = DEFAULTS | {role: name.strip().lower() for role, name in given.items()}
+        for role in (*given, *settings):
+            if role not in DEFAULTS:
+                raise ValueError(f"unknown solver role '{role}': choose from {', '.join(DEFAULTS)}")
+            name = names[role]
+            if name in DEFAULTS.values() and name not in _OWN[role]:
+                raise ValueError(f"{name} cannot be the {role} solver")
+            if name not in DEFAULTS.values() and not named.available(name):
+                raise ValueError(f"the solver '{name}' is not installed, or Pyomo knows none of that name")
+            if name in _VALIDATORS:
+                _VALIDATORS[name](settings.get(role, {}))
+        return cls(names, settings)
+
+    def globally(self, role: str, program: Program, seconds: float, gap: float, **options: Any) -> Outcome:
+        """The options are those of `scip.solve`. Other solvers take the seed at most."""
+        name, settings = self.names[role], self.settings.get(role, {})
+        if name == "scip":
+            return scip.solve(program, seconds, gap, settings=settings, **options)
+        if name != "highs":
+            return named.solve(name, program, seconds, settings)
+        if not program.is_linear:
+            raise Unsupported("HiGHS takes linear models only, and this one is nonlinear")
+        return highs.solve(program, seconds, gap, seed=options.get("seed", 0), settings=settings)
+
+    def locally(self, program: Program, start: Sequence[float], seconds: float, **options: Any) -> Outcome:
+        """The options are those of `local.solve`, and other solvers take none."""
+        name, settings = self.names["nlp"], self.settings.get("nlp", {})
+        if name == "pounce":
+            return local.solve(program, start, seconds, **{**options, **settings})
+        return named.solve(name, program, seconds, settings, start)
