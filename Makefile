@@ -21,8 +21,9 @@ lint: $(VENV)/.developer
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(VENV)/.installed
+docs: $(VENV)/.tester
 	$(BIN)/python docs/render_keys.py
+	$(BIN)/python notebooks/refresh.py
 
 clean:
 	rm -rf $(VENV) build dist

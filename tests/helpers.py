@@ -45,3 +45,26 @@ def reaches(case, target, **options):
     result = gdpnet.solve(case, progress=stop_there, **options)
     assert result.verified and result.objective <= target, result
     return result
+
+
+EXACT = [
+    "auto",
+    "bigm",
+    "hull",
+    "mbigm",
+    "hull-exact",
+    "binary-mult",
+    "cutting-plane",
+    "psplit",
+    "lbb",
+    "ric",
+]
+EXACT += ["tighten+bigm", "basic-steps+hull"]
+
+
+def assert_exact_methods_agree(case, expected=None):
+    """Only the exact hull may decline, since it takes nothing beyond quadratics."""
+    table = gdpnet.testing.assert_equivalent_optima(
+        case, EXACT, expected=expected, skip_unsupported=True, time_limit=30
+    )
+    assert set(table.method[table.status != "optimal"]) <= {"hull-exact"}, table

@@ -40,7 +40,7 @@ class Tighten(Step):
 
 @dataclass(frozen=True)
 class BasicSteps(Step):
-    """Intersect disjunctions (Balas 1985; Ruiz and Grossmann 2012), which tightens their hull.
+    """Intersect disjunctions, which tightens their hull.
 
     Each of `groups` names disjunctions to intersect. By default they are paired, those with most variables
     in common first, up to `max_terms` disjuncts. Each takes in the global linear rows over its own variables.

@@ -96,7 +96,7 @@ def profiles(table: pd.DataFrame, measure: str = "seconds") -> pd.DataFrame:
 
 
 def plot_profiles(table: pd.DataFrame, measure: str = "seconds") -> Figure:
-    """Performance profiles (Dolan and Moré 2002) of a table from `compare` or `sweep`."""
+    """Performance profiles of a table from `compare` or `sweep`."""
     ratios = profiles(table, measure)
     figure, axes = chart("Performance profiles", f"{measure}, as a multiple of the best", "share proved")
     end = 1.5 * max([2.0, *(x for x in ratios.to_numpy().flat if math.isfinite(x))])

@@ -2,7 +2,12 @@ import math
 import random
 
 import pytest
-from helpers import assert_strengthenings_keep_the_optimum, assert_tampering_is_caught, proved
+from helpers import (
+    assert_exact_methods_agree,
+    assert_strengthenings_keep_the_optimum,
+    assert_tampering_is_caught,
+    proved,
+)
 
 import gdpnet
 from gdpnet.networks.fuel_gas.blending import blending_bound
@@ -244,3 +249,7 @@ def test_strengthenings_keep_the_optimum(seed):
     if seed % 4 == 2:
         case["grid"] = {"rows": 1, "columns": 3, "jump_flows": seed > 4}
     assert_strengthenings_keep_the_optimum(gdpnet.load(case))
+
+
+def test_the_exact_methods_agree():
+    assert_exact_methods_agree(dear_compression(pools=[{"name": "cold"}]), POOLED)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import assert_tampering_is_caught, proved
+from helpers import assert_exact_methods_agree, assert_tampering_is_caught, proved
 
 import gdpnet
 
@@ -250,3 +250,7 @@ def test_sixty_periods(name):
         for row in data[table]:
             row[key] *= 10
     proved(data, 10 * gdpnet.solve(name).objective, rel=2e-4, time_limit=300)
+
+
+def test_the_exact_methods_agree():
+    assert_exact_methods_agree(network([pipe("S", "T")], {"T": 500}), 500)

@@ -1,7 +1,13 @@
 import random
 
 import pytest
-from helpers import assert_strengthenings_keep_the_optimum, assert_tampering_is_caught, proved, reaches
+from helpers import (
+    assert_exact_methods_agree,
+    assert_strengthenings_keep_the_optimum,
+    assert_tampering_is_caught,
+    proved,
+    reaches,
+)
 
 import gdpnet
 from gdpnet.networks.heat_network.pinch import Span, targets
@@ -330,3 +336,7 @@ def test_fifteen_streams_give_a_checked_design():
         for s in case.streams
     )
     reaches(case, utilities_alone / 2)
+
+
+def test_the_exact_methods_agree():
+    assert_exact_methods_agree(network([*PAIR, COMPRESSED]))

@@ -2,7 +2,12 @@ import random
 
 import pyomo.environ as pyo
 import pytest
-from helpers import assert_strengthenings_keep_the_optimum, assert_tampering_is_caught, proved
+from helpers import (
+    assert_exact_methods_agree,
+    assert_strengthenings_keep_the_optimum,
+    assert_tampering_is_caught,
+    proved,
+)
 
 import gdpnet
 from gdpnet.networks.hydrogen.target import pinch_target
@@ -179,3 +184,7 @@ def test_strengthenings_keep_the_optimum(seed):
         settings={**settings, "max_new_compressors": 2},
     )
     assert_strengthenings_keep_the_optimum(case)
+
+
+def test_the_exact_methods_agree():
+    assert_exact_methods_agree(small())

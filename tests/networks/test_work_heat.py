@@ -2,7 +2,13 @@ import random
 
 import networkx as nx
 import pytest
-from helpers import assert_strengthenings_keep_the_optimum, assert_tampering_is_caught, proved, reaches
+from helpers import (
+    assert_exact_methods_agree,
+    assert_strengthenings_keep_the_optimum,
+    assert_tampering_is_caught,
+    proved,
+    reaches,
+)
 
 import gdpnet
 
@@ -72,12 +78,6 @@ def test_a_valve_is_isenthalpic():
     design = proved(valve(), 7).design
     assert sorted(design.blocks.outlet_temperature) == pytest.approx([394, 400])
     assert nx.shortest_path(design.flowsheet, "feed X", "product X") == ["feed X", "valve 1", "product X"]
-
-
-def test_big_m_hull_and_lbb_agree():
-    table = gdpnet.compare(valve(), ["bigm", "hull", "lbb"])
-    assert list(table.status) == ["optimal"] * 3
-    assert list(table.objective) == pytest.approx([7] * 3)
 
 
 def test_a_compressor_and_a_turbine_share_a_shaft():
@@ -247,3 +247,7 @@ def test_strengthenings_keep_the_optimum(seed):
     drives = {"costs.motor": {"fixed": 50}, "costs.generator": {"fixed": 50}, "costs.electricity_revenue": 4}
     changes = {**MACHINES, **drives, "utilities": UTILITIES, "settings.shafts": 1 + seed % 2}
     assert_strengthenings_keep_the_optimum(grid(1, 2, streams, changes))
+
+
+def test_the_exact_methods_agree():
+    assert_exact_methods_agree(valve(), 7)

@@ -133,3 +133,15 @@ def test_the_trace_follows_the_algorithm():
     assert max(s["value"] for s in trace if s["step"] == "subproblem") == pytest.approx(0.636294, abs=1e-4)
     nodes = transforms.solve(KNOWN["circles"][0](), "lbb").trace
     assert nodes[0]["disjuncts"] == [] and ["pick_disjuncts[0]"] in [node["disjuncts"] for node in nodes]
+
+
+def test_the_cuts_of_loa_bind():
+    """Once each disc is tried, the tangents rule out the other four combinations."""
+    m = plane()
+    m.disc = Disjunction(expr=[[(m.x - a) ** 2 + (m.y - b) ** 2 <= 1] for a, b in ((3, 4), (8, 6), (6, 8))])
+    m.side = Disjunction(expr=[[m.x <= 9], [m.y <= 9]])
+    m.objective = pyo.Objective(expr=m.x**2 + m.y**2)
+    result = transforms.solve(m, "loa")
+    assert next(step["value"] for step in result.trace if step["step"] == "master") == pytest.approx(
+        16, rel=1e-3
+    )

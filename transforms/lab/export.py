@@ -17,7 +17,7 @@ from transforms.methods import Method, get_method
 from transforms.problem import Problem
 from transforms.program import Program, Row
 
-FORMATS = {".nl": "nl", ".lp": "lp", ".gms": "gams"}
+FORMATS = (".nl", ".lp", ".gms")
 
 
 def reformulate(model: Any, method: str | Method = "bigm", *, time_limit: float = 60.0) -> Any:
@@ -44,14 +44,14 @@ def model_text(model: Any, suffix: str, method: str | Method = "bigm", *, time_l
     """The content of a .nl, .lp or .gms file."""
     if suffix.lower() not in FORMATS:
         raise ValueError(f"a model is written as {', '.join(FORMATS)}, not as '{suffix}'")
-    plain, kind = reformulate(model, method, time_limit=time_limit), FORMATS[suffix.lower()]
-    if kind == "lp":
+    plain = reformulate(model, method, time_limit=time_limit)
+    if suffix.lower() == ".lp":
         written = Problem(plain)
         if max(form.degree for form in (written.objective, *(row.body for row in written.rows))) > 2:
             raise Unsupported("a .lp file holds linear and quadratic rows only: write .nl or .gms")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "model" + suffix)
-        plain.write(str(path), format=kind, io_options={"symbolic_solver_labels": True})
+        path = Path(folder, "model" + suffix.lower())
+        plain.write(str(path), io_options={"symbolic_solver_labels": True})
         return path.read_text(encoding="utf-8")
 
 

@@ -1,4 +1,4 @@
-"""Cutting planes (Sawaya and Grossmann 2005): big-M, with cuts taken from the hull."""
+"""Cutting planes: big-M, with cuts taken from the hull."""
 
 from __future__ import annotations
 

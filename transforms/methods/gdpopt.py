@@ -114,7 +114,7 @@ class Session:
         else:
             indicators = enumerate(problem.model.columns[: len(original.disjuncts)])
             chosen = [i for i, y in indicators if not isinstance(y, float) and y.fixed and y.value > 0.5]
-        levels = {"value": math.inf if step == "cover" else outcome.objective}
+        levels = {"value": {"cover": math.inf, "node": outcome.bound}.get(step, outcome.objective)}
         levels |= {"incumbent": run.objective, "bound": run.bound}
         run.log(
             {"step": step, "disjuncts": [original.label(original.disjuncts[i]) for i in chosen]}

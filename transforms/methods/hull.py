@@ -50,7 +50,7 @@ class Hull(Reformulation):
 
 @dataclass(frozen=True)
 class ExactHull(Reformulation):
-    """The hull of linear and quadratic disjuncts with no epsilon (Gusev and Bernal Neira 2025)."""
+    """The hull of linear and quadratic disjuncts with no epsilon."""
 
     name = "hull-exact"
     flat = True

@@ -1,4 +1,4 @@
-"""Logic-based discrete steepest descent (Ovalle et al. 2025): from each disjunct to the next in order."""
+"""Logic-based discrete steepest descent: from each disjunct to the next in order."""
 
 from __future__ import annotations
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from pyomo.contrib.gdpopt.loa import GDP_LOA_Solver
 
@@ -41,7 +42,16 @@ class LOA(LogicBased):
             _sign_inequalities(problem)
             return outcome
 
-        decompose(session, GDP_LOA_Solver(), subproblem, exact=convex, subproblem_presolve=False)
+        slack = {"max_slack": 0} if convex else {}
+        decompose(session, _Algorithm(), subproblem, exact=convex, subproblem_presolve=False, **slack)
+
+
+class _Algorithm(GDP_LOA_Solver):
+    def _update_augmented_penalty_objective(self, block: Any, objective: Any, factor: float) -> Any:
+        """Pyomo 6.11 looks for the cuts' slacks under a wrong name, which leaves them free of charge."""
+        slacks = block.component("GDPopt_OA_slacks")
+        block.oa_obj.expr = objective.expr + (0 if slacks is None else factor * sum(slacks.slacks.values()))
+        return block.oa_obj.expr
 
 
 def _solve_locally(session: Session, problem: Problem, seconds: float) -> Outcome | None:

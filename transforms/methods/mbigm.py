@@ -1,4 +1,4 @@
-"""Multiple big-M (Trespalacios and Grossmann 2015): one M for each row and each other disjunct."""
+"""Multiple big-M: one M for each row and each other disjunct."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""P-split (Kronqvist, Misener and Tsay 2021): the hull of each row's partial sums."""
+"""P-split: the hull of each row's partial sums."""
 
 from __future__ import annotations
 
