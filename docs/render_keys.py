@@ -5,41 +5,31 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
 
 from pydantic import BaseModel
 
 from gdpnet.case import Case
+from gdpnet.keys import keys_of
 from gdpnet.networks import KINDS, Kind
-from gdpnet.units import Measure
 
 _SECTION = re.compile(r"(<!-- keys -->\n).*(<!-- end of keys -->)", re.DOTALL)
 
 
-def _parts(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for argument in get_args(annotation):
-        yield from _parts(argument)
-
-
 def _rows(table: type[BaseModel], prefix: str, seen: dict[type, str]) -> Iterator[str]:
-    for name, field in table.model_fields.items():
+    for name, key in keys_of(table).items():
         if not prefix and name in Case.model_fields:
             continue
-        key, parts = prefix + (field.alias or name), [*_parts(field.annotation), *field.metadata]
-        inner = next((p for p in parts if isinstance(p, type) and issubclass(p, BaseModel)), None)
-        unit = next((p.quantity for p in parts if isinstance(p, Measure)), None) or ""
-        default = "required" if field.is_required() else ""
-        if isinstance(field.default, str | int | float):
-            default = f"`{str(field.default).lower()}`".replace(".0`", "`")
-        text = " ".join((field.description or "").split())
-        if inner in seen:
-            text += f" Keys as in `{seen[inner]}`."
+        path, text = prefix + name, key.meaning
+        default = "required" if key.required else ""
+        if key.default is not None:
+            default = f"`{str(key.default).lower()}`".replace(".0`", "`")
+        if key.table in seen:
+            text += f" Keys as in `{seen[key.table]}`."
         if text:
-            yield f"| `{key}` | {unit} | {default} | {text} |"
-        if inner and inner not in seen:
-            seen[inner] = key
-            yield from (row for row in _rows(inner, f"{key}.", seen) if f"`{key}.name`" not in row)
+            yield f"| `{path}` | {key.quantity or ''} | {default} | {text} |"
+        if key.table and key.table not in seen:
+            seen[key.table] = path
+            yield from (row for row in _rows(key.table, f"{path}.", seen) if f"`{path}.name`" not in row)
 
 
 def render(kind: str, page: str) -> str:

@@ -1,9 +1,10 @@
 from . import testing
 from .api import compare, study, sweep
 from .case import Case
+from .conflicts import find_conflicts
 from .design import Design
 from .drawing.plots import plot_profiles, plot_progress, plot_relaxations, plot_sweep
-from .errors import InputError
+from .errors import InputError, InputWarning
 from .lab import Strength, disjunctions, explain, export, reformulate, strength
 from .loading import list_cases, load
 from .methods import (
@@ -29,8 +30,10 @@ from .methods import (
     Tighten,
 )
 from .result import Result
+from .saving import load_result, save_result
 from .solving import solve
 from .tables import save_table
+from .templates import new_case
 from .verification import check
 
 __version__: str
@@ -52,6 +55,7 @@ __all__ = [
     "ExactHull",
     "Hull",
     "InputError",
+    "InputWarning",
     "Method",
     "MultipleBigM",
     "PSplit",
@@ -65,13 +69,17 @@ __all__ = [
     "disjunctions",
     "explain",
     "export",
+    "find_conflicts",
     "list_cases",
     "load",
+    "load_result",
+    "new_case",
     "plot_profiles",
     "plot_progress",
     "plot_relaxations",
     "plot_sweep",
     "reformulate",
+    "save_result",
     "save_table",
     "solve",
     "strength",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from pydantic import Field, PrivateAttr
@@ -27,6 +28,8 @@ class Case(Table):
     """One line that says what this is."""
     source: str = ""
     """Where the data come from."""
+    encoding: str | None = None
+    """The code page of its CSV files, if they are not in Unicode."""
     units: dict[str, str] = Field(default_factory=dict)
     """The unit of each bare number."""
 
@@ -35,6 +38,7 @@ class Case(Table):
     _origin: str = PrivateAttr("")
     _data: dict[str, Any] = PrivateAttr(default_factory=dict)
     _changes: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _files: list[Path] = PrivateAttr(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -44,6 +48,11 @@ class Case(Table):
     def changes(self) -> dict[str, Any]:
         """What differs from the file, by dotted key."""
         return dict(self._changes)
+
+    @property
+    def files(self) -> list[Path]:
+        """Those that its tables were read from."""
+        return list(self._files)
 
     @property
     def objective_unit(self) -> str:
@@ -70,14 +79,19 @@ class Case(Table):
         """What is wrong between keys that are each valid alone."""
         return iter(())
 
+    def choices(self) -> tuple[int, str]:
+        """About how many choices its model has, and what they are."""
+        raise NotImplementedError
+
     def with_changes(self, changes: Mapping[str, Any]) -> Case:
         """A copy with some keys set anew, as in `{"settings.headers": 1, "sinks.HCU.flow": 2400}`."""
-        from gdpnet.loading import validate
+        from gdpnet.loading import plain
+        from gdpnet.validation import validate
 
-        return validate(self._data, self._name, self._origin, {**self._changes, **changes})
+        return validate(self._data, self._name, self._origin, self._changes | plain(changes))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from gdpnet.loading import validate
+        from gdpnet.validation import validate
 
         return validate, (self._data, self._name, self._origin, self._changes)
 

@@ -38,7 +38,8 @@ def split_assignment(text: str, flag: str) -> tuple[str, str]:
 
 def apply_changes(data: Mapping[str, Any], changes: Mapping[str, Any], origin: str) -> dict[str, Any]:
     """A changed copy. A row of a table goes by its name or its position from 0. None removes a key."""
-    changed = copy.deepcopy(dict(data))
+    touched = {key.partition(".")[0] for key in changes}
+    changed = {name: copy.deepcopy(value) if name in touched else value for name, value in data.items()}
     for key, value in changes.items():
         try:
             _assign(changed, key, copy.deepcopy(value))

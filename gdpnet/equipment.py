@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import Field
 
@@ -98,3 +98,12 @@ def utility_faults(utilities: Sequence[Utility]) -> Iterator[Fault]:
                 f"utilities.{utility.name}.target_temperature",
                 f"a {utility.type} utility cannot leave {way}",
             )
+
+
+def lifted(costs: Table) -> dict[str, Any]:
+    """The changes that lift the limits on equipment."""
+    loose: dict[str, Any] = {"settings.min_approach": "0.01 K"}
+    for name, law in costs:
+        sizes = ("max_size",) if name == "exchanger" else ("min_size", "max_size")
+        loose |= {f"costs.{name}.{key}": None for key in sizes if getattr(law, key, None)}
+    return loose

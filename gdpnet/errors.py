@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+from gdpnet import limits
 
 
 class InputError(ValueError):
-    """One line for each fault, as `file: key: cause`."""
+    """One line for each fault, as `file: key: cause` or `file: row 5: key: cause`."""
 
     @classmethod
-    def listing(cls, origin: str, faults: Iterable[tuple[str, str]]) -> InputError:
-        return cls("\n".join(": ".join(filter(None, (origin, key, cause))) for key, cause in faults))
+    def listing(cls, origin: str, faults: Sequence[tuple[str, ...]]) -> InputError:
+        """A fault is a key and a cause, after its place if that is not `origin`."""
+        lines = [": ".join(filter(None, (origin, *fault)[-3:])) for fault in faults[: limits.FAULTS]]
+        return cls("\n".join(lines + [f"{origin}: and more"] * (len(faults) > limits.FAULTS)))
+
+
+class InputWarning(UserWarning):
+    """A file was read on an assumption that may be wrong."""
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

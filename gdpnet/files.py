@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import tempfile
+import warnings
 from pathlib import Path
 
-from gdpnet.errors import InputError
+from gdpnet import limits
+from gdpnet.errors import InputError, InputWarning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,23 +18,55 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f\xa0°²³·]{3}|[A-Za-z][\xa1-\xac\xaf\xb1\xb3\xb6\xb8\xb9\xbc-\xbf][a-z]"
+)
+"""What another code page looks like when it is read as Windows-1252."""
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, or in the encoding its byte-order mark names, with plain line ends."""
+def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and raw[:2].count(0) == 1:
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
+        with path.open("rb") as file:
+            raw = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    if len(raw) > limit:
+        raise InputError(f"{path}: is larger than the limit of {limit // 10**6} MB")
+    return raw
+
+
+def read_text(path: Path, encoding: str | None = None, limit: int = limits.FILE_BYTES) -> str:
+    """The text with plain line ends: in UTF-8, as a byte-order mark says, or else in a code page."""
+    raw = read_bytes(path, limit)
+    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if not marked and raw[:2].count(0) == 1:
+        marked = "utf-16-le" if raw[0] else "utf-16-be"
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(marked or "utf-8-sig")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not UTF-8 text: save the file as UTF-8") from None
+        if marked or raw.startswith(codecs.BOM_UTF8):
+            raise InputError(f"{path}: line {line} is not in the encoding that the file begins in") from None
+        text = _in_code_page(raw, encoding, f"{path}: line {line}")
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _in_code_page(raw: bytes, encoding: str | None, place: str) -> str:
+    advice = 'save it as UTF-8, or for a table name its code page in the case, as in encoding = "cp1251"'
+    try:
+        text = raw.decode(encoding or "cp1252")
+    except (UnicodeError, LookupError):
+        raise InputError(
+            f"{place} is neither UTF-8 nor {encoding or 'Windows-1252'} text: {advice}"
+        ) from None
+    if not encoding and (_NOT_WESTERN.search(text) or re.search(rb"[\xc2\xc3][\x80-\xbf]", raw)):
+        raise InputError(f"{place} is neither UTF-8 nor Western European text: {advice}")
+    if not encoding and (word := re.search(r"\w*[\xc0-\u017f]\w*", text)):
+        note = f"{place} is not UTF-8, and was read as Windows-1252. If '{word[0]}' is wrong, {advice}"
+        warnings.warn(note, InputWarning, stacklevel=2)
+    return text
 
 
 def require_writable(path: Path) -> None:

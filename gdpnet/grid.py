@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple
 import networkx as nx
 from pydantic import Field, StrictBool
 
+from gdpnet import limits
 from gdpnet.schema import Count, Table
 
 
@@ -26,12 +27,18 @@ Pair = tuple[Cell, Cell]
 
 
 class GridSize(Table):
-    rows: Annotated[Count, Field(ge=1, le=20)]
+    rows: Annotated[Count, Field(ge=1, le=limits.GRID_SIDE)]
     """Rows of blocks."""
-    columns: Annotated[Count, Field(ge=1, le=20)]
+    columns: Annotated[Count, Field(ge=1, le=limits.GRID_SIDE)]
     """Columns of blocks."""
     jump_flows: StrictBool = True
     """Whether gas may flow between blocks that are not neighbours."""
+
+    @property
+    def pairs(self) -> int:
+        """About how many pairs of blocks gas may flow between."""
+        blocks = self.rows * self.columns
+        return blocks * (blocks - 1) // 2 if self.jump_flows else 2 * blocks
 
 
 class Grid:

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import transforms
 from gdpnet.design import Design, restored
+from gdpnet.errors import InputError, suggest
+from gdpnet.networks import Kind
+
+if TYPE_CHECKING:
+    from gdpnet.drawing.figure import Figure
+    from gdpnet.drawing.panel import Panel
 
 
 @dataclass
@@ -20,14 +26,45 @@ class Result(transforms.Result):
     unit: str = ""
     """The unit of the objective and the bound."""
     strengthenings: list[str] = field(default_factory=list, repr=False)
+    checks: int = field(default=0, repr=False)
+    """How many balances, limits and costs the independent check recomputed."""
+    conflicts: list[str] = field(default_factory=list, repr=False)
+    """Keys of an infeasible case that cannot all be met."""
     design: Design | None = None
 
     @property
     def costs(self) -> dict[str, float]:
         return self.design.costs if self.design else {}
 
+    def _panels(self) -> dict[str, Panel]:
+        drawers = Kind(self.kind).drawings if self.kind and self.design else {}
+        return {name: panel for name, draw in drawers.items() if (panel := draw(self.design))}
+
+    def drawings(self) -> dict[str, Figure]:
+        """Each drawing of the design by name, as a Matplotlib figure."""
+        from gdpnet.drawing.panel import compose
+
+        return {name: compose([panel]) for name, panel in self._panels().items()}
+
+    def plot(self, name: str | None = None) -> Figure:
+        """All the drawings in one figure, or the named one. `progress` serves where there is none."""
+        from gdpnet.drawing.panel import compose
+        from gdpnet.drawing.plots import plot_progress
+
+        panels = self._panels()
+        if name == "progress" or not (name or panels):
+            return plot_progress(self)
+        if name and name not in panels:
+            raise InputError(f"there is no drawing '{name}'; {suggest(name, [*panels, 'progress'])}")
+        return compose([panels[name]] if name else list(panels.values()))
+
+    def _repr_html_(self) -> str:
+        from gdpnet.report import fragment
+
+        return fragment(self)
+
     def to_dict(self) -> dict[str, Any]:
-        names = ("target", "kind", "changes", "unit", "strengthenings", "costs")
+        names = ("target", "kind", "changes", "unit", "strengthenings", "checks", "conflicts", "costs")
         return {
             "format": 1,
             **{name: getattr(self, name) for name in names},

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import pyomo.environ as pyo
@@ -13,6 +13,7 @@ import pyomo.environ as pyo
 import transforms
 from gdpnet.building import case_of, valid_strengthenings
 from gdpnet.case import Case
+from gdpnet.conflicts import find_conflicts
 from gdpnet.loading import load
 from gdpnet.networks import Kind
 from gdpnet.result import Result
@@ -22,6 +23,9 @@ from transforms.solvers.selection import Names
 from transforms.solving import OnProgress
 
 Strengthen = bool | Iterable[str]
+
+_DIAGNOSIS = 20.0
+"""The most seconds spent on finding why a case is infeasible."""
 
 
 def solve(
@@ -36,10 +40,12 @@ def solve(
     progress: OnProgress | None = None,
     solver: Names = None,
     solver_options: Mapping[str, Any] | None = None,
+    diagnose: bool = True,
 ) -> Result:
     """Solve a model, a case, or a case by name or path. A model keeps the values of the answer.
 
-    `strengthen` applies where the model is still to be built. The rest is as in `transforms.solve`.
+    `strengthen` applies where the model is still to be built. With `diagnose`, an infeasible case is
+    searched for its conflicting limits, within the time limit. The rest is as in `transforms.solve`.
     """
     started = time.monotonic()
     method = transforms.get_method(method)
@@ -67,6 +73,8 @@ def solve(
     result.message = "; ".join(filter(None, (result.message, note)))
     if case:
         _attach_design(result, case, model)
+    if diagnose and result.status == "infeasible" and isinstance(target, Case):
+        _attach_conflicts(result, target, min(started + time_limit + 2 - time.monotonic(), _DIAGNOSIS))
     result.build_seconds += building
     result.seconds += building + time.monotonic() - checking
     result.history = [step._replace(seconds=step.seconds + building) for step in result.history]
@@ -79,6 +87,15 @@ def resolve(target: Any) -> Any:
     return load(target) if is_source else target
 
 
+def _attach_conflicts(result: Result, case: Case, seconds: float) -> None:
+    with suppress(KeyboardInterrupt):
+        result.conflicts = find_conflicts(case, seconds)
+    if keys := result.conflicts:
+        result.message = (
+            f"these cannot all be met: {', '.join(keys)}" if keys[1:] else f"{keys[0]} cannot be met"
+        )
+
+
 def _attach_design(result: Result, case: Case, model: Any) -> None:
     result.kind, result.changes, result.unit = case.kind, case.changes, case.objective_unit
     if not result.verified:
@@ -89,6 +106,7 @@ def _attach_design(result: Result, case: Case, model: Any) -> None:
         result.objective += pyo.value(model.total) - total  # reading a design may clear solver noise
     audit = audit_design(case, design.rows(), design.costs, pyo.value(model.total))
     result.max_violation = max(result.max_violation or 0.0, audit.max_violation)
+    result.checks = audit.checks
     if audit.passed:
         result.design = design
     else:

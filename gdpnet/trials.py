@@ -44,7 +44,7 @@ class Trial:
 
     def run(self, progress: OnProgress | None = None) -> Result:
         copy = self.subject if isinstance(self.subject, Case) else self.subject.clone()
-        return solve(copy, self.method, progress=progress, **self.options)
+        return solve(copy, self.method, progress=progress, **{"diagnose": False, **self.options})
 
 
 def run_trials(

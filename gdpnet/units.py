@@ -6,69 +6,27 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
-import pint
 from pydantic import GetCoreSchemaHandler, ValidationInfo
 from pydantic_core import core_schema
 
 from gdpnet.errors import suggest
+from gdpnet.unit_names import CURRENCIES, readings, registry, with_codes
 
-_DEFINITIONS = (
-    "fraction = 1",
-    "m2 = m ** 2",
-    "m3 = m ** 3",
-    "Nm3 = 44.615033 mol",  # ideal gas at 0 °C and 1 atm
-    "Sm3 = 42.292543 mol",  # at 15 °C and 1 atm
-    "scf = 1.1952869 mol = SCF",  # at 60 °F and 1 atm
-    "scfm = scf / minute = SCFM",
-    "scfh = scf / hour = SCFH",
-    "scfd = scf / day = SCFD",
-    "MSCFD = 1e3 scfd",
-    "MMSCFD = 1e6 scfd = mmscfd = MMscfd",
-    "lbmol = 453.59237 mol",
-    "bara = bar",
-    "psia = psi",
-    "barg = bar; offset: 1.01325",
-    "psig = psi; offset: 14.695949",
-    "kPag = kPa; offset: 101.325",
-    "MPag = MPa; offset: 0.101325",
-)
-_CURRENCIES = ("USD", "EUR", "CNY", "GBP", "JPY", "INR", "BRL", "CAD", "AUD", "CHF", "NOK", "KRW")
-_CURRENCY = re.compile("|".join(_CURRENCIES))
+_CURRENCY = re.compile("|".join(CURRENCIES))
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?![\d.,]).*?)\s*")
-_MOLE_PERCENT = re.compile(r"\b(mol|vol|v)\s*%", re.IGNORECASE)
-_POWER_TOWER = re.compile(r"(\*\*|\^)[^a-zA-Z]*(\*\*|\^|\d{3})")
-
-
-@cache
-def _registry() -> Any:
-    registry: Any = pint.UnitRegistry()
-    for definition in _DEFINITIONS:
-        registry.define(definition)
-    # All count as one unit. A case may use only one of them, so no exchange rate is ever implied.
-    registry.define("USD = [currency] = " + " = ".join(_CURRENCIES[1:]))
-    return registry
-
-
-@cache
-def _unit(text: str) -> Any:
-    try:
-        if not _POWER_TOWER.search(text):
-            return _registry().Unit(_MOLE_PERCENT.sub("%", text))
-    except Exception:  # Pint's parser raises many kinds
-        pass
-    raise ValueError(f"unknown unit '{text}'")
 
 
 def convert(number: float, unit: str, target: str) -> float:
-    if _unit(unit).dimensionality != _unit(target).dimensionality:
+    ways = ((a, b) for b in readings(target) for a in readings(unit) if a.dimensionality == b.dimensionality)
+    way = next(ways, None)
+    if way is None:
         raise ValueError(f"'{unit}' cannot be converted to {target}")
     if unit == target:
         return float(number)
     # Rounding drops the noise of the conversion, so that 95 % is 0.95.
-    return float(f"{_registry().Quantity(number, _unit(unit)).m_as(_unit(target)):.14g}")
+    return float(f"{registry().Quantity(number, way[0]).m_as(way[1]):.14g}")
 
 
 @dataclass(frozen=True)
@@ -92,7 +50,7 @@ class Quantity:
 class Units:
     """The `[units]` table of one case."""
 
-    declared: Mapping[str, str]
+    declared: dict[str, str]
     quantities: Mapping[str, Quantity]
     used: set[str] = field(default_factory=set)
     """Every unit that a number was read in."""
@@ -101,18 +59,20 @@ class Units:
 
     @property
     def currencies(self) -> list[str]:
-        return sorted({name for unit in self.used for name in _CURRENCY.findall(unit)})
+        return sorted({name for unit in self.used for name in _CURRENCY.findall(with_codes(unit).upper())})
 
     def conflicts(self) -> Iterator[tuple[str, str]]:
         """What is wrong with the numbers taken together, once all are read."""
         if len(self.currencies) > 1:
             yield "units", f"a case has one currency, but this has {' and '.join(self.currencies)}"
-        if any(not _unit(unit).dimensionless for unit in self.used):
+        if any(not readings(unit)[0].dimensionless for unit in self.used):
             for name in sorted(self.unlabelled):
                 yield f"units.{name}", "is required, since other numbers have units"
 
-    def faults(self) -> Iterator[tuple[str, str]]:
-        for name, unit in self.declared.items():
+    def set_faults_aside(self) -> list[tuple[str, str]]:
+        """Each faulty unit gives way to the working one, so that the rest of the case can still be read."""
+        faults = []
+        for name, unit in list(self.declared.items()):
             try:
                 if name not in self.quantities:
                     raise ValueError(f"unknown key; {suggest(name, self.quantities)}")
@@ -120,7 +80,10 @@ class Units:
                     raise ValueError(f'must be a unit in quotes, such as "{self.quantities[name].unit}"')
                 convert(1.0, unit, self.quantities[name].unit)
             except ValueError as error:
-                yield f"units.{name}", str(error)
+                faults.append((f"units.{name}", str(error)))
+                if name in self.quantities:
+                    self.declared[name] = self.quantities[name].unit
+        return faults
 
     def working(self, name: str) -> str:
         """The unit in which the model and the results hold this quantity."""

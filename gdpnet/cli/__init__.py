@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import shlex
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +13,7 @@ import typer
 
 from gdpnet.cli import options as o
 from gdpnet.errors import InputError
+from gdpnet.networks import KINDS
 
 app = typer.Typer(
     help="Design process networks as disjunctive programs, and compare their reformulations.",
@@ -48,6 +51,21 @@ def cases() -> None:
 
 
 @app.command()
+def new(
+    kind: Annotated[str, typer.Argument(help=", ".join(KINDS) + ".", metavar="KIND")],
+    file: Annotated[Path, typer.Argument(help="A workbook if it ends in .xlsx, else TOML.", metavar="FILE")],
+) -> None:
+    """Write a commented case file to start from."""
+    from gdpnet.templates import new_case
+
+    new_case(kind, file)
+    print(
+        f"Wrote {file}. Put your own numbers in, then run: gdpnet solve {shlex.quote(str(file))}",
+        file=sys.stderr,
+    )
+
+
+@app.command()
 def solve(
     target: o.Target,
     method: o.Method = "auto",
@@ -61,6 +79,8 @@ def solve(
     json: o.Json = None,
     csv: o.Csv = None,
     latex: o.Latex = None,
+    report: o.Report = None,
+    xlsx: o.Xlsx = None,
 ) -> None:
     """Solve by one method and print the checked design."""
     from gdpnet.cli.commands import Job
@@ -86,6 +106,8 @@ def compare(
     json: o.Json = None,
     csv: o.Csv = None,
     latex: o.Latex = None,
+    report: o.Report = None,
+    xlsx: o.Xlsx = None,
 ) -> None:
     """Solve by several methods and print a row for each."""
     from gdpnet.cli.commands import Job
@@ -117,6 +139,8 @@ def sweep(
     json: o.Json = None,
     csv: o.Csv = None,
     latex: o.Latex = None,
+    report: o.Report = None,
+    xlsx: o.Xlsx = None,
 ) -> None:
     """Solve a case for each value of a key, or each combination of several."""
     from gdpnet.cli.commands import Job
@@ -198,7 +222,9 @@ def check(
 
 def main() -> None:
     try:
-        app()
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            app()
     except InputError as error:
         for line in str(error).splitlines():
             print(f"error: {line}", file=sys.stderr)

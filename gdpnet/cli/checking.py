@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from pathlib import Path
 from typing import Any
 
 from gdpnet.cli.targets import parse_changes
 from gdpnet.errors import InputError
-from gdpnet.files import read_text
 from gdpnet.loading import load
+from gdpnet.saving import read_saved
 from gdpnet.verification import check
 
 
@@ -33,20 +32,8 @@ def check_file(source: str, path: Path, assignments: list[str] | None) -> int:
 
 
 def _designs(path: Path) -> list[dict[str, Any]]:
-    try:
-        document = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
+    document = read_saved(path)
     results = document if isinstance(document, list) else [document]
-    for saved in results:
-        if (
-            not isinstance(saved, dict)
-            or "format" not in saved
-            or not isinstance(saved.get("changes", {}), dict)
-        ):
-            raise InputError(f"{path}: not a result written by --json")
-        if saved["format"] != 1:
-            raise InputError(f"{path}: format: this gdpnet reads format 1, not {saved['format']!r}")
     designs = [saved for saved in results if saved.get("tables")]
     if not designs:
         raise InputError(f"{path}: tables: the file holds no design to check")

@@ -9,6 +9,7 @@ from dataclasses import fields
 from typing import Any
 
 from gdpnet import api, lab
+from gdpnet.case import Case
 from gdpnet.changes import parse_value, parse_values, split_assignment
 from gdpnet.cli import display
 from gdpnet.cli.outputs import Outputs
@@ -43,6 +44,7 @@ class Job:
             raise InputError(str(error)) from None
         self.outputs.require_writable(targets)
         self.subjects = [resolve(target, parse_changes(given["changes"])) for target in targets]
+        self.outputs.require_writable(file for s in self.subjects if isinstance(s, Case) for file in s.files)
 
     def solve(self) -> int:
         if len(self.methods) > 1:

@@ -46,3 +46,5 @@ Csv = Annotated[
     Path | None, Option(help="Write one row a solve as CSV; - is standard output.", metavar="FILE")
 ]
 Latex = Annotated[Path | None, Option(help="Write the table as LaTeX; - is standard output.", metavar="FILE")]
+Report = Annotated[Path | None, Option(help="Write a web page with the tables and drawings.", metavar="FILE")]
+Xlsx = Annotated[Path | None, Option(help="Write the tables as a workbook.", metavar="FILE")]

@@ -12,10 +12,10 @@ from typing import Any
 
 import pandas as pd
 
-from gdpnet import tables
+from gdpnet import saving, tables
 from gdpnet.api import labelled
 from gdpnet.errors import InputError
-from gdpnet.files import require_writable, write_text
+from gdpnet.files import require_writable, write_bytes, write_text
 from gdpnet.result import Result
 
 _STDOUT = Path("-")
@@ -37,6 +37,8 @@ class Outputs:
     json: Path | None = None
     csv: Path | None = None
     latex: Path | None = None
+    report: Path | None = None
+    xlsx: Path | None = None
     journal: Path | None = None
 
     def _named(self) -> dict[str, Path]:
@@ -80,6 +82,9 @@ class Outputs:
         )
         seed = ["seed"] if table.seed.nunique() > 1 else []
         self.write(document, table, table[[*labels, *seed, *_IN_A_PAPER]])
+        for path, content in ((self.xlsx, saving.as_workbook), (self.report, saving.as_page)):
+            if path:
+                write_bytes(path, content(results))
 
 
 def _write(path: Path, text: str) -> None:

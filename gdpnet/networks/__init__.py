@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 KINDS = {
@@ -47,6 +48,21 @@ class Kind:
     def design(self) -> Any:
         """`design(case, model)` reads a `Design` from a solved model."""
         return self._part("design", "design")
+
+    @property
+    def drawings(self) -> Any:
+        """By name, functions from a `Design` to its `Panel`, or to None if there is nothing to draw."""
+        return self._part("draw", "DRAWINGS")
+
+    @property
+    def lifts(self) -> Any:
+        """`lifts(case)` gives its demands and limits, each with the changes that lift it."""
+        return self._part("lifts", "lifts")
+
+    @property
+    def starter(self) -> Path:
+        """The small case that `gdpnet new` writes out."""
+        return Path(str(import_module(KINDS[self.name]).__file__)).with_name("starter.toml")
 
     @property
     def check(self) -> Any:

@@ -187,6 +187,11 @@ class FuelGasCase(Case):
         tables = [c.quality for c in self.components] + [s.quality for s in self.sources]
         return list(dict.fromkeys(name for quality in tables for name in quality))
 
+    def choices(self) -> tuple[int, str]:
+        blocks = self.grid.rows * self.grid.columns if self.grid else len(self.pools) + len(self.sinks)
+        links = self.grid.pairs if self.grid else blocks * (blocks - 1) // 2 if self.pools else 0
+        return links + blocks * len(self.sources), "possible flows"
+
     def faults(self) -> Iterator[Fault]:
         yield from repeated_names(components=self.components)
         yield from repeated_names(sources=self.sources, pools=self.pools, sinks=self.sinks)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, PlainValidator, ValidationInfo
 
+from gdpnet import limits
 from gdpnet.case import Case
 from gdpnet.schema import (
     Content,
@@ -56,7 +57,7 @@ def _per_unit(quantity: str) -> PlainValidator:
 
 
 class Settings(Table):
-    periods: Annotated[Count, Field(ge=1, le=10_000)] = 1
+    periods: Annotated[Count, Field(ge=1, le=limits.PERIODS)] = 1
     """How many there are."""
     period_length: Annotated[float, Field(gt=0), Measure("duration")] = 1.0
     """By default an hour."""
@@ -192,6 +193,10 @@ class FuelScheduleCase(Case):
 
     def pressure_range(self, node: str) -> tuple[float, float]:
         return next((item.pressure for item in self.nodes if item.name == node), self.settings.pressure)
+
+    def choices(self) -> tuple[int, str]:
+        items = len(self.pipes) + len(self.producers) + len(self.consumers)
+        return items * self.settings.periods, "flows over its periods"
 
     def faults(self) -> Iterator[Fault]:
         yield from repeated_names(producers=self.producers, backup_fuels=self.backup_fuels)

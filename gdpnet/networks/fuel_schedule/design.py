@@ -39,12 +39,20 @@ def design(case: FuelScheduleCase, model: Any) -> Design:
             for gas in zone.gases:
                 flow = float(model.supply[gas.name, t].value)
                 spare = in_period(gas.max_flow or [0.0], t) - flow if gas.name in producers else None
-                rows["supplies"].append({"period": t, "name": gas.name, "flow": flow, "not_taken": spare})
+                rows["supplies"].append(
+                    {"period": t, "name": gas.name, "node": gas.node, "flow": flow, "not_taken": spare}
+                )
             for consumer in zone.consumers:
                 flow = float(model.take[consumer.name, t].value)
                 energy = flow * layout.hours * _heating_value(model.node[consumer.node, t], zone) / 1000
                 rows["consumers"].append(
-                    {"period": t, "name": consumer.name, "flow": flow, "from_gas": energy}
+                    {
+                        "period": t,
+                        "name": consumer.name,
+                        "node": consumer.node,
+                        "flow": flow,
+                        "from_gas": energy,
+                    }
                 )
             places = [
                 ("nodes", name, model.node[name, t], {"pressure": model.node[name, t].pressure.value})
@@ -91,6 +99,8 @@ def design(case: FuelScheduleCase, model: Any) -> Design:
             rows["pipes"],
             "period",
             "name",
+            "from",
+            "to",
             "flow_at_from",
             "flow_at_to",
             "reynolds",
@@ -98,8 +108,8 @@ def design(case: FuelScheduleCase, model: Any) -> Design:
             "linepack",
             "heating_value",
         ),
-        "consumers": table(rows["consumers"], "period", "name", "flow", "from_gas"),
-        "supplies": table(rows["supplies"], "period", "name", "flow", "not_taken"),
+        "consumers": table(rows["consumers"], "period", "name", "node", "flow", "from_gas"),
+        "supplies": table(rows["supplies"], "period", "name", "node", "flow", "not_taken"),
         "zones": table(
             ({"name": name, "energy_drawn": float(x.value)} for name, x in model.drawn.items()),
             "name",
@@ -121,6 +131,8 @@ def _pipe(pipe: Any, zone: Zone, line: Line) -> Row:
     at_from = pipe.entering["forward"].value - pipe.leaving["backward"].value
     at_to = pipe.leaving["forward"].value - pipe.entering["backward"].value
     return {
+        "from": line.start,
+        "to": line.end,
         "flow_at_from": float(at_from),
         "flow_at_to": float(at_to),
         "reynolds": line.reynolds * abs(at_from + at_to) / 2 * pyo.value(mixed(pipe, zone, "molar_mass")),

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, model_validator
 
-from gdpnet import equipment
+from gdpnet import equipment, limits
 from gdpnet.case import Case
 from gdpnet.equipment import (
     Approach,
@@ -43,7 +44,7 @@ HeatCapacityFlow = Annotated[float, Field(gt=0), Measure("heat_capacity_flow")]
 class Settings(Table):
     min_approach: Approach
     """The least temperature difference at either end of an exchanger."""
-    stages: Annotated[Count, Field(ge=1, le=30)] | None = None
+    stages: Annotated[Count, Field(ge=1, le=limits.STAGES)] | None = None
     """By default the number of hot or of cold legs, whichever is larger."""
     splits: StrictBool = True
     """Whether a leg may have several exchangers side by side in one stage."""
@@ -100,8 +101,10 @@ class Stream(Item):
     """At the start."""
     target_temperature: Temperature | None = None
     """At the end. Without one, the stream leaves at any temperature and has no heater or cooler."""
-    heat_capacity_flow: HeatCapacityFlow
-    """Flow times heat capacity."""
+    heat_capacity_flow: HeatCapacityFlow = Field(default_factory=float)
+    """Flow times heat capacity. Give this or the duty."""
+    duty: Annotated[float, Measure("power")] | None = None
+    """The heat between the supply and target temperatures, of either sign."""
     film_coefficient: FilmCoefficient
     """Heat transfer coefficient on its side."""
     type: Literal["hot", "cold"] | None = None
@@ -112,6 +115,21 @@ class Stream(Item):
     """At the end."""
     route: list[Step] | None = None
     """By default compress, expand, compress for a hot stream, and expand, compress, expand for a cold one."""
+
+    @model_validator(mode="after")
+    def _flow_from_duty(self) -> Self:
+        if not self.duty:
+            if not self.heat_capacity_flow:
+                raise ValueError("needs a heat_capacity_flow or a duty")
+            return self
+        span = abs(self.supply_temperature - (self.target_temperature or self.supply_temperature))
+        if not span:
+            raise ValueError("a duty needs two different temperatures: give a phase change a span of 1 K")
+        implied = self.heat_capacity_flow * span
+        if implied and not math.isclose(implied, abs(self.duty), rel_tol=0.01):
+            raise ValueError(f"its duty is {abs(self.duty):g} kW, but its other keys give {implied:g} kW")
+        vars(self)["heat_capacity_flow"] = self.heat_capacity_flow or float(f"{abs(self.duty) / span:.13g}")
+        return self
 
     @property
     def is_hot(self) -> bool:
@@ -152,10 +170,14 @@ class HeatNetworkCase(Case):
         return f"{self.currency}/year"
 
     @property
-    def stage_count(self) -> int:
+    def _leg_counts(self) -> tuple[int, int]:
         kinds = [step.step == "compress" for s in self.streams for step in (*s.steps[:1], *s.steps)]
         kinds += [stream.is_hot for stream in self.streams if not stream.steps]
-        return self.settings.stages or max(kinds.count(True), kinds.count(False))
+        return kinds.count(True), kinds.count(False)
+
+    @property
+    def stage_count(self) -> int:
+        return self.settings.stages or min(max(self._leg_counts), limits.STAGES)
 
     def temperature_range(self, stream: Stream) -> tuple[float, float]:
         """Where a stream's temperature may go on its way. It always takes in the stream's own ends."""
@@ -166,6 +188,10 @@ class HeatNetworkCase(Case):
         data += [t for utility in self.utilities for t in utility.temperatures]
         ends += self.settings.temperature or (0.8 * min(data), 1.2 * max(data))
         return min(ends), max(ends)
+
+    def choices(self) -> tuple[int, str]:
+        hot, cold = self._leg_counts
+        return hot * cold * self.stage_count + (hot + cold) * len(self.utilities), "possible exchangers"
 
     def faults(self) -> Iterator[Fault]:
         yield from repeated_names(streams=self.streams, utilities=self.utilities)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StrictBool
 
+from gdpnet import limits
 from gdpnet.case import Case
 from gdpnet.schema import (
     Count,
@@ -28,7 +29,7 @@ Impurities = dict[Name, Annotated[Fraction, Measure("impurity")]]
 
 
 class Settings(Table):
-    headers: Annotated[Count, Field(ge=1, le=50)] = 2
+    headers: Annotated[Count, Field(ge=1, le=limits.HEADERS)] = 2
     """How many headers may be used."""
     max_connections: Count | None = None
     """The most pipes, counting those to fuel and one more for each new compressor."""
@@ -139,6 +140,10 @@ class HydrogenCase(Case):
     def new_compressor_limit(self) -> int | None:
         limit = self.settings.max_new_compressors
         return 0 if limit is None and self.compressors else limit
+
+    def choices(self) -> tuple[int, str]:
+        ends = len(self.utilities) + len(self.sources) + len(self.sinks) + len(self.purifiers)
+        return ends * (self.settings.headers + len(self.compressors) + len(self.purifiers)), "possible pipes"
 
     def faults(self) -> Iterator[Fault]:
         for table in ("utilities", "sources", "sinks", "purifiers", "compressors"):

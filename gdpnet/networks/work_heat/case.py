@@ -201,6 +201,9 @@ class WorkHeatCase(Case):
         constant = line.constant + slope * at_zero_kelvin + line.pressure * at_vacuum - zero
         return slope * per_kelvin / scale, line.pressure * per_mpa / scale, constant / scale
 
+    def choices(self) -> tuple[int, str]:
+        return self.grid.pairs * len(self.carriers) * 4, "choices at its boundaries"
+
     def faults(self) -> Iterator[Fault]:
         yield from repeated_names(fluids=self.fluids)
         yield from repeated_names(

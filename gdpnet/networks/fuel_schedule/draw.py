@@ -1,0 +1,51 @@
+"""The pipe network, and its pressures over time."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Any
+
+from gdpnet.design import Design
+from gdpnet.drawing.figure import COLOURS, DASHES, plain
+from gdpnet.drawing.network import FEED, PRODUCT, UNIT, Edge, network
+from gdpnet.drawing.panel import Panel, amount
+
+
+def _span(values: Any) -> str:
+    return " to ".join(dict.fromkeys(amount(round(end, 3)) for end in (values.min(), values.max())))
+
+
+def _network(design: Design) -> Panel | None:
+    lines = {name: [name] for name in design.nodes["name"]}
+    fills = dict.fromkeys(lines, UNIT)
+    for table, way, fill in ((design.consumers, "to", PRODUCT), (design.supplies, "from", FEED)):
+        for (node, name), rows in table.groupby(["node", "name"], sort=False):
+            lines[node].append(f"{way} {name}: {_span(rows.flow)}")
+            fills[node] = fill
+    edges = []
+    for (_, start, end), rows in design.pipes.groupby(["name", "from", "to"], sort=False):
+        turned = rows.flow_at_from.sum() < 0
+        edges.append(
+            Edge(
+                *((end, start) if turned else (start, end)), _span(rows.flow_at_from * (-1 if turned else 1))
+            )
+        )
+    nodes = {name: ("\n".join(text), fills[name]) for name, text in lines.items()}
+    return network("Pipe network, in Nm3/h over the periods", nodes, edges, down=True)
+
+
+def _pressures(design: Design) -> Panel | None:
+    nodes = dict(iter(design.nodes.dropna(subset="pressure").groupby("name", sort=False)))
+
+    def paint(axes: Any) -> None:
+        for (name, rows), (dash, colour) in zip(
+            nodes.items(), itertools.cycle(itertools.product(DASHES, COLOURS))
+        ):
+            axes.plot(rows.period, rows.pressure, dash, marker=".", color=colour, label=plain(name))
+        axes.set(xlabel="period", ylabel="MPa")
+        axes.xaxis.get_major_locator().set_params(integer=True)
+
+    return Panel("Pressures over time", 5.5, 3.2, paint, [str(name) for name in nodes]) if nodes else None
+
+
+DRAWINGS = {"network": _network, "pressures": _pressures}

@@ -1,0 +1,38 @@
+"""The demands and limits of a heat exchanger network, and what lifts each."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gdpnet import equipment
+from gdpnet.conflicts import Lifts
+from gdpnet.networks.heat_network.case import HeatNetworkCase, Step
+
+
+def lifts(case: HeatNetworkCase) -> Lifts:
+    settings, loose = case.settings, dict[str, Any](equipment.lifted(case.costs))
+    loose |= {
+        f"settings.{key}": None for key in ("forbidden_matches", "required_matches") if getattr(settings, key)
+    }
+    loose |= {} if settings.splits else {"settings.splits": True}
+    loose |= {"settings.companders": "allowed"} if settings.companders == "required" else {}
+    loose |= {"settings.temperature": ["1 K", "3000 K"]} if settings.temperature else {}
+    targets = {
+        f"streams.{s.name}.target_temperature": {
+            f"streams.{s.name}.target_temperature": None,
+            f"streams.{s.name}.type": "hot" if s.is_hot else "cold",
+            f"streams.{s.name}.heat_capacity_flow": f"{s.heat_capacity_flow} kW/K",
+            f"streams.{s.name}.duty": None,
+            f"streams.{s.name}.route": [_spelt(step) for step in s.steps] or None,
+        }
+        for s in case.streams
+        if s.target_temperature
+    }
+    return {key: {key: value} for key, value in loose.items()} | targets
+
+
+def _spelt(step: Step) -> dict[str, Any]:
+    """A default route follows from the target temperature, so it has to be written out."""
+    pressure = step.pressure and [f"{end} MPa" for end in step.pressure]
+    flow = step.heat_capacity_flow and f"{step.heat_capacity_flow} kW/K"
+    return {"step": step.step, "pressure": pressure, "heat_capacity_flow": flow}

@@ -1,0 +1,58 @@
+"""The work and heat flowsheet and its block grid."""
+
+from __future__ import annotations
+
+import itertools
+
+from gdpnet.design import Design
+from gdpnet.drawing.blocks import block_grid
+from gdpnet.drawing.figure import COLOURS
+from gdpnet.drawing.network import FEED, MACHINE, PRODUCT, UNIT, Edge, network
+from gdpnet.drawing.panel import Panel, amount
+
+_COLOURS = {"feed": FEED, "product": PRODUCT} | dict.fromkeys(("compressor", "turbine", "valve"), MACHINE)
+
+
+def _flowsheet(design: Design) -> Panel | None:
+    rows = design.rows()
+    sizes = {row["name"]: row["power"] for row in rows["machines"]}
+    for row in rows["exchangers"]:
+        sizes[row["unit"]] = sizes.get(row["unit"], 0.0) + row["duty"]
+    nodes = {}
+    for row in rows["equipment"]:
+        size = f"\n{amount(sizes[row['name']])} kW" if sizes.get(row["name"]) else ""
+        nodes[row["name"]] = row["name"] + size, _COLOURS.get(row["type"], UNIT)
+    colours = dict(zip(dict.fromkeys(row["stream"] for row in rows["pipes"]), itertools.cycle(COLOURS)))
+    edges = []
+    for row in rows["pipes"]:
+        warmth = f"{row['temperature']:.1f} K, " if row["temperature"] else ""
+        label = f"{row['stream']}, {amount(row['flow'])} kg/s\n{warmth}{amount(row['pressure'])} MPa"
+        edges.append(Edge(row["from"], row["to"], label, colours[row["stream"]]))
+    return network("Flowsheet", nodes, edges, down=True)
+
+
+def _grid(design: Design) -> Panel | None:
+    rows, labels, crossing = design.rows(), {}, {}
+    for row in rows["blocks"]:
+        lines = [
+            f"{row['stream']}, {amount(row['pressure'])} MPa",
+            f"{row['inlet_temperature']:.1f} → {row['outlet_temperature']:.1f} K",
+            *(f"{port} {amount(row[port])} kg/s" for port in ("feed", "product") if row[port]),
+        ]
+        labels[row["name"]] = "\n".join(lines)
+    for row in rows["flows"]:
+        crossing[frozenset((row["from"], row["to"]))] = f"{amount(row['flow'])} kg/s"
+        if row["route"] == "jump":
+            labels[row["from"]] += f"\njump to {row['to']}: {amount(row['flow'])} kg/s"
+    for row in rows["machines"]:
+        crossing[frozenset((row["from"], row["to"]))] = f"{row['type']}\n{amount(row['power'])} kW"
+    for row in rows["exchangers"]:
+        if row["name"].startswith("exchanger"):
+            crossing[frozenset((row["hot"], row["cold"]))] = f"heat\n{amount(row['duty'])} kW"
+        else:
+            served = row["cold" if row["name"].startswith("heater") else "hot"]
+            labels[served] += f"\n{row['name']}: {amount(row['duty'])} kW"
+    return block_grid(labels, rows["boundaries"], crossing)
+
+
+DRAWINGS = {"flowsheet": _flowsheet, "grid": _grid}

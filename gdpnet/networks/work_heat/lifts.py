@@ -1,0 +1,18 @@
+"""The demands and limits of a work and heat network, and what lifts each."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gdpnet import equipment
+from gdpnet.conflicts import Lifts
+from gdpnet.networks.work_heat.case import WorkHeatCase
+
+
+def lifts(case: WorkHeatCase) -> Lifts:
+    loose: dict[str, Any] = equipment.lifted(case.costs)
+    for stream in case.streams:
+        loose |= {f"streams.{stream.name}.target_temperature": None} if stream.target_temperature else {}
+        if stream.final_pressure != stream.supply_pressure:
+            loose[f"streams.{stream.name}.target_pressure"] = None
+    return {key: {key: value} for key, value in loose.items()}

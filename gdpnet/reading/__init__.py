@@ -1,0 +1,1 @@
+"""Tables from CSV files, workbooks and DataFrames, as people write them."""
