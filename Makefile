@@ -23,6 +23,7 @@ lint: $(VENV)/.developer
 
 docs: $(VENV)/.tester
 	$(BIN)/python docs/render_keys.py
+	$(BIN)/python -c "import gdpnet; gdpnet.load_result('tests/saved/work-heat-lng.json').plot('flowsheet').savefig('docs/work-heat-lng.png')"
 	$(BIN)/python notebooks/refresh.py
 
 clean:

@@ -38,8 +38,10 @@ def table(tmp_path):
     "text",
     [
         CLEAN.replace(",", "\t").replace("\n", "\r\n").upper(),
-        "Plant 7;;\n\nStream;T supply;T target;CP;HTC\n;°C;°C;kW/°C;W/m²K\nH1;200;100;12,5;800\n;;;;\nC1;50;150;1.500;800\n",
-        'ID,Tin (°F),Tout [F],FCp,h,Notes\nH1,392,212,12.5,0.8,x\nC1,122,302,"1,500",0.8,\nTotal,,,1512.5,,\n',
+        "Plant 7;;\n\nStream;T supply;T target;CP;HTC\n;°C;°C;kW/°C;W/m²K\n"
+        "H1;200;100;12,5;800\n;;;;\nC1;50;150;1.500;800\n",
+        "ID,Tin (°F),Tout [F],FCp,h,Notes\n"
+        'H1,392,212,12.5,0.8,x\nC1,122,302,"1,500",0.8,\nTotal,,,1512.5,,\n',
         "Name,Ts (K),Tt (K),Duty (MW),HTC\nH1,473.15,373.15,-1.25,0.8\nC1,323.15,423.15,150,0.8\n",
     ],
 )

@@ -10,7 +10,7 @@ from gdpnet.design import Design, Rows
 from gdpnet.drawing.figure import COLD, HOT, INK
 from gdpnet.drawing.panel import Panel, amount, arrow, extent, write
 
-_COLUMN, _BRANCH = 1.05, 0.5
+_COLUMN, _BRANCH = 1.15, 0.5
 _FILLS = {"exchanger": "white", "heater": "#f8d7d2", "cooler": "#d4e4f4"}
 
 
@@ -24,7 +24,10 @@ def _groups(units: Rows) -> list[Rows]:
 def _exchangers(design: Design) -> Panel | None:
     rows = design.rows()
     units, groups = rows["exchangers"], _groups(rows["exchangers"])
-    machines = {row["name"]: f"\nthen {row['type']}, {amount(row['power'])} kW" for row in rows["machines"]}
+    machines = {
+        row["name"]: f"\nthen {row['type']}" + f", {amount(row['power'])} kW" * (row["type"] != "valve")
+        for row in rows["machines"]
+    }
     shown = {*machines, *(row[row_side] for row in units for row_side in ("hot", "cold"))}
     legs = sorted((leg for leg in rows["legs"] if leg["name"] in shown), key=lambda leg: leg["type"] != "hot")
     if not legs:
@@ -58,19 +61,19 @@ def _exchangers(design: Design) -> Panel | None:
             arrow(axes, (start, y), (end, y), colour)
             write(axes, start + way * 0.2, y - 0.11, f"{leg['inlet_temperature']:.1f}", color=colour)
             for branches in own[leg["name"]]:
-                first, last = column[branches[0]["name"]] - 0.25, column[branches[-1]["name"]] + 0.25
+                first, last = column[branches[0]["name"]] - 0.38, column[branches[-1]["name"]] + 0.38
                 for i, row in enumerate(branches):
                     low = y + i * _BRANCH
                     axes.plot((first, first, last, last), (y, low, low, y), color=colour, linewidth=1.2)
                     spots[row["name"]].append(low)
                 after = f"{branches[0][leg['type'] + '_out']:.1f}"
-                write(axes, last + 0.24 if hot else first - 0.24, y - 0.11, after, color=colour)
+                write(axes, last + 0.2 if hot else first - 0.2, y - 0.11, after, color=colour)
         for row in units:
             x, ys = column[row["name"]], spots[row["name"]]
             axes.plot([x] * len(ys), ys, color=INK, linewidth=1)
             for y in ys:
-                axes.add_patch(Circle((x, y), 0.15, fc=_FILLS[row["type"]], ec=INK, zorder=2.5))
-                write(axes, x, y, row["name"][0].upper() + row["name"].split()[-1], size=7)
+                axes.add_patch(Circle((x, y), 0.15, fc=_FILLS[row["type"]], ec=INK, zorder=4))
+                write(axes, x, y, row["name"][0].upper() + row["name"].split()[-1], size=7, zorder=5)
             write(axes, x, max(ys) + 0.25, f"{amount(row['duty'])} kW")
 
     return Panel("Exchangers (E), heaters (H) and coolers (C); in K", right + 0.05, bottom - 0.2, paint)
