@@ -182,15 +182,21 @@ def _put(row: Any, column: Column, cell: Any, reader: Cells) -> str:
 def read_keys(sheet: Sheet, name: str, table: Any, findings: Findings) -> dict[str, Any]:
     """Rows of a key, its value and perhaps a unit. With no `table`, the values are text."""
     heads = [[bare(str(cell or "")) for cell in cells] for _, cells in sheet.rows[:_TITLE_ROWS]]
-    start = next((i for i, head in enumerate(heads) if "value" in head[1:]), None)
+    start = next(
+        (i for i, head in enumerate(heads) if "value" in head[1:] or {"key", "value"} <= set(head)), None
+    )
     if start is None:
         raise InputError(f"{sheet.origin}: no row names the columns of {name or 'the case'}: key and value")
     head, found = heads[start], dict[str, Any]()
-    at, body = head.index("value", 1), [row for row in sheet.rows[start + 1 :] if not _is_comment(row[1])]
+    at, body = (
+        head.index("value", 0 if "key" in head else 1),
+        [row for row in sheet.rows[start + 1 :] if not _is_comment(row[1])],
+    )
     body = [(number, _padded(cells, len(head))) for number, cells in body]
+    keys = head.index("key") if "key" in head else at - 1
     reader = Cells((cells[at] for _, cells in body), sheet.semicolons)
     for number, cells in body:
-        label, cell, place = str(cells[at - 1] or ""), cells[at], f"{sheet.origin}: row {number}"
+        label, cell, place = str(cells[keys] or ""), cells[at], f"{sheet.origin}: row {number}"
         column = table and find_column(label, table)
         key = ".".join(filter(None, (name, column.name if column else label)))
         findings.places[key] = place

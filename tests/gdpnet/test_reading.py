@@ -144,3 +144,22 @@ def test_every_limit_can_be_lifted(name):
     case = gdpnet.load(name)
     lifts = Kind(case.kind).lifts(case)
     assert all(dict(case.with_changes(changes)) != dict(case) for changes in lifts.values()) and lifts
+
+
+def test_keys_and_values_come_in_either_order(table):
+    case = load(table(CLEAN), settings=[["value", "unit", "key"], [18, "°F", "Min approach"]])
+    assert case.settings.min_approach == pytest.approx(10)
+
+
+@pytest.mark.parametrize(
+    ("kind", "changes", "key"),
+    [
+        ("heat-network", {"utilities": []}, "target_temperature"),
+        ("work-heat", {"utilities": []}, "streams.plant air.target_temperature"),
+        ("fuel-gas", {"sinks.0.heating_value": [790, 800]}, "sinks.boiler.heating_value"),
+        ("fuel-schedule", {"consumers.0.backup_fuels": []}, "consumers.furnace.energy_demand"),
+    ],
+)
+def test_every_kind_names_its_conflict(kind, changes, key):
+    result = gdpnet.solve(gdpnet.load(Kind(kind).starter, changes))
+    assert result.status == "infeasible" and key in result.message
