@@ -12,6 +12,7 @@ import time
 from dataclasses import dataclass
 
 import battery
+import highspy
 import pyomo.environ as pyo
 import pytest
 from pyomo.gdp import Disjunct, Disjunction
@@ -163,6 +164,17 @@ def test_highs_settles_infeasible_or_unbounded():
     assert highs.solve(Problem(m).program(), 10).unbounded
     m.odd = pyo.Constraint(expr=2 * m.n[0] - 2 * m.n[1] == 1)
     assert highs.solve(Problem(m).program(), 10).bound == math.inf
+
+
+def test_highs_runs_after_the_user_ran_it_on_other_threads():
+    theirs = highspy.Highs()
+    highspy.Highs.resetGlobalScheduler(True)
+    theirs.setOptionValue("threads", 2)
+    theirs.run()
+    m = battery.plane(0, 5)
+    m.sum = pyo.Constraint(expr=m.x + m.y >= 3)
+    m.objective = pyo.Objective(expr=m.x + 2 * m.y)
+    assert highs.solve(Problem(m).program(), 10).bound == pytest.approx(3)
 
 
 def test_loa_goes_on_without_the_local_solver_and_its_duals(monkeypatch):

@@ -54,7 +54,10 @@ def solve(
     for name, setting in {**options, "time_limit": float(max(seconds, 0.01)), **(settings or {})}.items():
         solver.setOptionValue(name, setting)
     solver.passModel(_build(program, columns))
-    solver.run()
+    if solver.run() == highspy.HighsStatus.kError and solver.getModelStatus() == _Status.kNotset:
+        # One pool of threads serves the process, and HiGHS refuses to run on a pool of another size.
+        highspy.Highs.resetGlobalScheduler(True)
+        solver.run()
     status, info = solver.getModelStatus(), solver.getInfo()
     if status in (_Status.kInfeasible, _Status.kObjectiveBound):
         return Outcome(bound=cutoff, finished=True)
