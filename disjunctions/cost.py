@@ -27,13 +27,13 @@ class CostLaw:
     def variable(self, size: Any) -> Any:
         return self.linear * size + (self.coefficient * size**self.exponent if self.coefficient else 0)
 
-    def range(self, largest: float) -> tuple[float, float]:
-        """The least and most it costs, for sizes up to `largest`."""
+    def range(self, largest: float, smallest: float = 0.0) -> tuple[float, float]:
+        """The least and most it costs, for sizes from `smallest` to `largest`."""
         largest = max(self.min_size, min(largest, self.max_size))
-        sizes = [self.min_size, largest]
+        sizes = [max(self.min_size, min(smallest, largest)), largest]
         if self.linear * self.coefficient < 0 and self.exponent != 1:
             flat = (-self.linear / (self.coefficient * self.exponent)) ** (1 / (self.exponent - 1))
-            sizes += [flat] if self.min_size < flat < largest else []
+            sizes += [flat] if sizes[0] < flat < largest else []
         return min(map(self, sizes)), max(map(self, sizes))
 
     def least_rate(self, largest: float) -> float | None:
@@ -43,6 +43,20 @@ class CostLaw:
         return self.linear + (
             self.coefficient * largest ** (self.exponent - 1) if self.exponent <= 1 else 0.0
         )
+
+    def tangents(self, largest: float) -> list[tuple[float, float]]:
+        """Lines under a convex law, as base and rate, around the size at which it pays to buy two."""
+        if self.coefficient < 0 or (self.coefficient and self.exponent < 1):
+            return []
+        if not self.coefficient or self.exponent == 1:
+            return [(self.fixed, self.linear + self.coefficient)]
+        usual = (max(self.fixed, 0) / (self.coefficient * (self.exponent - 1))) ** (1 / self.exponent)
+        usual = min(usual or largest, largest / 3)
+        sizes = [usual * share for share in (0.1, 0.3, 0.45, 0.6, 0.8, 1, 1.25, 1.6, 2.2, 3)]
+        rates = [
+            self.linear + self.coefficient * self.exponent * size ** (self.exponent - 1) for size in sizes
+        ]
+        return [(self(size) - rate * size, rate) for size, rate in zip(sizes, rates, strict=True)]
 
     def add_cost(self, block: Any, size: Any) -> dict[str, Any]:
         """Give the block a variable `cost`. Returns the constraints that hold if the equipment is there."""

@@ -52,7 +52,9 @@ class Surface:
     ) -> None:
         self.block = block
         block.hot_end, block.cold_end = (Var(bounds=(min_approach, max(min_approach, end))) for end in widest)
-        block.mean = Var(bounds=(min_approach, max(min_approach, _mean(block.hot_end.ub, block.cold_end.ub))))
+        block.mean = Var(
+            bounds=(min_approach, max(min_approach, chen_mean(block.hot_end.ub, block.cold_end.ub)))
+        )
         block.area = Var(bounds=(0, min(max(law.min_size, most / min_approach), law.max_size)))
         self._bought = law.add_cost(block, block.area)
 
@@ -60,12 +62,12 @@ class Surface:
         block = self.block
         return {
             "approach": [block.hot_end <= hot[0] - cold[1], block.cold_end <= hot[1] - cold[0]],
-            "mean_difference": block.mean <= _mean(block.hot_end, block.cold_end),
+            "mean_difference": block.mean <= chen_mean(block.hot_end, block.cold_end),
             "transfer": duty <= transfer_coefficient * block.area * block.mean,
             **self._bought,
         }
 
 
-def _mean(a: Any, b: Any) -> Any:
+def chen_mean(a: Any, b: Any) -> Any:
     """Chen's logarithmic mean, as a product of roots that a solver can see to be concave."""
     return a ** (1 / 3) * b ** (1 / 3) * ((a + b) / 2) ** (1 / 3)

@@ -26,7 +26,7 @@ class Hints:
     """Set as `model.hints`, from where they follow the model into its clones."""
 
     branch_first: Sequence[Sequence[Any]] = ()
-    """Groups of disjunctions, the most decisive group first."""
+    """Groups of disjunctions or integer variables, the most decisive group first."""
     restrictions: Sequence[Sequence[Any]] = ()
     """Each lists disjuncts to choose, which leaves an easier problem that is worth solving first."""
     cuts: Sequence[Any] = ()
@@ -39,6 +39,8 @@ class Hints:
     """`start(model, rng)` gives the search a place to begin, a different one each time."""
     moves: Sequence[Callable[[Any, Collection[Any], Random], Move]] = ()
     """`move(model, chosen, rng)` changes the design that the model holds, with `chosen` in force."""
+    outline: Sequence[Any] = ()
+    """Blocks and constraints that bound the objective well with the rest of the model left out."""
 
 
 def hints_of(model: Any) -> Hints:

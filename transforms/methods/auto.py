@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass
 
 from transforms.errors import Unsupported
 from transforms.hints import hints_of
 from transforms.methods.bigm import BigM
+from transforms.methods.branch_and_check import BranchAndCheck
 from transforms.methods.hull import Hull
 from transforms.methods.reformulation import Reformulated, Reformulation
 from transforms.run import Run
@@ -31,16 +33,14 @@ class Auto(Reformulation):
         return [self.run, _search]
 
     def run(self, run: Run) -> None:
+        hints = hints_of(run.problem.model)
+        if hints.outline and run.options.solvers.names["minlp"] == "scip":
+            with contextlib.suppress(Unsupported):  # a relaxation may lack the rows that bound a variable
+                if BranchAndCheck(self, run).prove():
+                    return
         reformulated = Reformulated(self, run)
         reformulated.bound_linearly()
-        hints = hints_of(run.problem.model)
-        groups = hints.branch_first
-        priorities = {
-            column: len(groups) - rank
-            for rank, group in enumerate(groups)
-            for column in reformulated.indicators(d for disjunction in group for d in disjunction.disjuncts)
-        }
-        reformulated.solve(priorities=priorities, heuristics=False, lean=not hints.tighten)
+        reformulated.solve(priorities=reformulated.priorities(), heuristics=False, lean=not hints.tighten)
 
 
 def _search(run: Run) -> None:

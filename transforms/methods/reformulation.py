@@ -9,8 +9,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, ClassVar
 
+from pyomo.gdp import Disjunction
+
 from transforms.derived import Derived
 from transforms.errors import Unbounded
+from transforms.hints import hints_of
 from transforms.methods.base import Method
 from transforms.problem import Problem
 from transforms.program import Point, Program
@@ -57,16 +60,28 @@ class Reformulation(Method):
 class Reformulated:
     """A run's problem as one program, and the way back from its points."""
 
-    def __init__(self, method: Reformulation, run: Run) -> None:
+    def __init__(self, method: Reformulation, run: Run, relaxed: Problem | None = None) -> None:
+        """A `relaxed` problem over the same columns stands in for the run's own."""
         self.run = run
-        self.derived = method.reformulate(run.problem, time.monotonic() + run.remaining / 3)
+        self.derived = method.reformulate(relaxed or run.problem, time.monotonic() + run.remaining / 3)
         if self.derived.doubt:
             run.note(self.derived.doubt)
         self.exact = not self.derived.doubt
         self.program = self.derived.problem.program()
 
     def indicators(self, disjuncts: Iterable[Any]) -> list[int]:
-        originals = (self.run.problem.find(disjunct.binary_indicator_var) for disjunct in disjuncts)
+        return self._columns(disjunct.binary_indicator_var for disjunct in disjuncts)
+
+    def priorities(self) -> dict[int, int]:
+        """For branching, from the hints."""
+        groups, found = hints_of(self.run.problem.model).branch_first, {}
+        for rank, item in ((rank, item) for rank, group in enumerate(groups) for item in group):
+            columns = self.indicators(item.disjuncts) if item.ctype is Disjunction else self._columns([item])
+            found.update(dict.fromkeys(columns, len(groups) - rank))
+        return found
+
+    def _columns(self, variables: Iterable[Any]) -> list[int]:
+        originals = map(self.run.problem.find, variables)
         columns = (self.derived.column(original) for original in originals if original is not None)
         return [column for column in columns if column is not None]
 

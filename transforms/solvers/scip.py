@@ -10,15 +10,21 @@ from typing import Any
 
 import pyscipopt
 from pyomo.common.tee import capture_output
-from pyscipopt import SCIP_EVENTTYPE
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 
 from transforms.algebra import Form
 from transforms.errors import Infeasible
-from transforms.program import Point, Program
+from transforms.program import Point, Program, Row
 from transforms.solvers.outcome import Outcome
 
 _FINISHED = ("optimal", "gaplimit")
 _TICK = 0.1
+_HURRIED = {
+    "separating/maxrounds": 1,
+    "constraints/nonlinear/maxproprounds": 2,
+    "constraints/nonlinear/tightenlpfeastol": False,
+    "constraints/nonlinear/branching/mixfractional": 0.0,
+}
 
 
 def solve(
@@ -35,11 +41,15 @@ def solve(
     heuristics: bool = True,
     lean: bool = False,
     settings: Mapping[str, Any] | None = None,
+    hurried: bool = False,
+    refute: Callable[[Point], Row] | None = None,
 ) -> Outcome:
     """`on_point` gets each better point; `on_progress(bound, nodes)` returns True to stop the solve.
 
     Only points below `cutoff()`, which may fall meanwhile, are sought. Columns of higher priority are
-    branched on first. `lean` does little at each node, and so visits many.
+    branched on first. `lean` does little at each node, and so visits many. `hurried` branches
+    before the nonlinear rows are met, too. With `refute`, no point is accepted: it gets each one whose
+    discrete columns are whole, and answers with a linear row against it.
     """
     deadline = time.monotonic() + seconds
     try:
@@ -64,20 +74,26 @@ def solve(
     if lean:
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setParam("propagating/obbt/freq", -1)
-    model.setParams(settings or {})
+    model.setParams({**(_HURRIED if hurried else {}), **(settings or {})})
     for column, priority in (priorities or {}).items():
         if column in variables:
             model.chgVarBranchPriority(variables[column], priority)
     rest = program.clip()
 
     def best_point() -> Point:
-        solution, point = model.getBestSol(), list(rest)
+        return point_of(model.getBestSol())
+
+    def point_of(solution: Any) -> Point:
+        point = list(rest)
         for column, variable in variables.items():
             point[column] = model.getSolVal(solution, variable)
         return program.clip(point)
 
     watcher = _Watcher(on_point and (lambda: on_point(best_point())), on_progress, cutoff)
     model.includeEventhdlr(watcher, "watcher", "reports points and bounds")
+    if refute:
+        settled = {column: x for column, x in enumerate(rest) if column not in variables}
+        _Refuter(model, variables, lambda: refute(point_of(None)), settled, watcher)
     watcher.lower_limit()
     model.optimize()
     watcher.on_point = watcher.on_progress = None  # freeing the model fires events, long after they are true
@@ -177,3 +193,37 @@ class _Watcher(pyscipopt.Eventhdlr):
         except Exception as error:  # an exception cannot cross SCIP's C frames
             self.error = error
             self.model.interruptSolve()
+
+
+class _Refuter(pyscipopt.Conshdlr):
+    """It comes before SCIP's own handlers, so that SCIP never branches on a continuous column."""
+
+    def __init__(
+        self, model: Any, variables: dict[int, Any], refute: Any, settled: Any, watcher: _Watcher
+    ) -> None:
+        self.variables, self.refute, self.settled, self.watcher = variables, refute, settled, watcher
+        model.includeConshdlr(self, "refuter", "", enfopriority=1000, chckpriority=1000, needscons=False)
+        # These would drop points that only look as good as others while the rows to come are unknown.
+        model.setParams(
+            {"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False, "misc/usesymmetry": 0}
+        )
+
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.FEASIBLE} if self.model.getNLPBranchCands() else self.consenfops()
+
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        try:
+            row = self.refute()
+            body = row.body.restrict(self.settled).emit(self.variables, _sum, pyscipopt)
+            self.model.addCons(pyscipopt.Expr() + body >= row.lower)
+        except Exception as error:
+            self.watcher.error = error
+            self.model.interruptSolve()
+            return {"result": SCIP_RESULT.CUTOFF}
+        return {"result": SCIP_RESULT.CONSADDED}
+
+    def conscheck(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.INFEASIBLE}
+
+    def conslock(self, *_: Any) -> None:
+        pass

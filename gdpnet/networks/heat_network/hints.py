@@ -13,8 +13,16 @@ from transforms import Hints, Move
 
 
 def hints(case: HeatNetworkCase, model: Any) -> Hints:
+    strong, outline = model.strengthening, []
+    branch_first = [[step.choice for step in model.step.values()], _drives(model)]
+    if "outline" in strong:
+        counts = [pair.count for pair in strong["outline"].pair.values()]
+        branch_first.append(counts + [unit.choice for unit in model.service.values()])
+        outline = [model.service, model.step, model.shafts]
+        outline += [strong[name].rows for name in ("outline", "machine-floors") if name in strong]
     return Hints(
-        branch_first=[[step.choice for step in model.step.values()], _drives(model)],
+        branch_first=branch_first,
+        outline=outline,
         tighten=True,
         start=_start,
         moves=[_move_exchanger, _add_exchanger, _swap_partners, _replace, _rematch_legs, _fewer_units]

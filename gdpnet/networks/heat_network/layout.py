@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from itertools import product
 
+from disjunctions import CostLaw
 from gdpnet.equipment import Utility
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream
 
@@ -38,11 +39,18 @@ Match = tuple[Leg, Leg, int]
 class Layout:
     def __init__(self, case: HeatNetworkCase) -> None:
         self.case = case
+        self.law = case.costs.exchanger.annual(case.costs.annual_factor, case.in_own_unit("area"))
         self.stages = range(1, case.stage_count + 1)
         self.routes = {stream.name: self._legs(stream) for stream in case.streams}
         self.legs = [leg for legs in self.routes.values() for leg in legs]
         hot, cold = ([leg for leg in self.legs if leg.hot == side] for side in (True, False))
         self.pairs = [(h, c) for h, c in product(hot, cold) if self._may_meet(h, c)]
+        self.pairs_of: dict[Leg, list[tuple[Leg, Leg]]] = {leg: [] for leg in self.legs}
+        for pair in self.pairs:
+            for leg in pair:
+                self.pairs_of[leg].append(pair)
+        self.coldest = min(leg.temperature[0] for leg in self.legs)
+        self.hottest = max(leg.temperature[1] for leg in self.legs)
         self.matches: list[Match] = [(h, c, stage) for h, c in self.pairs for stage in self.stages]
 
     def most_duty(self, hot: Leg, cold: Leg) -> float:
@@ -51,6 +59,15 @@ class Layout:
         fall = hot.temperature[1] - max(hot.temperature[0], cold.temperature[0] + approach)
         rise = min(cold.temperature[1], hot.temperature[1] - approach) - cold.temperature[0]
         return min(hot.heat_capacity_flow * fall, cold.heat_capacity_flow * rise)
+
+    def machine_law(self, kind: str) -> CostLaw | None:
+        law = getattr(self.case.costs, kind)
+        return law and law.annual(self.case.costs.annual_factor, self.case.in_own_unit("power"))
+
+    @staticmethod
+    def coefficient(first: Stream | Utility, second: Stream | Utility) -> float:
+        """Of heat transfer between the two."""
+        return 1 / (1 / first.film_coefficient + 1 / second.film_coefficient)
 
     def _allowed(self, first: str, second: str) -> bool:
         return all({first, second} != set(pair) for pair in self.case.settings.forbidden_matches)

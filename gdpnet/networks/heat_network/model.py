@@ -19,7 +19,8 @@ def match(model: Any, at: Match) -> Any:
 
 def units_of(model: Any, leg: Leg) -> list[Any]:
     """The exchangers and the heaters or coolers that a leg may have."""
-    matches = [match(model, at) for at in model.layout.matches if leg in at[:2]]
+    layout = model.layout
+    matches = [match(model, (*pair, stage)) for pair in layout.pairs_of[leg] for stage in layout.stages]
     return matches + [model.service[leg.name, utility.name] for utility in leg.utilities]
 
 
@@ -37,6 +38,11 @@ def stage_ends(model: Any, leg: Leg, stage: int) -> tuple[Any, Any]:
     passed = stage if leg.hot else len(model.layout.stages) + 1 - stage
     temperature = model.leg[leg.name].temperature
     return temperature[passed - 1], temperature[passed]
+
+
+def stage_span(model: Any, leg: Leg) -> tuple[Any, Any]:
+    """A leg's temperature before the stages and after them all."""
+    return inlet(model, leg), model.leg[leg.name].temperature[len(model.layout.stages)]
 
 
 def service_ends(model: Any, leg: Leg, position: int) -> tuple[Any, Any]:
@@ -78,12 +84,9 @@ def _add_legs(model: Any, layout: Layout) -> None:
 
 
 def _add_exchangers(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
-    law = case.costs.exchanger.annual(case.costs.annual_factor, case.in_own_unit("area"))
-
     def add(block: Any, most: float, hot: Any, cold: Any, sides: tuple[Any, Any]) -> None:
         block.duty = pyo.Var(bounds=(0, most))
-        overall = 1 / sum(1 / side.film_coefficient for side in sides)
-        approach = case.settings.min_approach
+        overall, approach, law = layout.coefficient(*sides), case.settings.min_approach, layout.law
         exchanger(block, block.duty, hot, cold, transfer_coefficient=overall, min_approach=approach, law=law)
 
     model.match = pyo.Block([(hot.name, cold.name, stage) for hot, cold, stage in layout.matches])
@@ -109,7 +112,7 @@ def _add_balances(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
     for leg in layout.legs:
         block, flow = model.leg[leg.name], leg.heat_capacity_flow * (1 if leg.hot else -1)
         block.balance, block.unsplit = pyo.ConstraintList(), pyo.LogicalConstraintList()
-        pairs = [pair for pair in layout.pairs if leg in pair]
+        pairs = layout.pairs_of[leg]
         for stage in layout.stages:
             units, (before, after) = (
                 [match(model, (*pair, stage)) for pair in pairs],
@@ -138,10 +141,7 @@ def _add_required_matches(model: Any, case: HeatNetworkCase, layout: Layout) -> 
 def _add_steps(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
     """`step[stream, n]` lies between legs n and n + 1."""
     settings, costs = case.settings, case.costs
-    compressor, turbine = (
-        law.annual(costs.annual_factor, case.in_own_unit("power")) if law else None
-        for law in (costs.compressor, costs.turbine)
-    )
+    compressor, turbine = map(layout.machine_law, ("compressor", "turbine"))
     turbine = None if settings.valves == "required" else turbine
     valve = None if settings.valves == "off" else costs.annual_factor * costs.valve
     model.step = pyo.Block([(leg.stream.name, leg.number) for leg in layout.legs if not leg.is_last])

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import combinations
 from typing import Any
 
 import pyomo.environ as pyo
 
 from gdpnet.building import Strengthening
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.layout import Leg
+from gdpnet.networks.heat_network.machines import add_machine_floors
 from gdpnet.networks.heat_network.model import match, units_of
+from gdpnet.networks.heat_network.outline import add_outline
 from gdpnet.networks.heat_network.pinch import Span, targets
 
 _MOST_STREAMS_TO_SUM = 16
@@ -26,7 +30,7 @@ def _known_spans(case: HeatNetworkCase) -> list[Span] | None:
 
 def _sizing(block: Any, case: HeatNetworkCase, model: Any) -> None:
     """An absent exchanger satisfies the sizing rows too, so they can stand with no M."""
-    law = case.costs.exchanger.annual(case.costs.annual_factor, case.in_own_unit("area"))
+    law = model.layout.law
     block.rows = pyo.ConstraintList()
     for unit in (*model.match.values(), *model.service.values()):
         present = unit.present
@@ -75,7 +79,7 @@ def _stage_order(block: Any, case: HeatNetworkCase, model: Any) -> None:
     layout = model.layout
     block.rules = pyo.LogicalConstraintList()
     for hot, cold in layout.pairs:
-        sharing = [pair for pair in layout.pairs if hot in pair or cold in pair]
+        sharing = list(dict.fromkeys(layout.pairs_of[hot] + layout.pairs_of[cold]))
         for stage in layout.stages[1:]:
             others = [
                 (*pair, at)
@@ -87,9 +91,39 @@ def _stage_order(block: Any, case: HeatNetworkCase, model: Any) -> None:
             block.rules.add(match(model, (hot, cold, stage)).present.indicator_var.implies(blocked))
 
 
+def _leg_order(block: Any, case: HeatNetworkCase, model: Any) -> None:
+    """Of two like legs with only bypasses between, the earlier takes the exchangers that come after its own."""
+    layout = model.layout
+    block.rules = pyo.LogicalConstraintList()
+
+    def standing(leg: Leg, stages: Any) -> list[Any]:
+        pairs = layout.pairs_of[leg]
+        return [match(model, (*pair, stage)).present.indicator_var for pair in pairs for stage in stages]
+
+    for legs in layout.routes.values():
+        for early, late in combinations(legs, 2):
+            between = legs[early.number - 1 : late.number - 1]
+            bypasses = [model.step[leg.stream.name, leg.number].component("bypass") for leg in between]
+            partners = [{p[p[0] == leg] for p in layout.pairs_of[leg]} for leg in (early, late)]
+            alike = early.hot == late.hot and early.heat_capacity_flow == late.heat_capacity_flow
+            if not alike or None in bypasses or not partners[1] <= partners[0] or case.settings.self_exchange:
+                continue
+            apart = [~bypass.indicator_var for bypass in bypasses]
+            apart += [unit.present.indicator_var for leg in between[1:] for unit in units_of(model, leg)]
+            apart += [unit.present.indicator_var for unit in _services(model, early)]
+            passed = list(layout.stages if late.hot else reversed(layout.stages))
+            for i, stage in enumerate(passed):
+                reasons = apart + standing(late, passed[:i]) + standing(early, passed[i:])
+                for unit in standing(late, [stage]):
+                    block.rules.add(pyo.lor(~unit, *reasons))
+
+
 STRENGTHENINGS = (
     Strengthening("sizing", _sizing),
     Strengthening("utility-targets", _utility_targets),
     Strengthening("unit-counts", _unit_counts),
+    Strengthening("machine-floors", add_machine_floors),
+    Strengthening("outline", add_outline),
     Strengthening("stage-order", _stage_order, keeps_every_design=False),
+    Strengthening("leg-order", _leg_order, keeps_every_design=False),
 )

@@ -1,0 +1,43 @@
+"""One solve as a user would start it, in a process of its own, with its memory watched."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import psutil
+
+
+class Run(NamedTuple):
+    status: str
+    seconds: float
+    history: list[list[Any]]
+    """Seconds, objective and bound, at each change."""
+    megabytes: float
+
+
+def solve(target: str, *flags: str) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "result.json"
+        command = [sys.executable, "-m", "gdpnet", "solve", target, *flags, "--json", str(path)]
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+        peak = 0.0
+        while process.poll() is None:
+            peak = max(peak, _megabytes(process))
+            time.sleep(0.25)
+        result = json.loads(path.read_text(encoding="utf-8"))
+    history = [[step["seconds"], step["objective"], step["bound"]] for step in result["history"]]
+    return Run(result["status"], result["seconds"], history, peak)
+
+
+def _megabytes(process: psutil.Process) -> float:
+    """Of the process and its workers together. A page that they share counts once."""
+    with contextlib.suppress(psutil.Error):
+        return sum(p.memory_full_info().pss for p in (process, *process.children(recursive=True))) / 2**20
+    return 0.0

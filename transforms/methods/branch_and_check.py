@@ -1,0 +1,174 @@
+"""A proof in two levels: SCIP branches on a light relaxation, and each structure left is solved alone.
+
+With its disjunctions fixed, a structure is a small program that SCIP settles in hundredths of a second.
+Inside the tree of the whole model the same work takes many times as long.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+import time
+from collections.abc import Callable
+
+from transforms.algebra import Form
+from transforms.errors import Infeasible, Unbounded
+from transforms.hints import hints_of
+from transforms.methods.reformulation import Reformulated, Reformulation
+from transforms.outline import outline, skeleton
+from transforms.program import Point, Row
+from transforms.result import relative_gap
+from transforms.run import Run
+from transforms.search.neighbourhood import Neighbourhoods
+from transforms.solvers.outcome import Outcome
+
+_FIRST_TRY = 3.0
+"""Seconds for a structure, and for the whole proof, before it is put off."""
+_OUTLINE_GAP = 0.01
+
+Structure = frozenset[int]
+
+
+class BranchAndCheck:
+    def __init__(self, method: Reformulation, run: Run) -> None:
+        self.method, self.run = method, run
+        self.hints = hints_of(run.problem.model)
+        self.master = Reformulated(method, run, skeleton(run.problem, self.hints.outline))
+        self.nodes = 0
+        self._programs = Neighbourhoods(run.problem)
+        self._unseen = -math.inf
+        """A bound on the structures that the master has not handed over."""
+        self._settled = math.inf
+        """The least bound of those that are solved."""
+        self._put_off: list[tuple[float, float, Structure]] = []
+        """A heap of the others: bound, the seconds of the last try, and the structure."""
+        self._refuted: dict[Structure, Row] = {}
+
+    def prove(self) -> bool:
+        """False if the relaxation is of no use, so that the whole model must be solved."""
+        run = self.run
+        if not self.master.exact:
+            return False
+        self.master.bound_linearly()
+        run.built(self.master.program.size())
+        outcome = self._branch(min(_FIRST_TRY, run.remaining / 10))
+        if not (outcome.finished or outcome.unbounded or run.over):
+            self._bound_by_outline(0.85 * run.remaining)
+            outcome = self._branch(run.remaining)
+        while outcome.finished and self._put_off and not run.over:
+            bound, seconds, structure = heapq.heappop(self._put_off)
+            self._check(structure, bound, 4 * seconds)
+            self._report(self._unseen)
+        return not outcome.unbounded
+
+    def _branch(self, seconds: float) -> Outcome:
+        if self.run.over:
+            return Outcome()
+        deadline = time.monotonic() + seconds
+        self.master.program.rows += self._refuted.values()
+        outcome = self._solve(
+            self.master,
+            seconds,
+            self.run.options.gap / 2,
+            self._report,
+            heuristics=False,
+            refute=lambda point: self._refute(point, deadline),
+        )
+        if math.isfinite(outcome.root_bound) and not self._refuted:
+            self.run.count(root_bound=outcome.root_bound)
+        return outcome
+
+    def _bound_by_outline(self, seconds: float) -> None:
+        """The outline has far fewer choices, so its bound rises faster, up to its own optimum."""
+        relaxed = Reformulated(self.method, self.run, outline(self.run.problem, self.hints.outline))
+        if relaxed.exact:
+            self._solve(relaxed, seconds, _OUTLINE_GAP, self.run.prove)
+
+    def _solve(
+        self,
+        relaxed: Reformulated,
+        seconds: float,
+        gap: float,
+        report: Callable[[float], bool],
+        **options: object,
+    ) -> Outcome:
+        run = self.run
+
+        def on_progress(bound: float, nodes: int) -> bool:
+            run.count(nodes=self.nodes + nodes)
+            return report(bound) if bound < math.inf else run.over
+
+        outcome = run.options.solvers.globally(
+            "minlp",
+            relaxed.program,
+            seconds,
+            gap,
+            seed=run.options.seed,
+            cutoff=run.cutoff,
+            on_progress=on_progress,
+            priorities=relaxed.priorities(),
+            lean=True,
+            hurried=True,
+            **options,
+        )
+        self.nodes += outcome.nodes
+        run.count(nodes=self.nodes)
+        report(outcome.bound)
+        return outcome
+
+    def _report(self, unseen: float) -> bool:
+        self._unseen = max(self._unseen, unseen)
+        return self.run.prove(min(self._unseen, self._settled, *(entry[0] for entry in self._put_off[:1])))
+
+    def _refute(self, point: Point, deadline: float) -> Row:
+        """Deal with the structure at a point of the master. The row keeps the master from coming back."""
+        problem, derived = self.run.problem, self.master.derived
+        structure = frozenset(problem.enforced(derived.invert(point)))
+        if structure not in self._refuted:
+            self._check(structure, self._unseen, min(_FIRST_TRY, max(deadline - time.monotonic(), 0.1)))
+            changes = Form()
+            for choice in (choice for choice in problem.choices if choice.owner in structure):
+                for member in choice.members:
+                    column, chosen = derived.column(member), member in structure
+                    if column is not None and (chosen or not choice.exclusive):
+                        changes.add(Form(1.0, {column: -1.0}) if chosen else Form(0.0, {column: 1.0}))
+            self._refuted[structure] = Row(changes, 1.0, math.inf)
+        return self._refuted[structure]
+
+    def _check(self, structure: Structure, bound: float, seconds: float) -> None:
+        run = self.run
+        try:
+            program = self._programs.program(structure, ())
+        except Infeasible:
+            return
+
+        def offer(point: Point) -> None:
+            if program.objective.value(point) < run.objective:
+                run.offer(point)
+
+        # SCIP's optimum may lean on its tolerance by more than the gap. A tighter one settles that.
+        for tolerance in (1e-6, 1e-8):
+            outcome = run.options.solvers.globally(
+                "minlp",
+                program,
+                min(seconds, run.remaining),
+                run.options.gap / 2,
+                seed=run.options.seed,
+                cutoff=run.cutoff,
+                on_point=offer,
+                on_progress=lambda *_: run.over,
+                tolerance=tolerance,
+                heuristics=run.objective == math.inf,
+                lean=not self.hints.tighten,
+            )
+            if outcome.unbounded:
+                raise Unbounded
+            if outcome.point is not None:
+                offer(outcome.point)
+            bound = max(bound, outcome.bound)
+            if not outcome.finished:
+                heapq.heappush(self._put_off, (bound, seconds, structure))
+                return
+            if outcome.point is None or relative_gap(run.objective, bound) <= run.options.gap:
+                break
+        self._settled = min(self._settled, bound)
