@@ -27,6 +27,11 @@ class CostLaw:
     def variable(self, size: Any) -> Any:
         return self.linear * size + (self.coefficient * size**self.exponent if self.coefficient else 0)
 
+    @property
+    def is_concave(self) -> bool:
+        """Whether size is cheaper in bulk."""
+        return self.coefficient > 0 and self.exponent < 1
+
     def range(self, largest: float, smallest: float = 0.0) -> tuple[float, float]:
         """The least and most it costs, for sizes from `smallest` to `largest`."""
         largest = max(self.min_size, min(largest, self.max_size))
@@ -46,7 +51,7 @@ class CostLaw:
 
     def tangents(self, largest: float) -> list[tuple[float, float]]:
         """Lines under a convex law, as base and rate, around the size at which it pays to buy two."""
-        if self.coefficient < 0 or (self.coefficient and self.exponent < 1):
+        if self.coefficient < 0 or self.is_concave:
             return []
         if not self.coefficient or self.exponent == 1:
             return [(self.fixed, self.linear + self.coefficient)]

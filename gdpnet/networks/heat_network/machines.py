@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -10,50 +11,93 @@ import pyomo.environ as pyo
 
 from disjunctions.cost import span
 from gdpnet.networks.heat_network.case import HeatNetworkCase
-from gdpnet.networks.heat_network.layout import Leg
-from gdpnet.networks.heat_network.model import inlet, outlet
+from gdpnet.networks.heat_network.layout import Layout, Leg
+from gdpnet.networks.heat_network.model import inlet, outlet, stage_span
 
 _SLACK = 1e-6
 
 
 def add_machine_floors(block: Any, case: HeatNetworkCase, model: Any) -> None:
-    """`level` is the logarithm of a leg's pressure. Each change of level takes or gives some work."""
-    routes = [legs for legs in model.layout.routes.values() if len(legs) > 1]
-    block.level = pyo.Var([leg.name for legs in routes for leg in legs])
-    block.rows = rows = pyo.ConstraintList()
-    for name, level in block.level.items():
-        pressure = model.leg[name].pressure
-        level.bounds = math.log(pressure.lb), math.log(pressure.ub)
-        rows.add(level == pyo.log(pressure))
-    for before, after in (pair for legs in routes for pair in pairwise(legs)):
-        step = model.step[before.stream.name, before.number]
-        _add_work(block, case, model, before, after)
-        kind = "compressor" if after.hot else "turbine"
-        if (machine := step.component(kind)) is not None:
-            law, runs = model.layout.machine_law(kind), machine.binary_indicator_var
-            rows.add(step.work <= step.work.ub * runs)
-            rows.add(step.cost >= law.range(step.work.ub)[0] * runs)
-            rows.add(step.cost >= law.fixed * runs + law.variable(step.work))
+    """In logarithms, a machine's change of temperature is almost linear in its change of pressure."""
+    block.rows, block.logarithm = pyo.ConstraintList(), pyo.VarList()
+    if not len(model.step):
+        return
+    known: dict[int, Any] = {}
+
+    def log(variable: Any) -> Any:
+        if id(variable) not in known:
+            level = known[id(variable)] = block.logarithm.add()
+            level.bounds = tuple(map(math.log, span(variable)))
+            block.rows.add(level == pyo.log(variable))
+        return known[id(variable)]
+
+    for legs in model.layout.routes.values():
+        for before, after in pairwise(legs):
+            _add_step(block.rows, log, model, before, after)
+    entropy = (
+        leg.heat_capacity_flow * (log(stage_span(model, leg)[1]) - log(inlet(model, leg)))
+        for leg in model.layout.legs
+    )
+    block.rows.add(sum(entropy) / max(leg.heat_capacity_flow for leg in model.layout.legs) >= -_SLACK)
+    block.work = pyo.Var(["compressor", "turbine"])
+    for kind, total in block.work.items():
+        _add_costs(block.rows, model, kind, total)
     if len(model.shafts.drive):
-        taken, given = (
-            sum(step.work for step in model.step.values() if step.component(kind) is not None)
-            for kind in ("compressor", "turbine")
-        )
-        rows.add(sum(drive.electricity for drive in model.shafts.drive.values()) >= taken - given)
+        bought = sum(drive.electricity for drive in model.shafts.drive.values())
+        block.rows.add(bought >= block.work["compressor"] - block.work["turbine"])
 
 
-def _add_work(block: Any, case: HeatNetworkCase, model: Any, before: Leg, after: Leg) -> None:
-    """A compressor takes least with the coldest gas, and a turbine gives most with the hottest."""
-    step, rows, sign = model.step[before.stream.name, before.number], block.rows, 1 if after.hot else -1
-    efficiency, exponent = case.settings.efficiency, 1 - 1 / case.settings.heat_capacity_ratio
-    change = sign * (block.level[after.name] - block.level[before.name])
+def _add_step(rows: Any, log: Callable[[Any], Any], model: Any, before: Leg, after: Leg) -> None:
+    """`change` is that of the logarithm of the pressure, the way the step goes."""
+    step, sign = model.step[before.stream.name, before.number], 1 if after.hot else -1
+    settings = model.layout.case.settings
+    pressures = model.leg[before.name].pressure, model.leg[after.name].pressure
+    change = sign * (log(pressures[1]) - log(pressures[0]))
+    largest = max(span(change)[1], _SLACK)
     working = sum(term.binary_indicator_var for term in step.choice.disjuncts if term.local_name != "bypass")
     rows.add(change >= -_SLACK)
-    rows.add(change <= span(change)[1] * working + _SLACK)
-    (coldest, hottest), kelvins = before.temperature, step.work / before.heat_capacity_flow
+    rows.add(change <= largest * working + _SLACK)
+    exponent, factor = sign * (1 - 1 / settings.heat_capacity_ratio), settings.efficiency**-sign
+    start, end = outlet(model, before), inlet(model, after)
+    kelvins, extreme = sign * step.work / before.heat_capacity_flow, before.temperature[not after.hot]
+    rows.add(kelvins / (factor * extreme) >= pyo.exp(exponent * change) - 1 - _SLACK)
+    warming, leeway = log(end) - log(start), _SLACK
+    tangent, secant = factor * exponent, math.log1p(factor * math.expm1(exponent * largest)) / largest
     if step.component("valve") is None:
-        rows.add(kelvins == sign * (inlet(model, after) - outlet(model, before)))
-    if after.hot:
-        rows.add(efficiency * kelvins / coldest >= pyo.exp(exponent * change) - 1 - _SLACK)
+        rows.add(kelvins == end - start)
     else:
-        rows.add(kelvins / (efficiency * hottest) <= 1 - pyo.exp(-exponent * change) + _SLACK)
+        throttles = step.valve.binary_indicator_var
+        most = abs(settings.joule_thomson) * max(span(pressures[0] - pressures[1])[1], 0.0)
+        rows.add(end - start - kelvins <= most * throttles)
+        rows.add(end - start - kelvins >= -most * throttles)
+        leeway += (most / min(start.lb, end.lb) + abs(tangent) * largest) * throttles
+    rows.add(warming >= min(tangent, secant) * change - leeway)
+    rows.add(warming <= max(tangent, secant) * change + leeway)
+
+
+def _add_costs(rows: Any, model: Any, kind: str, total: Any) -> None:
+    """Under a concave law, several machines cost at least as much as one that does all their work."""
+    law = model.layout.machine_law(kind)
+    steps = [step for step in model.step.values() if step.component(kind) is not None]
+    most = sum(step.work.ub for step in steps)
+    total.bounds = min(_least_compression(model.layout) if kind == "compressor" else 0.0, most), most
+    rows.add(total == sum(step.work for step in steps))
+    running = [step.component(kind).binary_indicator_var for step in steps]
+    for step, runs in zip(steps, running, strict=True):
+        rows.add(step.work <= step.work.ub * runs)
+        rows.add(step.cost >= law.range(step.work.ub)[0] * runs)
+        rows.add(step.cost >= law.fixed * runs + law.variable(step.work))
+    if len(steps) > 1 and law.is_concave:
+        rows.add(sum(step.cost for step in steps) >= law.fixed * sum(running) + law.variable(total))
+
+
+def _least_compression(layout: Layout) -> float:
+    """With equal ratios, and the gas as cold as it may be before each."""
+    settings, work = layout.case.settings, 0.0
+    for legs in layout.routes.values():
+        stream = legs[0].stream
+        rates = [a.heat_capacity_flow * a.temperature[0] for a, b in pairwise(legs) if b.hot]
+        if rates and stream.target_pressure and stream.supply_pressure:
+            ratio = max(stream.target_pressure / stream.supply_pressure, 1.0) ** (1 / len(rates))
+            work += len(rates) * min(rates) * (ratio ** (1 - 1 / settings.heat_capacity_ratio) - 1)
+    return work / settings.efficiency * (1 - _SLACK)

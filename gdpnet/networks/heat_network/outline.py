@@ -50,7 +50,7 @@ def _add_pairs(block: Any, model: Any) -> None:
             block.rows.add(pair.cost >= base * pair.count + rate * most * pair.share)
         for base, rate in law.tangents(units[0].area.ub):
             block.rows.add(pair.cost >= base * pair.count + rate * pair.area)
-        if law.coefficient > 0 and law.exponent < 1:
+        if law.is_concave:
             block.rows.add(pair.cost >= law.fixed * pair.count + law.variable(pair.area))
 
 

@@ -92,7 +92,7 @@ def _stage_order(block: Any, case: HeatNetworkCase, model: Any) -> None:
 
 
 def _leg_order(block: Any, case: HeatNetworkCase, model: Any) -> None:
-    """Of two like legs with only bypasses between, the earlier takes the exchangers that come after its own."""
+    """Of two like legs with only bypasses between, the earlier takes any exchangers that follow its own."""
     layout = model.layout
     block.rules = pyo.LogicalConstraintList()
 
