@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test test-slow lint docs clean
+.PHONY: demo test test-slow lint docs benchmark clean
 
 demo: $(VENV)/.installed
 	$(BIN)/gdpnet compare hydrogen-1 --time-limit 10
@@ -25,6 +25,9 @@ docs: $(VENV)/.tester
 	$(BIN)/python docs/render_keys.py
 	$(BIN)/python -c "import gdpnet; gdpnet.load_result('tests/saved/work-heat-lng.json').plot('flowsheet').savefig('docs/work-heat-lng.png')"
 	$(BIN)/python notebooks/refresh.py
+
+benchmark: $(VENV)/.developer
+	$(BIN)/python benchmarks/run.py
 
 clean:
 	rm -rf $(VENV) build dist

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,8 @@ from typing import Any, NamedTuple
 
 import psutil
 
+from transforms.result import relative_gap
+
 
 class Run(NamedTuple):
     status: str
@@ -21,12 +24,27 @@ class Run(NamedTuple):
     """Seconds, objective and bound, at each change."""
     megabytes: float
 
+    def objective(self, by: float = math.inf) -> float:
+        return min((x for t, x, _ in self.history if t <= by and x is not None), default=math.inf)
+
+    def bound(self) -> float:
+        return next((x for _, _, x in self.history[-1:] if x is not None), -math.inf)
+
+    def gap(self) -> float:
+        return relative_gap(self.objective(), self.bound())
+
+    def time_to(self, level: float) -> float:
+        return next((t for t, x, _ in self.history if x is not None and x <= level), math.inf)
+
+    def time_to_proof(self) -> float:
+        return self.seconds if self.status == "optimal" else math.inf
+
 
 def solve(target: str, *flags: str) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "result.json"
         command = [sys.executable, "-m", "gdpnet", "solve", target, *flags, "--json", str(path)]
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         peak = 0.0
         while process.poll() is None:
             peak = max(peak, _megabytes(process))
