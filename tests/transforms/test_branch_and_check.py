@@ -1,4 +1,4 @@
-"""The proof that `auto` makes of a model with an outline. With an empty one, the structures do all the work."""
+"""The proof that `auto` makes from an outline. With an empty one, the structures do all the work."""
 
 import pyomo.environ as pyo
 import pytest

@@ -24,7 +24,8 @@ from transforms.solvers.outcome import Outcome
 
 _FIRST_TRY = 3.0
 """Seconds for a structure, and for the whole proof, before it is put off."""
-_OUTLINE_GAP = 0.01
+_RISE = 1e-3
+"""The share by which the outline's bound must rise, each time that the seconds spent on it double."""
 
 Structure = frozenset[int]
 
@@ -71,7 +72,6 @@ class BranchAndCheck:
             seconds,
             self.run.options.gap / 2,
             self._report,
-            heuristics=False,
             refute=lambda point: self._refute(point, deadline),
         )
         if math.isfinite(outcome.root_bound) and not self._refuted:
@@ -81,8 +81,18 @@ class BranchAndCheck:
     def _bound_by_outline(self, seconds: float) -> None:
         """The outline has far fewer choices, so its bound rises faster, up to its own optimum."""
         relaxed = Reformulated(self.method, self.run, outline(self.run.problem, self.hints.outline))
+        began = risen = time.monotonic()
+        level = -math.inf
+
+        def report(bound: float) -> bool:
+            nonlocal risen, level
+            now = time.monotonic()
+            if bound - _RISE * abs(bound) > level:
+                risen, level = now, bound
+            return self.run.prove(bound) or now - risen > max(risen - began, _FIRST_TRY)
+
         if relaxed.exact:
-            self._solve(relaxed, seconds, _OUTLINE_GAP, self.run.prove)
+            self._solve(relaxed, seconds, _RISE, report, best_first=True)
 
     def _solve(
         self,
@@ -109,6 +119,7 @@ class BranchAndCheck:
             priorities=relaxed.priorities(),
             lean=True,
             hurried=True,
+            heuristics=False,
             **options,
         )
         self.nodes += outcome.nodes

@@ -25,6 +25,7 @@ _HURRIED = {
     "constraints/nonlinear/tightenlpfeastol": False,
     "constraints/nonlinear/branching/mixfractional": 0.0,
 }
+_BEST_FIRST = {"nodeselection/bfs/stdpriority": 1_000_000, "nodeselection/bfs/maxplungedepth": 0}
 
 
 def solve(
@@ -42,14 +43,16 @@ def solve(
     lean: bool = False,
     settings: Mapping[str, Any] | None = None,
     hurried: bool = False,
+    best_first: bool = False,
     refute: Callable[[Point], Row] | None = None,
 ) -> Outcome:
     """`on_point` gets each better point; `on_progress(bound, nodes)` returns True to stop the solve.
 
     Only points below `cutoff()`, which may fall meanwhile, are sought. Columns of higher priority are
     branched on first. `lean` does little at each node, and so visits many. `hurried` branches
-    before the nonlinear rows are met, too. With `refute`, no point is accepted: it gets each one whose
-    discrete columns are whole, and answers with a linear row against it.
+    before the nonlinear rows are met, too. `best_first` raises the bound and never dives for a point.
+    With `refute`, no point is accepted: it gets each one whose discrete columns are whole, and answers
+    with a linear row against it.
     """
     deadline = time.monotonic() + seconds
     try:
@@ -74,7 +77,9 @@ def solve(
     if lean:
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setParam("propagating/obbt/freq", -1)
-    model.setParams({**(_HURRIED if hurried else {}), **(settings or {})})
+    model.setParams(
+        {**(_HURRIED if hurried else {}), **(_BEST_FIRST if best_first else {}), **(settings or {})}
+    )
     for column, priority in (priorities or {}).items():
         if column in variables:
             model.chgVarBranchPriority(variables[column], priority)
@@ -184,10 +189,12 @@ class _Watcher(pyscipopt.Eventhdlr):
                 if self.on_point:
                     self.on_point()
                 self.next_tick = 0.0
-            elif self.on_progress and time.monotonic() >= self.next_tick:
-                self.next_tick = time.monotonic() + _TICK
-                if self.model.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
+            elif self.on_progress and self.model.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
+                # The bound also rises while SCIP prunes its tree. Pruning again from there frees nodes twice.
+                if event.getType() != SCIP_EVENTTYPE.DUALBOUNDIMPROVED:
                     self.lower_limit()
+                if time.monotonic() >= self.next_tick:
+                    self.next_tick = time.monotonic() + _TICK
                     if self.on_progress(self.bound(), self.model.getNTotalNodes()):
                         self.model.interruptSolve()
         except Exception as error:  # an exception cannot cross SCIP's C frames

@@ -14,7 +14,9 @@ from transforms import Hints, Move
 
 def hints(case: HeatNetworkCase, model: Any) -> Hints:
     strong, outline = model.strengthening, []
-    branch_first = [[step.choice for step in model.step.values()], _drives(model)]
+    branch_first = [[step.choice for step in model.step.values()] + _drives(model)]
+    if "machine-floors" in strong:
+        branch_first[0] += strong["machine-floors"].passed.values()
     if "outline" in strong:
         counts = [pair.count for pair in strong["outline"].pair.values()]
         branch_first.append(counts + [unit.choice for unit in model.service.values()])

@@ -9,17 +9,19 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from disjunctions.cost import span
+from disjunctions.cost import CostLaw, span
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.layout import Layout, Leg
 from gdpnet.networks.heat_network.model import inlet, outlet, stage_span
 
 _SLACK = 1e-6
+_PIECES = 6
 
 
 def add_machine_floors(block: Any, case: HeatNetworkCase, model: Any) -> None:
     """In logarithms, a machine's change of temperature is almost linear in its change of pressure."""
     block.rows, block.logarithm = pyo.ConstraintList(), pyo.VarList()
+    block.filled, block.passed = pyo.VarList(bounds=(0, 1)), pyo.VarList(domain=pyo.Binary)
     if not len(model.step):
         return
     known: dict[int, Any] = {}
@@ -41,7 +43,7 @@ def add_machine_floors(block: Any, case: HeatNetworkCase, model: Any) -> None:
     block.rows.add(sum(entropy) / max(leg.heat_capacity_flow for leg in model.layout.legs) >= -_SLACK)
     block.work = pyo.Var(["compressor", "turbine"])
     for kind, total in block.work.items():
-        _add_costs(block.rows, model, kind, total)
+        _add_costs(block, model, kind, total)
     if len(model.shafts.drive):
         bought = sum(drive.electricity for drive in model.shafts.drive.values())
         block.rows.add(bought >= block.work["compressor"] - block.work["turbine"])
@@ -75,9 +77,9 @@ def _add_step(rows: Any, log: Callable[[Any], Any], model: Any, before: Leg, aft
     rows.add(warming <= max(tangent, secant) * change + leeway)
 
 
-def _add_costs(rows: Any, model: Any, kind: str, total: Any) -> None:
+def _add_costs(block: Any, model: Any, kind: str, total: Any) -> None:
     """Under a concave law, several machines cost at least as much as one that does all their work."""
-    law = model.layout.machine_law(kind)
+    rows, law = block.rows, model.layout.machine_law(kind)
     steps = [step for step in model.step.values() if step.component(kind) is not None]
     most = sum(step.work.ub for step in steps)
     total.bounds = min(_least_compression(model.layout) if kind == "compressor" else 0.0, most), most
@@ -87,8 +89,28 @@ def _add_costs(rows: Any, model: Any, kind: str, total: Any) -> None:
         rows.add(step.work <= step.work.ub * runs)
         rows.add(step.cost >= law.range(step.work.ub)[0] * runs)
         rows.add(step.cost >= law.fixed * runs + law.variable(step.work))
+        if law.is_concave and step.work.ub > law.min_size:
+            _add_pieces(block, step, runs, law)
     if len(steps) > 1 and law.is_concave:
         rows.add(sum(step.cost for step in steps) >= law.fixed * sum(running) + law.variable(total))
+
+
+def _add_pieces(block: Any, step: Any, runs: Any, law: CostLaw) -> None:
+    """Chords under a concave law, `filled` in order. Their binaries let SCIP branch on the size early."""
+    low, high = math.sqrt(law.min_size), math.sqrt(step.work.ub)
+    sizes = [(low + (high - low) * i / _PIECES) ** 2 for i in range(_PIECES + 1)]
+    shares = [block.filled.add() for _ in range(_PIECES)]
+    block.rows.add(shares[0] <= runs)
+    for earlier, later in pairwise(shares):
+        passed = block.passed.add()
+        block.rows.add(later <= passed)
+        block.rows.add(passed <= earlier)
+
+    def along(levels: list[float]) -> Any:
+        return levels[0] * runs + sum(x * (b - a) for x, (a, b) in zip(shares, pairwise(levels), strict=True))
+
+    block.rows.add((step.work - along(sizes)) / sizes[-1] == 0)
+    block.rows.add(step.cost >= along([law(size) for size in sizes]))
 
 
 def _least_compression(layout: Layout) -> float:
