@@ -58,13 +58,14 @@ def assert_the_cuts_admit(model):
         )
     assert len(problem.cuts) > 10
     program = Program(lower, upper, problem.integer, problem.cuts, problem.objective)
-    assert scip.solve(program, 30, 1e-2).point is not None
+    # SCIP's dual presolve misjudges a box that is only as wide as its tolerance.
+    assert scip.solve(program, 30, 1e-2, settings={"misc/allowstrongdualreds": False}).point is not None
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", sorted(set(range(20)) - {4, 8}))  # those two plants have no design
 def test_the_outline_and_machine_floors_admit_any_design(seed):
     model = random_plant(random.Random(seed)).build(["outline", "machine-floors"])
-    if not gdpnet.solve(model, "search", time_limit=1).verified:
+    if not gdpnet.solve(model, "search", time_limit=0.5).verified:
         reaches(model, 1e12, method="search")
     assert_the_cuts_admit(model)
 
@@ -98,13 +99,9 @@ def test_the_outline_knows_the_area_of_parallel_curves():
     assert scip.solve(program, 30).bound == pytest.approx(100 + 3 * 10, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "optimum"),
-    [
-        pytest.param("pressure-2-2", 294_284, marks=pytest.mark.slow),
-        pytest.param("pressure-2-3", 300_830, marks=pytest.mark.slow),
-        ("pressure-2-4", 330_000),
-    ],
+    ("name", "optimum"), [("pressure-2-2", 294_284), ("pressure-2-3", 300_830), ("pressure-2-4", 330_000)]
 )
 def test_example_2_is_proved(name, optimum):
     proved(name, optimum, rel=1e-3, gap=1e-3, time_limit=600)

@@ -188,3 +188,11 @@ def test_strengthenings_keep_the_optimum(seed):
 
 def test_the_exact_methods_agree():
     assert_exact_methods_agree(small())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_design_found_while_scip_prunes_its_tree_does_not_crash_it(seed):
+    model = gdpnet.load("hydrogen-1").build()
+    model.connection["source SRU", "header H1"].absent.indicator_var.fix(True)
+    result = proved(model, 268.821, seed=seed)
+    assert "crashed" not in result.message

@@ -1,6 +1,6 @@
 """A proof in two levels: SCIP branches on a light relaxation, and each structure left is solved alone.
 
-With its disjunctions fixed, a structure is a small program that SCIP settles in hundredths of a second.
+With its disjunctions fixed, a structure is a small program that SCIP mostly settles at once.
 Inside the tree of the whole model the same work takes many times as long.
 """
 
