@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import resource
 import time
 import tomllib
@@ -53,6 +54,7 @@ GROWN = {
 
 def _build(data: Data) -> Cost:
     case, method = gdpnet.load(data), transforms.BigM()
+    gc.freeze()  # as a solve does
     before, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
     program = method.reformulate(Problem(case.build())).problem.program()
     seconds, after = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -13,6 +13,7 @@ from pyomo.gdp import Disjunct, Disjunction
 from gdpnet.case import Case
 from gdpnet.errors import InputError, suggest
 from gdpnet.networks import Kind
+from transforms.garbage import uncollected
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Strengthening:
     """False if it drops designs that have an equal or better twin, as symmetry breaking does."""
 
 
+@uncollected()
 def build(case: Case, strengthen: bool | Iterable[str]) -> Any:
     kind = Kind(case.kind)
     offered = {item.name: item for item in kind.strengthenings}

@@ -15,6 +15,7 @@ from pyomo.gdp.disjunct import AutoLinkedBooleanVar
 
 from transforms.algebra import Form, parse
 from transforms.errors import Unsupported
+from transforms.garbage import uncollected
 from transforms.hints import hints_of
 from transforms.logic import LogicTranslator
 from transforms.program import GLOBAL, Point, Program, Row, Size
@@ -41,6 +42,7 @@ class Problem:
     As in Pyomo, a nested disjunct is enforced only if every disjunct around it is chosen too.
     """
 
+    @uncollected()
     def __init__(self, model: Any, first: Sequence[Any] = ()) -> None:
         """The variables in `first` get the columns after the indicators, in that order."""
         self.model = model

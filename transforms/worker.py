@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import gc
 import logging
 import multiprocessing
 import os
@@ -78,6 +79,7 @@ def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board
     die_with_parent()
     _silence()
     highs.forget_threads()
+    gc.freeze()  # or each collection walks, and so copies, all that the parent holds
     status, message = None, ""
     try:
         if isinstance(job, bytes):

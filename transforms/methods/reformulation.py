@@ -13,6 +13,7 @@ from pyomo.gdp import Disjunction
 
 from transforms.derived import Derived
 from transforms.errors import Unbounded
+from transforms.garbage import uncollected
 from transforms.hints import hints_of
 from transforms.methods.base import Method
 from transforms.problem import Problem
@@ -34,6 +35,7 @@ class Reformulation(Method):
     def run(self, run: Run) -> None:
         Reformulated(self, run).solve()
 
+    @uncollected()
     def reformulate(
         self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
     ) -> Derived:
