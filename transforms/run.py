@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from transforms.board import Board
@@ -83,6 +83,12 @@ class Run:
     @property
     def over(self) -> bool:
         return self.closed or not self.remaining or self._board.cancelled
+
+    def detour(self, seconds: float) -> Run:
+        """The same run, for a while and under another seed."""
+        options = replace(self.options, seed=(self.options.seed + 2**29) % 2**30)
+        deadline = min(self.deadline, time.monotonic() + seconds)
+        return Run(self.problem, options, deadline, self._send, self._board)
 
     def offer(self, rough: Sequence[float], polished: bool = False) -> bool:
         """Polish a point, unless that is done, and check it. True if it gave a better design."""

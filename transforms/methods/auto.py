@@ -11,10 +11,14 @@ from transforms.methods.bigm import BigM
 from transforms.methods.branch_and_check import BranchAndCheck
 from transforms.methods.hull import Hull
 from transforms.methods.reformulation import Reformulated, Reformulation
+from transforms.result import relative_gap
 from transforms.run import Run
 from transforms.search.annealing import Annealing
 from transforms.standard import StandardForm
 from transforms.worker import Task
+
+_WIDE_GAP = 0.15
+_HELP_SECONDS = 8.0
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Auto(Reformulation):
         hints = hints_of(run.problem.model)
         if hints.outline and run.options.solvers.names["minlp"] == "scip":
             with contextlib.suppress(Unsupported):  # a relaxation may lack the rows that bound a variable
-                if BranchAndCheck(self, run).prove():
+                if BranchAndCheck(self, run).prove(before_long_proof=_help_search):
                     return
         reformulated = Reformulated(self, run)
         reformulated.bound_linearly()
@@ -45,3 +49,9 @@ class Auto(Reformulation):
 
 def _search(run: Run) -> None:
     Annealing(run).search()
+
+
+def _help_search(run: Run) -> None:
+    """While the gap is wide, a better design is worth more than a few seconds of proof."""
+    if relative_gap(run.objective, run.bound) > _WIDE_GAP:
+        _search(run.detour(min(_HELP_SECONDS, run.remaining / 8)))

@@ -21,6 +21,7 @@ from transforms.result import relative_gap
 from transforms.run import Run
 from transforms.search.neighbourhood import Neighbourhoods
 from transforms.solvers.outcome import Outcome
+from transforms.worker import Task
 
 _FIRST_TRY = 3.0
 """Seconds for a structure, and for the whole proof, before it is put off."""
@@ -45,7 +46,7 @@ class BranchAndCheck:
         """A heap of the others: bound, the seconds of the last try, and the structure."""
         self._refuted: dict[Structure, Row] = {}
 
-    def prove(self) -> bool:
+    def prove(self, before_long_proof: Task) -> bool:
         """False if the relaxation is of no use, so that the whole model must be solved."""
         run = self.run
         if not self.master.exact:
@@ -54,6 +55,7 @@ class BranchAndCheck:
         run.built(self.master.program.size())
         outcome = self._branch(min(_FIRST_TRY, run.remaining / 10))
         if not (outcome.finished or outcome.unbounded or run.over):
+            before_long_proof(run)
             self._bound_by_outline(0.85 * run.remaining)
             outcome = self._branch(run.remaining)
         while outcome.finished and self._put_off and not run.over:
