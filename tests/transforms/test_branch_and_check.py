@@ -3,6 +3,8 @@
 import pyomo.environ as pyo
 import pytest
 from battery import KNOWN, plane, random_gdp
+from heat_cases import network, stream
+from helpers import proved
 from pyomo.gdp import Disjunction
 
 import transforms
@@ -46,3 +48,21 @@ def test_the_structure_that_looks_worst_to_the_relaxation_can_be_the_best():
     m.pick = Disjunction(expr=[[m.x * m.y >= 49], [m.x >= 1, m.x * m.y >= 36], [m.x >= 9, m.y >= 2]])
     m.objective = pyo.Objective(expr=m.x + m.y)
     assert_proves(m, 11)
+
+
+def test_a_structure_that_presolve_settles_is_still_solved():
+    m = plane()
+    m.pick = Disjunction(expr=[[m.x + m.y == 7, m.x - m.y == 1], [m.x + m.y == 8, m.x - m.y == 0]])
+    m.limit = pyo.Constraint(expr=m.x + m.y <= 7.5)
+    m.objective = pyo.Objective(expr=m.x + m.y)
+    assert_proves(m, 7)
+
+
+@pytest.mark.parametrize("forbidden", [[], [["G", "X"]]])
+def test_a_heat_network_with_no_choice_left(forbidden):
+    """Fourfold compression from 200 K takes 200 kW at 5 each. The two machines cost 200 and 300."""
+    streams = [
+        stream("G", 200, None, supply_pressure=1, target_pressure=4, route=[{"step": "compress"}]),
+        stream("X", 400, None, supply_pressure=4, target_pressure=1, route=[{"step": "expand"}]),
+    ]
+    proved(network(streams, {"settings.forbidden_matches": forbidden}), 1500)

@@ -210,6 +210,8 @@ class _Refuter(pyscipopt.Conshdlr):
     ) -> None:
         self.variables, self.refute, self.settled, self.watcher = variables, refute, settled, watcher
         model.includeConshdlr(self, "refuter", "", enfopriority=1000, chckpriority=1000, needscons=False)
+        # If presolve left no column, SCIP would only ask for the check, and take its "no" for infeasibility.
+        model.addVar(ub=1.0)
         # These would drop points that only look as good as others while the rows to come are unknown.
         model.setParams(
             {"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False, "misc/usesymmetry": 0}
