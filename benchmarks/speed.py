@@ -66,15 +66,15 @@ def _cells(ours: list[Run], theirs: list[Run]) -> Iterator[str]:
     for figure in (lambda run: run.time_to(best + NEAR * abs(best)), Run.time_to_proof):
         mine, other = both(figure)
         yield " / ".join(f"{seconds:.1f}" if seconds < math.inf else "-" for seconds in (mine, other))
-        yield (
-            ""
-            if mine == math.inf
-            else f"{other / mine:.1f}"
-            if other < math.inf
-            else f"> {SECONDS / mine:.1f}"
-        )
+        yield _speed_up(mine, other)
     mine, other = both(lambda run: run.megabytes)
     yield from (f"{mine:.0f} / {other:.0f}", f"{other / mine:.1f}")
+
+
+def _speed_up(mine: float, other: float) -> str:
+    if mine == math.inf:
+        return ""
+    return f"{other / mine:.1f}" if other < math.inf else f"> {SECONDS / mine:.1f}"
 
 
 def _amount(value: float) -> str:

@@ -19,6 +19,10 @@ def stream(name, supply, target, flow=1, **more):
     return {"name": name, **ends, "heat_capacity_flow": flow, "film_coefficient": 1, **more}
 
 
+COMPRESSED = stream("G", 200, None, supply_pressure=1, target_pressure=4, route=[{"step": "compress"}])
+EXPANDED = stream("X", 400, None, supply_pressure=4, target_pressure=1, route=[{"step": "expand"}])
+
+
 def utility(name, kind, temperature, price):
     return {
         "name": name,

@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from heat_cases import network, random_streams, stream, utility
+from heat_cases import COMPRESSED, EXPANDED, network, random_streams, stream, utility
 from helpers import (
     assert_exact_methods_agree,
     assert_strengthenings_keep_the_optimum,
@@ -28,8 +28,6 @@ REFERENCES = {
     "pressure-3-3": 716_090,
 }
 PAIR = [stream("H", 400, 300), stream("C", 280, 400)]
-COMPRESSED = stream("G", 200, None, supply_pressure=1, target_pressure=4, route=[{"step": "compress"}])
-EXPANDED = stream("X", 400, None, supply_pressure=4, target_pressure=1, route=[{"step": "expand"}])
 
 
 @pytest.mark.parametrize(

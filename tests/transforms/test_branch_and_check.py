@@ -3,7 +3,7 @@
 import pyomo.environ as pyo
 import pytest
 from battery import KNOWN, plane, random_gdp
-from heat_cases import network, stream
+from heat_cases import COMPRESSED, EXPANDED, network
 from helpers import proved
 from pyomo.gdp import Disjunction
 
@@ -61,8 +61,4 @@ def test_a_structure_that_presolve_settles_is_still_solved():
 @pytest.mark.parametrize("forbidden", [[], [["G", "X"]]])
 def test_a_heat_network_with_no_choice_left(forbidden):
     """Fourfold compression from 200 K takes 200 kW at 5 each. The two machines cost 200 and 300."""
-    streams = [
-        stream("G", 200, None, supply_pressure=1, target_pressure=4, route=[{"step": "compress"}]),
-        stream("X", 400, None, supply_pressure=4, target_pressure=1, route=[{"step": "expand"}]),
-    ]
-    proved(network(streams, {"settings.forbidden_matches": forbidden}), 1500)
+    proved(network([COMPRESSED, EXPANDED], {"settings.forbidden_matches": forbidden}), 1500)
