@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from pyomo.common.errors import InfeasibleConstraintException, IntervalException
-from pyomo.contrib.fbbt import interval
-from pyomo.core import expr as pyomo_expr
-
-from transforms.errors import Infeasible, Unsupported
+from transforms import intervals
+from transforms.errors import Infeasible
 
 FUNCTIONS: dict[str, Callable[[float], float]] = {
     "exp": math.exp,
@@ -18,6 +15,8 @@ FUNCTIONS: dict[str, Callable[[float], float]] = {
     "sin": math.sin,
     "cos": math.cos,
     "abs": abs,
+    "tanh": math.tanh,
+    "xlogx": intervals.xlogx,
 }
 _SLOPES: dict[str, Callable[[float], float]] = {
     "exp": math.exp,
@@ -25,6 +24,8 @@ _SLOPES: dict[str, Callable[[float], float]] = {
     "sin": math.cos,
     "cos": lambda x: -math.sin(x),
     "abs": lambda x: math.copysign(1.0, x),
+    "tanh": lambda x: 1 - math.tanh(x) ** 2,
+    "xlogx": lambda x: math.log(x) + 1,
 }
 
 Term = tuple[float, str, "Form", "Form | None"]
@@ -81,12 +82,25 @@ class Form:
             return self.add(a if b.constant else Form(1.0), factor)
         if a.is_constant:
             try:
-                self.constant += factor * _apply(op, a.constant, b.constant if b else 0.0)
+                self.constant += factor * operate(op, a.constant, b.constant if b else 0.0)
             except (ValueError, ArithmeticError):
                 raise Infeasible(f"{op} is undefined at {a.constant:g}") from None
         elif factor:
             self.terms.append((factor, op, a, b))
         return self
+
+    def key(self) -> Hashable:
+        """Equal for forms that are written alike."""
+        terms = tuple((c, op, a.key(), b and b.key()) for c, op, a, b in self.terms)
+        return self.constant, tuple(sorted(self.linear.items())), terms
+
+    def all_terms(self) -> Iterator[Term]:
+        """Its nonlinear terms, and those inside them."""
+        for term in self.terms:
+            yield term
+            yield from term[2].all_terms()
+            if term[3] is not None:
+                yield from term[3].all_terms()
 
     def columns(self) -> set[int]:
         return self.nonlinear_columns().union(self.linear)
@@ -111,10 +125,15 @@ class Form:
             form.add_term(factor, op, a.restrict(fixed), b and b.restrict(fixed))
         return form
 
+    def renumbered(self, new: Mapping[int, int] | Sequence[int]) -> Form:
+        form = Form(self.constant, {new[column]: c for column, c in self.linear.items()})
+        form.terms = [(c, op, a.renumbered(new), b and b.renumbered(new)) for c, op, a, b in self.terms]
+        return form
+
     def value(self, point: Sequence[float]) -> float:
         total = self.constant + sum(c * point[column] for column, c in self.linear.items())
         for factor, op, a, b in self.terms:
-            total += factor * _apply(op, a.value(point), b.value(point) if b else 0.0)
+            total += factor * operate(op, a.value(point), b.value(point) if b else 0.0)
         return total
 
     def tangent(self, point: Sequence[float]) -> Form:
@@ -122,8 +141,8 @@ class Form:
         form = Form(self.constant, dict(self.linear))
         for factor, op, a, b in self.terms:
             x, y = a.value(point), b.value(point) if b else 0.0
-            slope = y if op == "*" else y * math.pow(x, y - 1) if op == "^" else _SLOPES[op](x)
-            form.add(a.tangent(point), factor * slope).constant += factor * (_apply(op, x, y) - slope * x)
+            rate = slope(op, x, y)
+            form.add(a.tangent(point), factor * rate).constant += factor * (operate(op, x, y) - rate * x)
             if op == "*" and b:
                 form.add(b.tangent(point), factor * x).constant -= factor * x * y
         return form
@@ -135,7 +154,9 @@ class Form:
             least += c * (lower[column] if c > 0 else upper[column])
             most += c * (upper[column] if c > 0 else lower[column])
         for c, op, a, b in self.terms:
-            low, high = _term_range(op, a, b, lower, upper)
+            low, high = intervals.image(op, a.range(lower, upper), b.range(lower, upper) if b else (0, 0))
+            if not low <= high:
+                low, high = intervals.EVERYTHING
             least += c * (low if c > 0 else high)
             most += c * (high if c > 0 else low)
         return least, most
@@ -145,7 +166,9 @@ class Form:
         parts = [variables[column] if c == 1 else c * variables[column] for column, c in self.linear.items()]
         for factor, op, a, b in self.terms:
             term = a.emit(variables, total, functions)
-            if b is None:
+            if op == "xlogx" and not hasattr(functions, op):
+                term = term * functions.log(term)
+            elif b is None:
                 term = abs(term) if op == "abs" else getattr(functions, op)(term)
             elif op == "*":
                 term = term * b.emit(variables, total, functions)
@@ -158,79 +181,24 @@ class Form:
         return body + self.constant if self.constant else body
 
 
-def _apply(op: str, a: float, b: float) -> float:
+def operate(op: str, a: float, b: float) -> float:
+    """The value of `op(a, b)`."""
     return a * b if op == "*" else math.pow(a, b) if op == "^" else FUNCTIONS[op](a)
 
 
-def _term_range(
-    op: str, a: Form, b: Form | None, lower: Sequence[float], upper: Sequence[float]
-) -> tuple[float, float]:
-    low, high = a.range(lower, upper)
-    try:
-        if b is None:
-            return getattr(interval, "interval_abs" if op == "abs" else op)(low, high)
-        if op == "*":
-            return interval.mul(low, high, *b.range(lower, upper))
-        return interval.power(low, high, b.constant, b.constant, 1e-8)
-    except (InfeasibleConstraintException, IntervalException, ValueError, ArithmeticError):
-        return -math.inf, math.inf
+def slope(op: str, a: float, b: float) -> float:
+    """The derivative of `op(a, b)` by `a`."""
+    return b if op == "*" else b * math.pow(a, b - 1) if op == "^" else _SLOPES[op](a)
 
 
-def parse(expression: Any, column_of: Callable[[Any], int]) -> Form:
-    """Read a Pyomo expression. Parameters become numbers; `column_of` numbers each variable."""
-    form = Form()
-    pending = [(1.0, expression)]
-    while pending:
-        factor, node = pending.pop()
-        if type(node) in pyomo_expr.native_numeric_types or not node.is_potentially_variable():
-            form.constant += factor * float(pyomo_expr.value(node))
-        elif node.is_variable_type():
-            form.add_column(column_of(node), factor)
-        elif node.is_named_expression_type():
-            pending.append((factor, node.expr))
-        elif isinstance(node, pyomo_expr.SumExpression):
-            pending.extend((factor, arg) for arg in reversed(node.args))
-        elif isinstance(node, pyomo_expr.NegationExpression):
-            pending.append((-factor, node.args[0]))
-        elif isinstance(node, pyomo_expr.MonomialTermExpression):
-            form.add_column(column_of(node.args[1]), factor * float(pyomo_expr.value(node.args[0])))
-        else:
-            form.add(_operation(node, [parse(arg, column_of) for arg in node.args]), factor)
-    return form
+def has_pole(op: str, b: Form | None) -> bool:
+    """Whether a term grows without end as its operand nears zero."""
+    return op == "log" or (op == "^" and b is not None and b.constant < 0)
 
 
-def _call(op: str, a: Form, b: Form | None = None) -> Form:
+def call(op: str, a: Form, b: Form | None = None) -> Form:
     return Form().add_term(1.0, op, a, b)
 
 
-def _quotient(a: Form, b: Form) -> Form:
-    return _call("*", a, _call("^", b, Form(-1.0)))
-
-
-def _operation(node: Any, args: list[Form]) -> Form:
-    if isinstance(node, pyomo_expr.ProductExpression):
-        return _call("*", *args)
-    if isinstance(node, pyomo_expr.DivisionExpression):
-        return _quotient(*args)
-    if isinstance(node, pyomo_expr.PowExpression):
-        base, exponent = args
-        if exponent.is_constant:
-            return _call("^", base, exponent)
-        return _call("exp", _call("*", exponent, _call("log", base)))
-    name = node.getname()
-    if isinstance(node, pyomo_expr.UnaryFunctionExpression):
-        (x,) = args
-        if name in FUNCTIONS:
-            return _call(name, x)
-        if name == "sqrt":
-            return _call("^", x, Form(0.5))
-        if name == "log10":
-            return Form().add(_call("log", x), 1 / math.log(10))
-        if name == "tan":
-            return _quotient(_call("sin", x), _call("cos", x))
-        if name == "tanh":
-            return Form(1.0).add(_quotient(Form(2.0), Form(1.0).add(_call("exp", Form().add(x, 2)))), -1)
-        if name in ("sinh", "cosh"):
-            mirror = _call("exp", Form().add(x, -1))
-            return Form().add(_call("exp", x), 0.5).add(mirror, 0.5 if name == "cosh" else -0.5)
-    raise Unsupported(f"the solvers cannot take the operation '{name}'")
+def unit_form(column: int) -> Form:
+    return Form(linear={column: 1.0})

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from contextlib import ExitStack
 
 import pyomo.environ as pyo
-from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.contrib.fbbt.fbbt import fbbt
-from pyomo.gdp import Disjunction
 
 from transforms.algebra import Form
+from transforms.components import Component
 from transforms.errors import Infeasible, Unsupported
-from transforms.program import Row
+from transforms.problem import Problem
+from transforms.program import GLOBAL, NO_BOUND, Row
+from transforms.propagation import Propagation
 from transforms.standard import StandardForm
 
 Box = tuple[list[float], list[float]]
@@ -21,86 +21,87 @@ Box = tuple[list[float], list[float]]
 
 def complete_bounds(standard: StandardForm) -> Box:
     """The bounds of every column, with missing ones filled in where the constraints imply them."""
-    lower, upper = _box(standard.model)
+    lower, upper = _box(standard)
     used = {column for row, _ in standard.disjunctive for column in row.body.columns()}
     if all(math.isfinite(upper[column] - lower[column]) for column in used):
         return lower, upper
-    for column, (low, high) in enumerate(zip(*_implied(standard), strict=True)):
+    for column, (low, high) in enumerate(zip(*implied_bounds(standard.problem), strict=True)):
         if lower[column] == -math.inf:
-            lower[column] = low
+            lower[column] = min(low, upper[column])
         if upper[column] == math.inf:
-            upper[column] = high
+            upper[column] = max(high, lower[column])
         if column in standard.model.x:
             standard.model.x[column].bounds = (lower[column], upper[column])
     return lower, upper
 
 
 def tighten_bounds(standard: StandardForm) -> None:
-    """Give each variable the bounds that the constraints imply, a hair wider against rounding."""
-    for column, (low, high) in enumerate(zip(*_implied(standard), strict=True)):
+    """Give each variable the bounds that the constraints imply. A solver gets no box thinner than 1e-6."""
+    problem = standard.problem
+    for column, (low, high) in enumerate(zip(*implied_bounds(problem), strict=True)):
         if column in standard.model.x:
-            x, problem = standard.model.x[column], standard.problem
-            low, high = (round(end, 12) + 0.0 if math.isfinite(end) else end for end in (low, high))
-            margin = [0.0 if end.is_integer() else 1e-9 * max(1.0, abs(end)) for end in (low, high)]
-            x.bounds = (
-                max(problem.lower[column], low - margin[0]),
-                min(problem.upper[column], high + margin[1]),
-            )
+            margin = [1e-6 * max(1.0, abs(end)) if end % 1 > 0 else 0.0 for end in (low, high)]
+            low, high = max(problem.lower[column], low - margin[0]), min(problem.upper[column], high + margin[1])
+            standard.model.x[column].bounds = low, high
 
 
-def _implied(standard: StandardForm) -> Box:
-    copy = standard.model.clone()
-    try:
-        for _ in range(2):  # the second round carries what the disjunctions gave through the global rows
-            _tighten(copy, copy)
-    except InfeasibleConstraintException:
-        raise Infeasible("the constraints contradict the bounds") from None
-    return _box(copy)
+def implied_bounds(problem: Problem) -> Box:
+    """A box that holds every design, but for values that nothing in force reads.
+
+    A column that appears only inside one disjunct matters only while that is chosen, so it gets the bounds
+    that it has there.
+    """
+    rows = problem.rows + problem.logic + problem.cuts
+    box = Propagation(rows, problem.choices, problem.lower, problem.upper, problem.integer).settle()
+    lower, upper = list(box.lower), list(box.upper)
+    homes = dict.fromkeys(problem.objective.columns(), GLOBAL)
+    for row in rows:
+        for column in row.body.columns():
+            homes[column] = _common(problem, homes.get(column, row.owner), row.owner)
+    local: dict[int, list[int]] = {}
+    for column, home in homes.items():
+        if home != GLOBAL and column >= len(problem.disjuncts) and math.isinf(upper[column] - lower[column]):
+            local.setdefault(home, []).append(column)
+    for home, columns in local.items():
+        try:
+            with ExitStack() as stack:
+                for disjunct in reversed(_lineage(problem, home)[:-1]):
+                    stack.enter_context(box.within(disjunct))
+                ends = [(box.lower[column], box.upper[column]) for column in columns]
+        except Infeasible:  # it is never chosen, so any value will do
+            ends = [(min(max(0.0, lower[column]), upper[column]),) * 2 for column in columns]
+        for column, (low, high) in zip(columns, ends, strict=True):
+            lower[column], upper[column] = low, high
+    return [low if low > -NO_BOUND else -math.inf for low in lower], [x if x < NO_BOUND else math.inf for x in upper]
 
 
-def _box(model: Any) -> Box:
-    ends = [(x, x) if isinstance(x, float) else x.bounds for x in model.columns]
+def _lineage(problem: Problem, owner: int) -> list[int]:
+    return [owner] if owner == GLOBAL else [owner, *_lineage(problem, problem.parent[owner])]
+
+
+def _common(problem: Problem, a: int, b: int) -> int:
+    """The innermost disjunct that holds both."""
+    return a if a in (b, GLOBAL) else next(x for x in _lineage(problem, a) if x in _lineage(problem, b))
+
+
+def _box(standard: StandardForm) -> Box:
+    ends = [(x, x) if isinstance(x, float) else x.bounds for x in standard.model.columns]
     return (
         [-math.inf if low is None else float(low) for low, _ in ends],
         [math.inf if high is None else float(high) for _, high in ends],
     )
 
 
-def _set_box(model: Any, box: Box) -> None:
-    for x, low, high in zip(model.columns, *box, strict=True):
-        if not isinstance(x, float):
-            x.bounds = (low, high)
-
-
-def _tighten(model: Any, block: Any) -> None:
-    """Propagate a block's rows; across a disjunction keep the box that holds all its terms."""
-    for constraint in [*block.component_data_objects(pyo.Constraint, descend_into=False)] * 3:
-        fbbt(constraint)
-    for disjunction in block.component_data_objects(Disjunction, descend_into=False):
-        before, boxes = _box(model), []
-        for term in disjunction.disjuncts:
-            try:
-                _tighten(model, term)
-                boxes.append(_box(model))
-            except InfeasibleConstraintException:
-                pass
-            _set_box(model, before)
-        if not boxes:
-            raise InfeasibleConstraintException("no term of a disjunction can hold")
-        lowers, uppers = zip(*boxes, strict=True)
-        _set_box(model, ([*map(min, zip(*lowers, strict=True))], [*map(max, zip(*uppers, strict=True))]))
-
-
-def prepare_big_m(standard: StandardForm, box: Box) -> list[tuple[Row, Any]]:
+def prepare_big_m(standard: StandardForm, box: Box) -> list[tuple[Row, Component]]:
     """The rows whose violation the bounds do not limit.
 
-    Pyomo derives an M only for a body that is bounded both ways, though an inequality needs one
-    way. Such rows get theirs here, in the model's `BigM` suffix.
+    Pyomo derives an M only for a body that is bounded both ways, though an inequality needs one way, and
+    knows the range of few functions. Such rows get theirs here, in the model's `BigM` suffix.
     """
     standard.model.BigM, lacking = pyo.Suffix(), []
     for row, constraint in standard.disjunctive:
         least, most = row.body.range(*box)
-        if not math.isfinite(most - least):
+        if row.body.terms or not math.isfinite(most - least):
             below = least - row.lower if constraint.has_lb() else 0.0
             above = most - row.upper if constraint.has_ub() else 0.0
             if math.isfinite(below + above):
@@ -124,7 +125,8 @@ def require_bounds(standard: StandardForm, rows: Iterable[Row], box: Box) -> Non
         homes = list(dict.fromkeys(problem.label(disjunction) for _, disjunction in lacking))
         where = f"disjunction {homes[0]}" + (f" and {len(homes) - 1} more" if homes[1:] else "")
         raise Unsupported(
-            f"these variables appear in {where} and need bounds, which the constraints do not imply: "
+            f"these variables appear in {where} and need bounds, which the constraints do not imply; "
+            "give them bounds below 1e20, or use auto or enumerate: "
             + ", ".join(names)
         )
 
@@ -149,6 +151,7 @@ def defined_throughout(form: Form, lower: Sequence[float], upper: Sequence[float
         exponent = b.constant if op == "^" and b is not None else 1.0
         if (
             (op == "log" and low <= 0)
+            or (op == "xlogx" and low < 0)
             or (exponent < 0 and low <= 0 <= high)
             or (not exponent.is_integer() and low < 0)
             or not defined_throughout(a, lower, upper)

@@ -45,6 +45,10 @@ def _shape(op: str, exponent: float, low: float, high: float) -> tuple[int, int]
     """Curvature and direction of an operator on an interval: 1, -1, or 0 for neither."""
     if op == "exp":
         return 1, 1
+    if op == "xlogx":
+        return 1, 0
+    if op == "tanh":
+        return -1 if low >= 0 else 1 if high <= 0 else 0, 1
     if op == "log":
         return -1, 1
     if op == "abs" or (op == "^" and exponent > 0 and exponent % 2 == 0):

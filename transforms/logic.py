@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from pyomo.core.expr import logical_expr as logic
-from pyomo.core.expr.relational_expr import RelationalExpression
+from pyomo.core.expr.relational_expr import NotEqualExpression, RelationalExpression
 
-from transforms.algebra import Form, parse
+from transforms.algebra import Form
+from transforms.components import Expression, Variable
 from transforms.errors import Unsupported
 
 Linear = tuple[Form, float, float]
@@ -31,17 +32,24 @@ def _negated(form: Form) -> Form:
 class LogicTranslator:
     """`rows(formula)` hold exactly when the formula does, given `definitions`, which always hold."""
 
-    def __init__(self, column_of: Callable[[Any], int], new_binary: Callable[[], int]) -> None:
-        self._column_of = column_of
-        self._new_binary = new_binary
+    def __init__(
+        self,
+        column_of: Callable[[Variable], int],
+        new_binary: Callable[[], int],
+        relation: Callable[[Expression, bool | None], Form],
+        amount: Callable[[Expression], Form],
+    ) -> None:
+        """`relation` gives the truth of an inequality, and `amount` reads the number in a count."""
+        self._column_of, self._new_binary = column_of, new_binary
+        self._relation, self._amount = relation, amount
         self.definitions: list[Linear] = []
 
-    def rows(self, formula: Any) -> Iterator[Linear]:
+    def rows(self, formula: Expression) -> Iterator[Linear]:
         for node, holds in self._spread(formula, True, conjunction=True):
             if holds and isinstance(node, _COUNTS):
                 low = -math.inf if isinstance(node, logic.AtMostExpression) else 0.0
                 high = math.inf if isinstance(node, logic.AtLeastExpression) else 0.0
-                yield self._count(node).add(parse(node.args[0], self._column_of), -1), low, high
+                yield self._count(node).add(self._amount(node.args[0]), -1), low, high
             elif isinstance(node, logic.EquivalenceExpression | logic.XorExpression):
                 left, right = node.args
                 same = holds == isinstance(node, logic.EquivalenceExpression)
@@ -54,7 +62,7 @@ class LogicTranslator:
             else:
                 yield from self._clauses(list(self._spread(node, holds, conjunction=False)))
 
-    def _clauses(self, options: list[tuple[Any, bool]]) -> Iterator[Linear]:
+    def _clauses(self, options: list[tuple[Expression, bool]]) -> Iterator[Linear]:
         """At least one option holds. The first that is a conjunction is distributed over the others."""
         for i, (node, holds) in enumerate(options):
             parts = list(self._spread(node, holds, conjunction=True))
@@ -65,7 +73,7 @@ class LogicTranslator:
                 return
         yield _total([self._literal(*option) for option in options]), 1.0, math.inf
 
-    def _spread(self, node: Any, holds: bool, conjunction: bool) -> Iterator[tuple[Any, bool]]:
+    def _spread(self, node: Expression, holds: bool, conjunction: bool) -> Iterator[tuple[Expression, bool]]:
         """The operands of a conjunction (or disjunction), with negations pushed inwards."""
         if isinstance(node, logic.NotExpression):
             yield from self._spread(node.args[0], not holds, conjunction)
@@ -78,13 +86,14 @@ class LogicTranslator:
         else:
             yield node, holds
 
-    def _literal(self, node: Any, holds: bool) -> Form:
-        return self._truth(node) if holds else _negated(self._truth(node))
+    def _literal(self, node: Expression, holds: bool) -> Form:
+        truth = self._relation(node, holds) if isinstance(node, RelationalExpression) else self.truth(node)
+        return truth if holds else _negated(truth)
 
-    def _count(self, node: Any) -> Form:
-        return _total([self._truth(arg) for arg in node.args[1:]])
+    def _count(self, node: Expression) -> Form:
+        return _total([self.truth(arg) for arg in node.args[1:]])
 
-    def _truth(self, node: Any) -> Form:
+    def truth(self, node: Expression) -> Form:
         """A linear form that is 1 where the formula holds and 0 elsewhere."""
         if isinstance(node, bool | int):
             return Form(float(node))
@@ -93,15 +102,24 @@ class LogicTranslator:
                 Form(linear={self._column_of(node): 1.0}) if node.is_variable_type() else Form(float(node()))
             )
         if isinstance(node, _COUNTS):
-            wanted = parse(node.args[0], self._column_of)
+            wanted = self._amount(node.args[0])
             if not wanted.is_constant:
-                raise Unsupported("a count inside another formula must be a number, not a variable")
+                raise Unsupported(
+                    "a count inside another formula must be a number: "
+                    "put it in a logical constraint of its own, inside a disjunct"
+                )
             low = 0 if isinstance(node, logic.AtMostExpression) else wanted.constant
             high = math.inf if isinstance(node, logic.AtLeastExpression) else wanted.constant
-            return self._between([self._truth(arg) for arg in node.args[1:]], low, high)
-        if not isinstance(node, logic.BooleanExpression) or isinstance(node, RelationalExpression):
-            raise Unsupported("an algebraic relation inside a formula must be written as a disjunct")
-        args = [self._truth(arg) for arg in node.args]
+            return self._between([self.truth(arg) for arg in node.args[1:]], low, high)
+        if isinstance(node, RelationalExpression):
+            return self._relation(node, None)
+        if node.is_named_expression_type():
+            return self.truth(node.expr)
+        if isinstance(node, logic.AllDifferentExpression):
+            return self.truth(logic.land(*map(NotEqualExpression, itertools.combinations(node.args, 2))))
+        if not isinstance(node, logic.BooleanExpression):
+            raise Unsupported("a formula holds an amount where a truth is due: compare it, as in x >= 1")
+        args = [self.truth(arg) for arg in node.args]
         if isinstance(node, logic.NotExpression):
             return _negated(args[0])
         if isinstance(node, logic.AndExpression):
@@ -114,7 +132,7 @@ class LogicTranslator:
             return self._between(args, 1, 1)
         if isinstance(node, logic.EquivalenceExpression):
             return _negated(self._between(args, 1, 1))
-        raise Unsupported(f"the logical operator '{node.getname()}' has no linear form here")
+        raise Unsupported(f"the logical operator '{node.getname()}' is not read: use land, lor, lnot and counts")
 
     def _between(self, args: list[Form], low: float, high: float) -> Form:
         return Form().add(self._at_least(args, low)).add(self._at_least(args, high + 1), -1)

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from transforms.check import evaluate
+from transforms.components import Implied
 from transforms.errors import Infeasible
 from transforms.problem import Problem
-from transforms.program import Point
+from transforms.program import Point, Program, Row
 from transforms.solvers import highs, local, scip
 
 _DRIFT = 1e-5
 """A polished point that is worse by more than this share may have slid to another local optimum."""
+
+
+_MARGINS = (1e-9, 3e-7, 1e-5)
+"""By which a point is kept inside the rows that a condition turns on, if it fails right at their edge."""
 
 
 def polish(problem: Problem, rough: Sequence[float], seconds: float) -> tuple[float, Point] | None:
@@ -21,19 +28,56 @@ def polish(problem: Problem, rough: Sequence[float], seconds: float) -> tuple[fl
     look slightly better than any true design. It is used only when nothing cleaner comes close.
     """
     point = problem.program().clip(rough)
+    level = _checked(problem, point)
+    design = None if level is None else (level, point)
+    if not seconds:
+        return design
+    program = problem.fixed(point)
+    sharp = any(map(is_sharp, program.rows))
+    for margin in (0.0, *_MARGINS) if sharp else (0.0,):
+        for candidate in _resolved(_inside(program, margin), point, seconds, thorough=level is None):
+            objective = _checked(problem, candidate)
+            if objective is None or (design and objective > design[0] + _DRIFT * max(1.0, abs(design[0]))):
+                continue
+            design = objective, candidate
+            if not sharp or objective <= _expected(problem, candidate) + 1e-7 * max(1.0, abs(objective)):
+                return design
+    return design
+
+
+def is_sharp(row: Row) -> bool:
+    return isinstance(row.source, Implied) and row.source.sharp
+
+
+def is_strict(row: Row) -> bool:
+    return isinstance(row.source, Implied) and row.source.strict
+
+
+def _checked(problem: Problem, point: Point) -> float | None:
     verdict = evaluate(problem, point)
-    level = problem.sign * verdict.objective
-    for candidate in _resolved(problem, point, seconds, thorough=not verdict.passed) if seconds else ():
-        checked = evaluate(problem, candidate)
-        objective = problem.sign * checked.objective
-        if checked.passed and not (verdict.passed and objective > level + _DRIFT * max(1.0, abs(level))):
-            return objective, candidate
-    return (level, point) if verdict.passed else None
+    return problem.sign * verdict.objective / problem.units.objective if verdict.passed else None
 
 
-def _resolved(problem: Problem, point: Point, seconds: float, thorough: bool) -> Iterator[Point]:
+def _expected(problem: Problem, point: Point) -> float:
+    """It differs from the model's own objective if a condition falls the other way than the disjuncts say."""
     try:
-        program = problem.fixed(point).reduced()
+        return problem.objective.value(point)
+    except (ValueError, ArithmeticError):
+        return math.inf
+
+
+def _inside(program: Program, margin: float) -> Program:
+    def moved(row: Row) -> Row:
+        if not is_sharp(row) or row.lower == row.upper:
+            return row
+        return row._replace(lower=row.lower + margin * max(1.0, abs(row.lower - row.body.constant)))
+
+    return replace(program, rows=[*map(moved, program.rows)]) if margin else program
+
+
+def _resolved(program: Program, point: Point, seconds: float, thorough: bool) -> Iterator[Point]:
+    try:
+        program = program.reduced()
     except Infeasible:
         return
     if program.is_linear:

@@ -2,38 +2,30 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.base.boolean_var import BooleanVarData
+from pyomo.core.base.piecewise import PiecewiseData
 from pyomo.gdp import Disjunct, Disjunction
 from pyomo.gdp.disjunct import AutoLinkedBooleanVar
 
-from transforms.algebra import Form, parse
-from transforms.errors import Unsupported
+from transforms.algebra import Form
+from transforms.components import Block, Component, Variable
+from transforms.errors import Infeasible, Unsupported
 from transforms.garbage import uncollected
 from transforms.hints import hints_of
-from transforms.logic import LogicTranslator
-from transforms.program import GLOBAL, Point, Program, Row, Size
+from transforms.implied import Reader
+from transforms.program import GLOBAL, NO_BOUND, Choice, Point, Program, Row, Size
+from transforms.propagation import Propagation
+from transforms.strays import refuse_strays
+from transforms.units import Units
 
-_UNDERSTOOD = {
-    *(pyo.Block, Disjunct, Disjunction, pyo.Constraint, pyo.LogicalConstraint, pyo.Objective, pyo.Suffix),
-    *(pyo.Var, pyo.BooleanVar, pyo.Param, pyo.Expression, pyo.Set, pyo.RangeSet, pyo.SetOf),
-    *(pyo.BuildAction, pyo.BuildCheck, pyo.ExternalFunction),
-}
-
-
-class Choice(NamedTuple):
-    """A disjunction: the disjunct it lies in, and its members. An exclusive one takes exactly one."""
-
-    component: Any
-    owner: int
-    members: tuple[int, ...]
-    exclusive: bool
+_BLOCKS = (pyo.Block, pyo.Piecewise)
 
 
 class Problem:
@@ -43,57 +35,62 @@ class Problem:
     """
 
     @uncollected()
-    def __init__(self, model: Any, first: Sequence[Any] = ()) -> None:
+    def __init__(self, model: Block, first: Sequence[Variable] = ()) -> None:
         """The variables in `first` get the columns after the indicators, in that order."""
         self.model = model
-        self.label: Callable[[Any], str] = attrgetter("name")
+        self.label: Callable[[Component], str] = attrgetter("name")
         """What the user calls a component. It differs from its name if the model is a transformed copy."""
-        self.variables: list[Any] = []
+        self.variables: list[Variable] = []
         self.lower: list[float] = []
         self.upper: list[float] = []
         self.integer: list[bool] = []
-        self.disjuncts: list[Any] = []
+        self.disjuncts: list[Block] = []
         self.parent: list[int] = []
         self.choices: list[Choice] = []
         self.rows: list[Row] = []
         self.logic: list[Row] = []
         self.cuts: list[Row] = []
+        self.ordered_sets: list[tuple[int, Component, list[Variable]]] = []
+        """Each SOS with the disjunct that it lies in, and its variables in order."""
+        self.units = Units()
+        """How the columns and the objective are measured, if not as in the model."""
+        self.original = self
+        """The problem as the model has it, before any change of units."""
         self._columns: dict[int, int] = {}
-        self._shadows: dict[int, Any] = {}  # Booleans that Pyomo does not keep in step with their binaries
+        self._shadows: dict[int, Variable] = {}  # Booleans that Pyomo does not keep in step with their binaries
         self._find_choices(model, GLOBAL)
-        self._refuse_strays()
         for variable in first:
             self.column(variable)
-        self._read_constraints()
-        objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        objectives = list(_active(model, pyo.Objective))
         if len(objectives) > 1:
-            raise Unsupported("several objectives are active: " + ", ".join(o.name for o in objectives))
+            names = ", ".join(objective.name for objective in objectives)
+            raise Unsupported(f"several objectives are active: {names}; deactivate all but one")
         self.goal = objectives[0] if objectives else None
         self.sign = -1.0 if objectives and objectives[0].sense == pyo.maximize else 1.0
-        self.objective = (
-            Form().add(parse(objectives[0].expr, self.column), self.sign) if objectives else Form()
-        )
+        self.objective = Form()
+        blocks = self._blocks()
+        self._read(blocks)
+        refuse_strays([block for _, block in blocks], self.disjuncts, self.find)
+        for _, block in blocks:  # a Boolean may be in no formula, and its binary in a row
+            for boolean in block.component_data_objects(pyo.BooleanVar):
+                if boolean.fixed and self.find(boolean) is not None:
+                    self.column(boolean)
 
-    def column(self, variable: Any) -> int:
+    def column(self, variable: Variable) -> int:
         """The column of a variable, added if it is new. A Boolean shares that of its binary."""
-        if _storage(variable) is not variable and not isinstance(variable, AutoLinkedBooleanVar):
-            self._shadows[id(variable)] = variable
-        variable = _storage(variable)
+        if (stored := _storage(variable)) is not variable:
+            column = self.column(stored)
+            if not isinstance(variable, AutoLinkedBooleanVar):
+                self._shadows[id(variable)] = variable
+                if variable.fixed:
+                    self.lower[column] = max(self.lower[column], _fixed_value(variable))
+                    self.upper[column] = min(self.upper[column], _fixed_value(variable))
+            return column
         if id(variable) not in self._columns:
-            boolean = isinstance(variable, BooleanVarData)
-            low, high = (0, 1) if boolean else variable.bounds
-            low, high = -math.inf if low is None else float(low), math.inf if high is None else float(high)
-            if not boolean and not variable.is_continuous() and not variable.is_integer():
-                raise Unsupported(f"the domain of {variable.name} is neither an interval nor the integers")
-            if variable.fixed:
-                if variable.value is None:
-                    raise Unsupported(f"{variable.name} is fixed but has no value")
-                at = float(variable.value)
-                low, high = (at, at) if low - 1e-9 <= at <= high + 1e-9 else (max(low, at), min(high, at))
-            self._columns[id(variable)] = self._add(variable, low, high, boolean or variable.is_integer())
+            self._columns[id(variable)] = self.add_column(variable, *_domain(variable))
         return self._columns[id(variable)]
 
-    def find(self, variable: Any) -> int | None:
+    def find(self, variable: Variable) -> int | None:
         """The column of a variable, or None if nothing active uses it."""
         return self._columns.get(id(_storage(variable)))
 
@@ -134,15 +131,25 @@ class Problem:
 
     def part(self, choices: list[Choice], rows: list[Row], lower: list[float], upper: list[float]) -> Problem:
         """A problem over the same columns, with just these choices and rows, and no objective."""
-        part = object.__new__(Problem)
-        vars(part).update({name: value for name, value in vars(self).items() if not name.startswith("_by_")})
+        part = self.copy()
         part.choices, part.rows, part.lower, part.upper = choices, rows, lower, upper
         part.logic, part.cuts, part.objective = [], [], Form()
         return part
 
+    def copy(self) -> Problem:
+        """It shares this one's lists, which are to be replaced and not changed."""
+        twin = copy.copy(self)
+        for name in ("_by_member", "_by_owner"):
+            vars(twin).pop(name, None)
+        return twin
+
+    def propagation(self) -> Propagation:
+        """Over its own bounds, with nothing settled yet."""
+        return Propagation(self.rows + self.logic, self.choices, self.lower, self.upper, self.integer)
+
     def size(self) -> Size:
         """Of the GDP as it stands, with one row for each disjunction."""
-        choices = [Row(Form(linear=dict.fromkeys(choice.members, 1.0)), 1, 1) for choice in self.choices]
+        choices = [choice.row() for choice in self.choices]
         return Program(
             self.lower, self.upper, self.integer, self.rows + self.logic + choices, self.objective
         ).size()
@@ -160,14 +167,37 @@ class Problem:
     def start(self) -> Point:
         """The values the model holds, with the middle of the range where it holds none."""
         values = []
-        for variable, low, high in zip(self.variables, self.lower, self.upper, strict=True):
-            middle = (low + high) / 2 if math.isfinite(high - low) else 1.0
-            values.append(middle if variable is None or variable.value is None else float(variable.value))
+        for column, (variable, low, high) in enumerate(zip(self.variables, self.lower, self.upper, strict=True)):
+            if variable is None or variable.value is None:
+                values.append((low + high) / 2 if math.isfinite(high - low) else 1.0)
+            else:
+                values.append(self.units.inward(column, float(variable.value)))
         return self.program().clip(values)
+
+    def values(self, point: Sequence[float]) -> Point:
+        """A point in the model's own units.
+
+        Pyomo cannot evaluate `x * log(x)` at 0, so such an x is moved to the next number above it.
+        """
+        original, values = self.original, self.units.outward(point)
+        for column in self.units.columns:
+            values[column] = min(max(values[column], original.lower[column]), original.upper[column])
+        for argument in original._entropies:
+            for column, c in argument.linear.items():
+                movable = not original.integer[column] and original.lower[column] < original.upper[column]
+                if movable and -1e-12 <= (level := argument.value(values)) <= 0:
+                    step = max(1e-300, 4 * math.ulp(values[column]), 2 * abs(level / c))
+                    values[column] += math.copysign(step, c)
+        return values
+
+    @cached_property
+    def _entropies(self) -> list[Form]:
+        forms = (self.objective, *(row.body for row in self.rows))
+        return [a for form in forms for _, op, a, _ in form.all_terms() if op == "xlogx" and not a.terms]
 
     def load(self, point: Sequence[float]) -> None:
         """Write a point into the model's variables."""
-        for variable, x, whole in zip(self.variables, point, self.integer, strict=True):
+        for variable, x, whole in zip(self.variables, self.values(point), self.integer, strict=True):
             if variable is None or variable.fixed:
                 continue
             if isinstance(variable, BooleanVarData):
@@ -175,80 +205,137 @@ class Problem:
             else:
                 variable.set_value(round(x) if whole else x, skip_validation=True)
         for boolean in self._shadows.values():
-            boolean.set_value(_storage(boolean).value > 0.5)
+            if not boolean.fixed:
+                boolean.set_value(_storage(boolean).value > 0.5)
 
-    def _add(self, variable: Any, low: float, high: float, whole: bool) -> int:
+    def add_column(self, variable: Variable, low: float, high: float, whole: bool) -> int:
         self.variables.append(variable)
         self.lower.append(low)
         self.upper.append(high)
         self.integer.append(whole)
         return len(self.variables) - 1
 
-    def _find_choices(self, block: Any, owner: int) -> None:
+    def _find_choices(self, block: Block, owner: int) -> None:
         for disjunction in _active(block, Disjunction):
             members = []
             for disjunct in disjunction.disjuncts:
                 if self.find(disjunct.binary_indicator_var) is not None:
-                    raise Unsupported(f"disjunct {disjunct.name} belongs to more than one disjunction")
+                    raise Unsupported(f"disjunct {disjunct.name} belongs to more than one disjunction: give each its own, and tie them by logic")
                 members.append(self.column(disjunct.binary_indicator_var))
                 self.disjuncts.append(disjunct)
                 self.parent.append(owner)
                 if not disjunct.active:
                     self.upper[members[-1]] = 0.0
             if not members:
-                raise Unsupported(f"disjunction {disjunction.name} has no disjuncts")
+                raise Unsupported(f"disjunction {disjunction.name} has no disjuncts: give it some, or deactivate it")
             self.choices.append(Choice(disjunction, owner, tuple(members), bool(disjunction.xor)))
             for member in members:
                 if self.disjuncts[member].active:
                     self._find_choices(self.disjuncts[member], member)
 
-    def _blocks(self) -> list[tuple[int, Any]]:
+    def _blocks(self) -> list[tuple[int, Block]]:
         return [(GLOBAL, self.model), *((i, d) for i, d in enumerate(self.disjuncts) if d.active)]
 
-    def _refuse_strays(self) -> None:
-        """Anything active that would be passed over must stop the solve instead."""
-        for _, block in self._blocks():
-            for component in block.component_objects(active=True, descend_into=pyo.Block):
-                ctype = component.ctype
-                if ctype is Disjunct:
-                    for disjunct in component.values():
-                        if disjunct.active and self.find(disjunct.binary_indicator_var) is None:
-                            raise Unsupported(
-                                f"disjunct {disjunct.name} is active but in no active disjunction"
-                            )
-                elif ctype not in _UNDERSTOOD and ctype.__name__ != "Port":
-                    raise Unsupported(f"{component.name} is a {ctype.__name__}: transform it first")
-                elif ctype is pyo.Objective and block is not self.model:
-                    raise Unsupported(f"objective {component.name} lies inside a disjunct")
-
-    def _read_constraints(self) -> None:
-        translator = LogicTranslator(self.column, lambda: self._add(None, 0.0, 1.0, True))
-        for owner, block in self._blocks():
-            try:
-                for constraint in _active(block, pyo.Constraint):
-                    low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-                    low, high = -math.inf if low is None else low, math.inf if high is None else high
-                    if low > -math.inf or high < math.inf:
-                        self.rows.append(Row(parse(body, self.column), low, high, owner, constraint))
-                for constraint in _active(block, pyo.LogicalConstraint):
-                    self.logic.extend(
-                        Row(*row, owner, constraint) for row in translator.rows(constraint.expr)
-                    )
-            except Unsupported as error:
-                raise Unsupported(f"{constraint.name}: {error}") from None
-        self.logic.extend(Row(*row) for row in translator.definitions)
+    def _read(self, blocks: list[tuple[int, Block]]) -> None:
+        reader = Reader(self)
+        try:
+            for reader.owner, block in blocks:
+                self._read_block(reader, block)
+            reader.owner, reader.source = GLOBAL, self.goal
+            if self.goal is not None:
+                self.objective = Form().add(reader.parse(self.goal.expr), self.sign)
+        except (Unsupported, Infeasible, ArithmeticError, ValueError) as error:
+            remedy = "" if isinstance(error, Unsupported) else "; correct the numbers in it"
+            raise Unsupported(f"{getattr(reader.source, 'name', '')}: {error}{remedy}") from None
+        self.logic.extend(Row(*row) for row in reader.logic.definitions)
+        if reader.disjuncts:
+            self._admit(reader.disjuncts)
         kinds = (pyo.Constraint, pyo.LogicalConstraint)
         optional = {id(c) for block in hints_of(self.model).cuts for c in _active(block, kinds)}
         self.cuts = [row for row in self.rows + self.logic if id(row.source) in optional]
         for rows in (self.rows, self.logic):
             rows[:] = [row for row in rows if id(row.source) not in optional]
 
+    def _read_block(self, reader: Reader, block: Block) -> None:
+        owner = reader.owner
+        for reader.source in _active(block, pyo.Constraint):
+            low, body, high = reader.source.to_bounded_expression(evaluate_bounds=True)
+            if low is not None or high is not None:
+                form = reader.parse(body)
+                low, high = _sides(low, high, form, reader)
+                if low > -math.inf or high < math.inf:
+                    self.rows.append(Row(form, low, high, owner, reader.source))
+        for reader.source in _active(block, pyo.LogicalConstraint):
+            self.logic += [Row(*row, owner, reader.source) for row in reader.logic.rows(reader.source.expr)]
+        for reader.source in _active(block, pyo.SOSConstraint):
+            home = reader.source.parent_block()
+            reader.ordered_set(reader.source, home if isinstance(home, PiecewiseData) else None)
+        for reader.source in _active(block, pyo.Piecewise):
+            if not any(True for _ in _active(reader.source, pyo.SOSConstraint)):
+                reader.piecewise(reader.source)
 
-def _active(block: Any, ctype: Any) -> Any:
-    return block.component_data_objects(ctype, active=True, descend_into=pyo.Block)
+    def _admit(self, implied: dict[int, tuple[Component, int]]) -> None:
+        """Number the columns anew, so that the indicators of these disjuncts follow the model's own."""
+        count = len(self.disjuncts)
+        order = [*range(count), *implied, *(c for c in range(count, len(self.lower)) if c not in implied)]
+        new = {old: i for i, old in enumerate(order)} | {GLOBAL: GLOBAL}
+        for cells in (self.variables, self.lower, self.upper, self.integer):
+            cells[:] = [cells[old] for old in order]  # type: ignore[call-overload]
+        for rows in (self.rows, self.logic):
+            rows[:] = [row._replace(body=row.body.renumbered(new), owner=new[row.owner]) for row in rows]
+        self.objective = self.objective.renumbered(new)
+        self.choices = [
+            choice._replace(owner=new[choice.owner], members=tuple(new[m] for m in choice.members))
+            for choice in self.choices
+        ]
+        self._columns = {key: new[column] for key, column in self._columns.items()}
+        self.disjuncts += [disjunct for disjunct, _ in implied.values()]
+        self.parent += [new[parent] for _, parent in implied.values()]
 
 
-def _storage(variable: Any) -> Any:
+def _active(block: Block, ctype: type | tuple[type, ...]) -> Iterator[Component]:
+    return block.component_data_objects(ctype, active=True, descend_into=_BLOCKS)
+
+
+def _sides(low: float | None, high: float | None, body: Form, reader: Reader) -> tuple[float, float]:
+    """A side of 1e20 or more is none, unless the bounds show that the body does get that far."""
+    low, high = -math.inf if low is None else low, math.inf if high is None else high
+    if -math.inf < low <= -NO_BOUND and not -math.inf < reader.span(body)[0] < low:
+        low = -math.inf
+    if NO_BOUND <= high < math.inf and not high < reader.span(body)[1] < math.inf:
+        high = math.inf
+    return low, high
+
+
+def _domain(variable: Variable) -> tuple[float, float, bool]:
+    """The bounds of a variable, and whether it is whole."""
+    boolean = isinstance(variable, BooleanVarData)
+    low, high = (0, 1) if boolean else variable.bounds
+    low = -math.inf if low is None or low <= -NO_BOUND else float(low)
+    high = math.inf if high is None or high >= NO_BOUND else float(high)
+    if not boolean and variable.is_continuous():
+        whole = False
+    elif whole := boolean or variable.is_integer():
+        low = float(math.ceil(low - 1e-9)) if low % 1 > 0 else low
+        high = float(math.floor(high + 1e-9)) if high % 1 > 0 else high
+    else:
+        raise Unsupported(
+            f"the domain of {variable.name} is neither an interval nor the integers: "
+            "make it an interval, and choose among its values in a disjunction"
+        )
+    if variable.fixed:
+        at = _fixed_value(variable)
+        low, high = (at, at) if low - 1e-9 <= at <= high + 1e-9 else (max(low, at), min(high, at))
+    return low, high, whole
+
+
+def _fixed_value(variable: Variable) -> float:
+    if variable.value is None:
+        raise Unsupported(f"{variable.name} is fixed but has no value: give it one, or unfix it")
+    return float(variable.value)
+
+
+def _storage(variable: Variable) -> Variable:
     if isinstance(variable, BooleanVarData) and variable.get_associated_binary() is not None:
         return variable.get_associated_binary()
     return variable

@@ -6,9 +6,11 @@ import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from transforms.algebra import Form
+from transforms.algebra import Form, has_pole
+from transforms.components import Component
 from transforms.errors import Infeasible
 
 Point = list[float]
@@ -16,6 +18,9 @@ Point = list[float]
 
 GLOBAL = -1
 """The owner of whatever lies in no disjunct."""
+
+NO_BOUND = 1e20
+"""A bound of this size or more stands for none."""
 
 _SLACK = 1e-7
 _TOUCHING = 1e-11
@@ -28,12 +33,28 @@ class Row(NamedTuple):
     lower: float
     upper: float
     owner: int = GLOBAL
-    source: Any = None
+    source: Component = None
+    unit: float = 1.0
+    """By which the source was divided."""
 
     def relation(self, body: Any) -> tuple[Any, ...]:
         """The row as a Pyomo constraint takes it, given its body in Pyomo's terms."""
         low, high = (end if math.isfinite(end) else None for end in (self.lower, self.upper))
         return (body, low) if low == high else (low, body, high)
+
+
+class Choice(NamedTuple):
+    """A disjunction: the disjunct it lies in, and its members. An exclusive one takes exactly one."""
+
+    component: Component
+    owner: int
+    members: tuple[int, ...]
+    exclusive: bool
+
+    def row(self) -> Row:
+        """How many of its members are chosen."""
+        total = Form(linear=dict.fromkeys(self.members, 1.0))
+        return Row(total, 1.0, 1.0 if self.exclusive else math.inf, self.owner)
 
 
 @dataclass(frozen=True)
@@ -118,9 +139,16 @@ class _Box:
 
     def __init__(self, program: Program) -> None:
         self.lower, self.upper, self.integer = list(program.lower), list(program.upper), program.integer
-        self.fixed = program.fixed_columns()
+        self.fixed, self._program = program.fixed_columns(), program
         if any(map(operator.gt, self.lower, self.upper)):
             raise Infeasible("a variable's bounds cross")
+
+    @cached_property
+    def _near_poles(self) -> set[int]:
+        """The columns under a logarithm or in a divisor, where no range is too small to matter."""
+        forms = (self._program.objective, *(row.body for row in self._program.rows))
+        terms = (term for form in forms for term in form.all_terms())
+        return {column for _, op, a, b in terms if has_pole(op, b) for column in a.columns()}
 
     def narrow(self, column: int, low: float, high: float) -> None:
         if self.integer[column]:
@@ -130,7 +158,7 @@ class _Box:
             low = self.lower[column]
         if high > self.upper[column]:
             high = self.upper[column]
-        if high - low <= _TOUCHING:
+        if high - low <= _TOUCHING and not (low < high and column in self._near_poles):
             if low - high > _SLACK and low - high > _SLACK * min(abs(low), abs(high)):
                 raise Infeasible("a variable's bounds cross")
             low = high = self.fixed[column] = low if low < self.upper[column] else self.upper[column]

@@ -116,3 +116,8 @@ def relative_gap(objective: float, bound: float) -> float:
     if objective - bound <= ABSOLUTE_GAP:
         return 0.0
     return (objective - bound) / max(abs(objective), ABSOLUTE_GAP)
+
+
+def just_under(level: float) -> float:
+    """A design must lie below this to be better than `level` by more than the solvers' tolerance."""
+    return level - max(2e-6 * abs(level), ABSOLUTE_GAP) / 2 if math.isfinite(level) else level

@@ -6,13 +6,16 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from transforms.board import Board
+from transforms.hazards import BlindSpots, Spot
 from transforms.polish import polish
 from transforms.problem import Problem
-from transforms.program import Point, Size
-from transforms.result import ABSOLUTE_GAP, relative_gap
+from transforms.program import Point, Program, Size
+from transforms.result import ABSOLUTE_GAP, just_under, relative_gap
+from transforms.solvers.outcome import Outcome
 from transforms.solvers.selection import Solvers
 
 
@@ -32,6 +35,22 @@ class Options:
             raise ValueError(f"the seed must be a whole number from 0 up to 2**30, not {self.seed}")
 
 
+@dataclass
+class Record:
+    """How a method's solves went, which tells what to do if it ends with the gap open."""
+
+    solved: bool = False
+    claimed: bool = False
+    """It reported bounds, so it is no heuristic."""
+    cut_short: bool = False
+    doubtful: bool = False
+    spot: Spot | None = None
+    """The blind spot that held its bound back."""
+    cleared: float = -math.inf
+    """No blind spot has a design below this."""
+    next_look: float = 0.0
+
+
 class Run:
     """Objectives and bounds are to be minimised. Everything reported survives the death of the process."""
 
@@ -46,6 +65,7 @@ class Run:
         self.problem = problem
         self.options = options
         self.deadline = deadline
+        self.record = Record()
         self._best: tuple[float, Point | None] = math.inf, None
         self._bound = -math.inf
         self._send = send
@@ -82,7 +102,34 @@ class Run:
 
     @property
     def over(self) -> bool:
-        return self.closed or not self.remaining or self._board.cancelled
+        return self.closed or not self.remaining or self.cancelled
+
+    @property
+    def cancelled(self) -> bool:
+        return self._board.cancelled
+
+    @property
+    def interrupted(self) -> bool:
+        """Cancelled with time to spare."""
+        return self.cancelled and self.remaining > 0
+
+    @cached_property
+    def blind(self) -> BlindSpots:
+        problem = self.problem
+        rows = problem.rows + problem.logic + problem.cuts
+        program = Program(problem.lower, problem.upper, problem.integer, rows, problem.objective)
+        return BlindSpots(program, problem.choices)
+
+    def solve(self, role: str, program: Program, seconds: float, gap: float, **options: Any) -> Outcome:
+        """A global solve by the user's solver for this role. The options are those of `scip.solve`."""
+        options = {"seed": self.options.seed, **options}
+        outcome = self.options.solvers.globally(role, program, min(seconds, self.remaining), gap, **options)
+        if outcome.unbounded and (spot := self.blind.below(math.inf)):  # it may only be very large
+            self.record.spot, outcome = spot, Outcome(outcome.point, doubtful=True)
+        self.record.solved = True
+        self.record.doubtful |= outcome.doubtful
+        self.record.cut_short |= not (outcome.finished or outcome.unbounded)
+        return outcome
 
     def detour(self, seconds: float) -> Run:
         """The same run, for a while and under another seed."""
@@ -99,12 +146,35 @@ class Run:
         self._send(("design", *design))
         return True
 
-    def prove(self, bound: float) -> bool:
-        """Report that no design is better than `bound`, which may be infinite. True if the run is over."""
-        if bound > self.bound:
+    def prove(self, bound: float, seen_whole: bool = False) -> bool:
+        """Report that no design is better than `bound`, which may be infinite. True if the run is over.
+
+        Unless the proof has `seen_whole` of the box, it is passed on only as far as the blind spots allow.
+        """
+        self.record.claimed = True
+        if bound > self.bound and (seen_whole or self._is_clear(bound)):
             self._bound = bound
             self._send(("bound", bound))
         return self.over
+
+    def _is_clear(self, bound: float) -> bool:
+        record, bound = self.record, min(bound, self.objective)
+        if bound <= record.cleared or not self.blind.spots:
+            return True
+        began = time.monotonic()
+        if began < record.next_look and bound < math.inf and relative_gap(self.objective, bound) > self.options.gap:
+            return False
+        for level in dict.fromkeys((self.objective, bound)):
+            record.spot = self.blind.below(just_under(level))
+            if record.spot is None:
+                record.cleared = level
+                return True
+        record.doubtful, record.next_look = True, began + 10 * (time.monotonic() - began)
+        return False
+
+    def withdraw(self, reason: str) -> None:
+        """Report that no bound is to be claimed, and why."""
+        self._send(("withdraw", reason))
 
     def built(self, size: Size) -> None:
         """Report that reformulating is over and solving begins."""

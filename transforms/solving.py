@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pyomo.core.base.block import BlockData
@@ -14,6 +15,8 @@ from transforms.methods import Method, get_method
 from transforms.problem import Problem
 from transforms.result import Progress, Result
 from transforms.run import Options
+from transforms.safeguard import safeguarded
+from transforms.scaling import rescaled
 from transforms.solvers.selection import Names, Solvers
 from transforms.supervisor import Supervisor
 from transforms.worker import Task
@@ -43,7 +46,8 @@ def solve(
         get_method(method),
         Options(time_limit, gap, seed, Solvers.chosen(solver, solver_options)),
     )
-    result = _supervise(model, chosen.name, chosen.tasks(), options, progress)
+    lead, *helpers = chosen.tasks()
+    result = _supervise(model, chosen.name, [partial(safeguarded, lead), *helpers], options, progress)
     result.seed = seed
     relax = chosen.relaxation_task()
     if relaxation and relax and result.size and not result.interrupted:
@@ -67,7 +71,7 @@ def _supervise(
     require_model(model)
     started = time.monotonic()
     try:
-        problem = Problem(model)
+        problem = rescaled(Problem(model))
     except (Unsupported, Infeasible, ValueError) as error:
         return Result(name, "unsupported", message=str(error), seconds=time.monotonic() - started)
     except KeyboardInterrupt:

@@ -88,6 +88,16 @@ class StandardForm:
             for row in component.component_data_objects(pyo.Constraint):
                 self._renamed[id(row)] = sources
 
+    def normalise_bounds(self) -> None:
+        """Give each disjunct's rows in one variable the coefficient 1, which some of Pyomo's tools assume."""
+        for row, constraint in self.disjunctive:
+            if len(row.body.linear) == 1 and not row.body.terms:
+                ((column, c),) = row.body.linear.items()
+                sides = (constraint.lb, constraint.ub)
+                ends = [None if side is None else (side - row.body.constant) / c for side in sides]
+                low, high = ends if c > 0 else ends[::-1]
+                constraint.set_value((low, self.model.columns[column], high))
+
     def _variable(self, column: int) -> Any:
         if column not in self._columns:
             x = self._columns[column] = self.model.x[column]
@@ -110,8 +120,7 @@ class StandardForm:
             self.fixed.update(settled)
             self._columns.update(settled)
         if certain or not live or not choice.exclusive:
-            total = Form(linear=dict.fromkeys(choice.members, 1.0))
-            self._pending.append(Row(total, 1, 1 if choice.exclusive else math.inf, choice.owner))
+            self._pending.append(choice.row())
         if not choice.exclusive:
             for member in live:
                 if member not in certain:

@@ -35,6 +35,7 @@ class Tighten(Step):
 
     def apply(self, standard: StandardForm) -> None:
         tighten_bounds(standard)
+        standard.normalise_bounds()
         pyo.TransformationFactory("gdp.bound_pretransformation").apply_to(standard.model)
 
 
@@ -69,7 +70,7 @@ class BasicSteps(Step):
         try:
             return [[open_choices.pop(name) for name in group] for group in self.groups]
         except KeyError as error:
-            raise Unsupported(f"{error.args[0]} is no open disjunction, or is in two basic steps") from None
+            raise Unsupported(f"{error.args[0]} is no open disjunction, or is in two basic steps: name each open one once") from None
 
     def _paired(self, gdp: Problem, columns: dict[tuple[int, ...], set[int]]) -> list[list[Choice]]:
         def shared(pair: tuple[Choice, Choice]) -> int:

@@ -10,6 +10,7 @@ from typing import Any
 
 from transforms.board import Board
 from transforms.check import evaluate
+from transforms.components import Implied
 from transforms.problem import Problem
 from transforms.program import Point
 from transforms.result import ABSOLUTE_GAP, Progress, Result, relative_gap
@@ -40,6 +41,7 @@ class Supervisor:
         self.point: Point | None = None
         self.board = Board(context(), len(problem.variables))
         self.notes: list[str] = []
+        self.withdrawn = self.unbounded = False
         self.failures: list[tuple[Any, str]] = []
 
     def run(self, tasks: Sequence[Task]) -> Result:
@@ -55,7 +57,7 @@ class Supervisor:
             for worker in workers:
                 worker.kill()
         answered = self.point is not None or self.bound == math.inf
-        return self._conclude(failed=len(self.failures) >= (len(tasks) if answered else 1))
+        return self._conclude(failed=self.unbounded or len(self.failures) >= (len(tasks) if answered else 1))
 
     def _watch(self, workers: list[Worker], deadline: float) -> None:
         live = {worker.connection: worker for worker in workers}
@@ -93,6 +95,13 @@ class Supervisor:
             self.result.trace.append({key: self._own(x) if isinstance(x, float) else x for key, x in step})
         elif kind == "note":
             self.notes.append(content[0])
+        elif kind == "withdraw":
+            self.withdrawn = True
+            self.notes.append(content[0])
+        elif kind == "end" and content[0] == "unbounded":
+            self.withdrawn = self.unbounded = True
+            self.failures.insert(0, ("error", content[1]))
+            self.board.cancel()
         elif kind == "end" and content[0] == "infeasible":
             self.bound = math.inf
             self.notes.append(content[1])
@@ -101,7 +110,7 @@ class Supervisor:
 
     def _own(self, level: float) -> float | None:
         """An objective or bound in the model's own sense."""
-        return self.problem.sign * level + 0.0 if math.isfinite(level) else None
+        return self.problem.sign * self.problem.units.objective * level + 0.0 if math.isfinite(level) else None
 
     def _state(self) -> Progress:
         bound = min(self.bound, self.objective)
@@ -121,11 +130,13 @@ class Supervisor:
         result = self.result
         if self.bound > self.objective + BOUND_TOLERANCE * abs(self.objective) + 10 * ABSOLUTE_GAP:
             self.notes.append("the solver's bound cuts off a checked design, so it is withdrawn")
+            self.withdrawn = True
+        if self.withdrawn:
             self.bound = -math.inf
         _, _, result.objective, result.bound, result.gap = self._state()
         if result.root_bound is not None:
             root = min(result.root_bound, self.objective)
-            result.root_bound = None if result.bound is None else self.problem.sign * root + 0.0
+            result.root_bound = None if result.bound is None else self._own(root)
         if self.point is not None:
             self._accept(self.point)
         elif self.bound == math.inf:
@@ -154,7 +165,8 @@ class Supervisor:
             return
         result.status = "optimal" if result.gap is not None and result.gap <= self.options.gap else "feasible"
         chosen = problem.enforced(point)
-        result.values = {v.name: x for v, x in zip(problem.variables, point, strict=True) if v is not None}
+        values = zip(problem.variables, problem.values(point), strict=True)
+        result.values = {v.name: x for v, x in values if v is not None and not isinstance(v, Implied)}
         result.choices = {
             choice.component.name: [problem.disjuncts[i].name for i in choice.members if i in chosen]
             for choice in problem.choices

@@ -19,8 +19,10 @@ import cloudpickle
 
 from transforms.board import Board
 from transforms.errors import Infeasible, Stopped, Unbounded, Unsupported
+from transforms.packing import pack
 from transforms.problem import Problem
 from transforms.run import Options, Run
+from transforms.scaling import rescaled
 from transforms.solvers import highs
 
 Task = Callable[[Run], None]
@@ -37,7 +39,7 @@ class Worker:
 
     def __init__(self, task: Task, problem: Problem, options: Options, deadline: float, board: Board) -> None:
         self.connection, sender = context().Pipe(duplex=False)
-        job = (task, problem) if START_METHOD == "fork" else cloudpickle.dumps((task, problem.model))
+        job = (task, problem) if START_METHOD == "fork" else pack((task, problem.model, problem is not problem.original), problem.model)
         arguments = (job, options, deadline, sender, board)
         self._process = context().Process(target=_work, args=arguments, daemon=True)
         with free_to_start():
@@ -83,8 +85,8 @@ def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board
     status, message = None, ""
     try:
         if isinstance(job, bytes):
-            task, model = cloudpickle.loads(job)
-            job = task, Problem(model)
+            task, model, scaled = cloudpickle.loads(job)
+            job = task, rescaled(Problem(model)) if scaled else Problem(model)
         task, problem = job
         task(Run(problem, options, deadline, sender.send, board))
     except Stopped:
@@ -94,7 +96,7 @@ def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board
     except Unsupported as error:
         status, message = "unsupported", str(error)
     except Unbounded as error:
-        status, message = "error", str(error)
+        status, message = "unbounded", str(error)
     except BaseException as error:  # a Rust panic is no Exception
         status, message = "error", f"{type(error).__name__}: {error}"
         if os.environ.get("GDPNET_DEBUG"):

@@ -13,6 +13,7 @@ from transforms.methods.hull import Hull
 from transforms.methods.reformulation import Reformulated, Reformulation
 from transforms.result import relative_gap
 from transforms.run import Run
+from transforms.safeguard import prove_by_pieces
 from transforms.search.annealing import Annealing
 from transforms.standard import StandardForm
 from transforms.worker import Task
@@ -42,7 +43,12 @@ class Auto(Reformulation):
             with contextlib.suppress(Unsupported):  # a relaxation may lack the rows that bound a variable
                 if BranchAndCheck(self, run).prove(before_long_proof=_help_search):
                     return
-        reformulated = Reformulated(self, run)
+        try:
+            reformulated = Reformulated(self, run)
+        except Unsupported:
+            if prove_by_pieces(run):
+                return
+            raise
         reformulated.bound_linearly()
         reformulated.solve(priorities=reformulated.priorities(), heuristics=False, lean=not hints.tighten)
 

@@ -29,7 +29,8 @@ class BigM(Reformulation):
         given = ComponentMap()
         for row, constraint in standard.disjunctive if self.trust_suffixes else lacking:
             if (value := _suffix_value(row.source)) is not None:
-                given[constraint] = value
+                ends = value if isinstance(value, tuple | list) else (-value, value)
+                given[constraint] = tuple(end if end is None else end / row.unit for end in ends)
         open_rows = [row for row, constraint in lacking if constraint not in given]
         require_bounds(standard, open_rows, box)
         require_defined(standard, box, "big-M")

@@ -110,12 +110,11 @@ class BranchAndCheck:
             run.count(nodes=self.nodes + nodes)
             return report(bound) if bound < math.inf else run.over
 
-        outcome = run.options.solvers.globally(
+        outcome = run.solve(
             "minlp",
             relaxed.program,
             seconds,
             gap,
-            seed=run.options.seed,
             cutoff=run.cutoff,
             on_progress=on_progress,
             priorities=relaxed.priorities(),
@@ -161,12 +160,11 @@ class BranchAndCheck:
 
         # SCIP's optimum may lean on its tolerance by more than the gap. A tighter one settles that.
         for tolerance in (1e-6, 1e-8):
-            outcome = run.options.solvers.globally(
+            outcome = run.solve(
                 "minlp",
                 program,
-                min(seconds, run.remaining),
+                seconds,
                 run.options.gap / 2,
-                seed=run.options.seed,
                 cutoff=run.cutoff,
                 on_point=offer,
                 on_progress=lambda *_: run.over,
@@ -179,7 +177,7 @@ class BranchAndCheck:
             if outcome.point is not None:
                 offer(outcome.point)
             bound = max(bound, outcome.bound)
-            if not outcome.finished:
+            if not outcome.finished and not outcome.doubtful:
                 heapq.heappush(self._put_off, (bound, seconds, structure))
                 return
             if outcome.point is None or relative_gap(run.objective, bound) <= run.options.gap:

@@ -11,8 +11,8 @@ import pyomo.environ as pyo
 from pyomo.core.expr import replace_expressions
 from pyomo.repn import generate_standard_repn
 
-from transforms.algebra import parse
-from transforms.bounds import complete_bounds, require_bounds, require_defined
+from transforms.expressions import parse
+from transforms.bounds import complete_bounds, prepare_big_m, require_bounds, require_defined
 from transforms.convexity import row_is_convex
 from transforms.methods.hull import Hull
 from transforms.methods.reformulation import Reformulation
@@ -45,6 +45,7 @@ class CuttingPlane(Reformulation):
         box = complete_bounds(standard)
         require_bounds(standard, (row for row, _ in standard.disjunctive), box)
         require_defined(standard, box, self.name)
+        prepare_big_m(standard, box)
 
         def seconds() -> float:
             return min(self.seconds_each, standard.deadline - time.monotonic())

@@ -8,6 +8,7 @@ from pyomo.contrib.gdpopt.enumerate import GDP_Enumeration_Solver
 
 from transforms.methods.gdpopt import LogicBased, Session
 from transforms.problem import Problem
+from transforms.program import NO_BOUND
 from transforms.solvers.outcome import Outcome
 
 
@@ -17,6 +18,10 @@ class Enumerate(LogicBased):
 
     def drive(self, session: Session) -> None:
         algorithm = GDP_Enumeration_Solver()
+        # GDPopt demands bounds on every integer, though it only enumerates disjuncts. Ours mean none.
+        for x in session.standard.model.x.values():
+            if x.is_integer():
+                x.bounds = (-NO_BOUND if x.lb is None else x.lb, NO_BOUND if x.ub is None else x.ub)
 
         def subproblem(problem: Problem) -> Outcome:
             session.run.count(iterations=algorithm.iteration)

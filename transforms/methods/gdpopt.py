@@ -82,12 +82,11 @@ class Session:
                 on_bound(bound)
             return run.over
 
-        outcome = run.options.solvers.globally(
+        outcome = run.solve(
             "minlp",
             problem.program(),
-            min(seconds, run.remaining),
+            seconds,
             run.options.gap / 4,
-            seed=run.options.seed,
             on_point=offer,
             on_progress=watch,
             tolerance=1e-7,

@@ -43,7 +43,7 @@ class _Tree(GDP_LBB_Solver):
         self.session.log("node", problem, outcome)
         if outcome.unbounded and not self.node.num_unbranched_disjunctions:
             raise Unbounded
-        if not outcome.finished and not outcome.unbounded:
+        if outcome.doubtful or not (outcome.finished or outcome.unbounded):
             self.prove(outcome.bound)
             raise Stopped
         return outcome

@@ -8,13 +8,12 @@ from typing import Literal
 
 from pyomo.contrib.gdpopt.ldsda import GDP_LDSDA_Solver
 
-from transforms.bounds import complete_bounds, require_bounds, require_defined
-from transforms.errors import Infeasible, Unbounded
+from transforms.bounds import complete_bounds, prepare_big_m, require_bounds, require_defined
+from transforms.errors import Unbounded
 from transforms.methods.gdpopt import LogicBased, Session
 from transforms.problem import Problem
 from transforms.program import Point
 from transforms.search.neighbourhood import Neighbourhoods
-from transforms.solvers import scip
 from transforms.solvers.outcome import Outcome
 
 
@@ -34,6 +33,7 @@ class LDSDA(LogicBased):
         box = complete_bounds(standard)
         require_bounds(standard, (row for row, _ in standard.disjunctive), box)
         require_defined(standard, box, self.name)
+        prepare_big_m(standard, box)
         gdp = Problem(standard.model)
         start = _first_design(session, gdp)
         if start is None:
@@ -57,15 +57,16 @@ class LDSDA(LogicBased):
 
 def _first_design(session: Session, gdp: Problem) -> Point | None:
     run, found = session.run, list[Point]()
-    outcome = scip.solve(
+    outcome = run.solve(
+        "minlp",
         Neighbourhoods(gdp).program((), ()),
         run.remaining,
-        seed=run.options.seed,
+        run.options.gap,
         on_point=found.append,
         on_progress=lambda *_: run.over or bool(found),
     )
     if outcome.bound == math.inf:
-        raise Infeasible("no choice of disjuncts can hold")
+        run.prove(math.inf)
     if outcome.unbounded:
         raise Unbounded
     return found[0] if found else outcome.point

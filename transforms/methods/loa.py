@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import dataclass
 from typing import Any
 
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
 from pyomo.contrib.gdpopt.loa import GDP_LOA_Solver
+from pyomo.contrib.gdpopt.util import _add_bigm_constraint_to_transformed_model
 
+from transforms.algebra import Form
 from transforms.check import evaluate
+from transforms.components import Block, Component, Expression
 from transforms.convexity import is_convex
 from transforms.errors import Infeasible, Unsupported
 from transforms.methods.base import Method
 from transforms.methods.gdpopt import LogicBased, Session
 from transforms.methods.ric import decompose
 from transforms.problem import Problem
+from transforms.program import Point, Row
 from transforms.run import Run
 from transforms.solvers.outcome import Outcome
 
@@ -36,22 +43,60 @@ class LOA(LogicBased):
             session.run.note("LOA proves no bound on a model not known to be convex")
         seconds = math.inf if convex else self.subproblem_seconds
 
+        algorithm = _Algorithm()
+
         def subproblem(problem: Problem) -> Outcome:
             outcome = None if convex else _solve_locally(session, problem, seconds)
             outcome = outcome or session.solve_subproblem(problem, seconds)
-            _sign_inequalities(problem)
+            algorithm.solved = problem, outcome
             return outcome
 
         slack = {"max_slack": 0} if convex else {}
-        decompose(session, _Algorithm(), subproblem, exact=convex, subproblem_presolve=False, **slack)
+        decompose(session, algorithm, subproblem, exact=convex, subproblem_presolve=False, **slack)
 
 
 class _Algorithm(GDP_LOA_Solver):
-    def _update_augmented_penalty_objective(self, block: Any, objective: Any, factor: float) -> Any:
-        """Pyomo 6.11 looks for the cuts' slacks under a wrong name, which leaves them free of charge."""
-        slacks = block.component("GDPopt_OA_slacks")
-        block.oa_obj.expr = objective.expr + (0 if slacks is None else factor * sum(slacks.slacks.values()))
+    """With our own tangents: Pyomo has none for `abs` or `tanh`, and leaves the slack of its cuts free."""
+
+    solved: tuple[Problem, Outcome] | None = None
+
+    def _update_augmented_penalty_objective(self, block: Block, objective: Component, factor: float) -> Expression:
+        slacks = block.component("slacks")
+        block.oa_obj.expr = objective.expr + (0 if slacks is None else factor * sum(slacks.values()))
         return block.oa_obj.expr
+
+    def _add_cuts_to_discrete_problem(self, sub: Block, master: Block, _: object, config: Any, *__: object) -> None:
+        if self.solved is None or (point := self.solved[1].point) is None:
+            return
+        problem, self.solved = self.solved[0], None
+        if master.component("slacks") is None:
+            master.slacks = pyo.VarList(bounds=(0, config.max_slack), initialize=0)
+        twin = ComponentMap(zip(sub.constraint_list, master.constraint_list, strict=True))
+        twin.update(zip(sub.algebraic_variable_list, master.algebraic_variable_list, strict=True))
+        variables = {column: twin[x] for column, x in enumerate(problem.variables) if x in twin}
+        for row in problem.rows:
+            below = problem.model.dual.get(row.source, 0) if row.lower == row.upper else row.lower + row.upper
+            if row.body.terms and below and row.source in twin and (tangent := _tangent(row, point, problem)):
+                home, slack = twin[row.source].parent_block(), master.slacks.add()
+                if home.component("tangents") is None:
+                    home.tangents = pyo.ConstraintList()
+                body = tangent.emit(variables, sum, pyo)
+                cut = home.tangents.add(body + slack >= row.lower if below > 0 else body - slack <= row.upper)
+                _add_bigm_constraint_to_transformed_model(master.parent_block(), cut, home.tangents)
+
+
+def _tangent(row: Row, point: Point, problem: Problem) -> Form | None:
+    """At the point, or a little inside the box if it is too steep there. Any tangent of a convex row holds."""
+    for share in (0.0, 1e-4, 1e-2):
+        near = list(point)
+        for column in row.body.nonlinear_columns():
+            low, high = max(problem.lower[column], point[column] - 1), min(problem.upper[column], point[column] + 1)
+            near[column] += share * ((low + high) / 2 - point[column])
+        with contextlib.suppress(ValueError, ArithmeticError):
+            tangent = row.body.tangent(near)
+            if all(abs(slope) < 1e7 for slope in tangent.linear.values()):
+                return tangent
+    return None
 
 
 def _solve_locally(session: Session, problem: Problem, seconds: float) -> Outcome | None:
@@ -76,13 +121,6 @@ def _solve_locally(session: Session, problem: Problem, seconds: float) -> Outcom
         if row.body.terms and abs(multiplier) > 1e-8:
             problem.model.dual[row.source] = -multiplier
     return outcome
-
-
-def _sign_inequalities(problem: Problem) -> None:
-    """LOA reads the side of a cut from the sign of a dual. An inequality needs no solver to tell it."""
-    for row in problem.rows:
-        if row.body.terms and row.lower != row.upper:
-            problem.model.dual[row.source] = 1.0 if row.upper == math.inf else -1.0
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -33,8 +32,7 @@ class MultipleBigM(Reformulation):
         box = complete_bounds(standard)
         require_bounds(standard, (row for row, _ in standard.disjunctive), box)
         require_defined(standard, box, self.name)
-        for row, constraint in standard.disjunctive:
-            _turn_bound(row, constraint, standard)
+        standard.normalise_bounds()
         gdp = Problem(standard.model)
         values = {}
         for choice in gdp.choices:
@@ -61,14 +59,3 @@ class MultipleBigM(Reformulation):
         below = least(row.body) - row.lower if row.lower > -math.inf else 0.0
         above = -least(Form().add(row.body, -1)) - row.upper if row.upper < math.inf else 0.0
         return below, above
-
-
-def _turn_bound(row: Row, constraint: Any, standard: StandardForm) -> None:
-    """Pyomo reads `-x <= 1` as an upper bound, so a row in one variable is given the coefficient 1."""
-    if len(row.body.linear) == 1 and not row.body.terms:
-        ((column, c),) = row.body.linear.items()
-        ends = [
-            None if end is None else (end - row.body.constant) / c for end in (constraint.lb, constraint.ub)
-        ]
-        low, high = ends if c > 0 else ends[::-1]
-        constraint.set_value((low, standard.model.columns[column], high))

@@ -24,6 +24,7 @@ Sides = tuple[list[Form], list[Form]]
 
 _STIFFNESS = 1.0
 """Of the springs that hold the local solver near its start, against the objective per variable."""
+_REMEDY = "; use auto, or any method but mpec"
 _OPTIONS: dict[str, Any] = {**local.WARM, "tol": 1e-6, "max_iter": 150}
 
 
@@ -50,12 +51,14 @@ class MPEC(Method):
             if problem.lower[column] < problem.upper[column] and problem.variables[column] is not None:
                 raise Unsupported(
                     f"{problem.label(problem.variables[column])} is discrete, "
-                    "and in a constraint or the objective"
+                    f"and in a constraint or the objective{_REMEDY}"
                 )
         program, products = _complementarity_form(problem, pairs)
         run.built(replace(program, rows=program.rows + products).size())
-        point = problem.start()
-        size = max(1.0, abs(problem.objective.value(point)))
+        run.record.solved = True
+        point, size = problem.start(), 1.0
+        with contextlib.suppress(ValueError, ArithmeticError):
+            size = max(size, abs(problem.objective.value(point)))
         anchor = _STIFFNESS * size / max(1, len(point))
         point = _settle(run, _rounded(point, pairs, problem), anchor)
         if run.over:
@@ -120,13 +123,13 @@ def sides_of(problem: Problem, choice: Choice) -> Sides:
     name = problem.label(choice.component)
     if len(choice.members) != 2 or choice.owner != GLOBAL or not choice.exclusive:
         raise Unsupported(
-            f"{name} is no complementarity: it must be exclusive, of two disjuncts and not nested"
+            f"{name} is no complementarity: it must be exclusive, of two disjuncts and not nested{_REMEDY}"
         )
     first, second = (
         [_slack(problem, row, name) for row in problem.rows_of(member)] for member in choice.members
     )
     if len(first) != len(second):
-        raise Unsupported(f"{name} is no complementarity: its disjuncts differ in their number of rows")
+        raise Unsupported(f"{name} is no complementarity: its disjuncts differ in their number of rows{_REMEDY}")
     return first, second
 
 
@@ -137,7 +140,7 @@ def _slack(problem: Problem, row: Row, name: str) -> Form:
             if abs(end - limit) <= 1e-12 * max(1.0, abs(end)):
                 return Form().add(Form(-end).add(row.body), sign / (most - least or 1.0))
     raise Unsupported(
-        f"{name} is no complementarity: {problem.label(row.source)} holds no quantity at the end of its range"
+        f"{name} is no complementarity: {problem.label(row.source)} holds no quantity at the end of its range{_REMEDY}"
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from transforms.bounds import complete_bounds
 from transforms.derived import Derived
 from transforms.methods.base import Method
 from transforms.problem import Problem
@@ -49,6 +50,7 @@ class Prepared(Method):
     def prepare(self, problem: Problem, earlier: Derived | None = None) -> Derived:
         for step in self.steps:
             standard = StandardForm(problem, flat=True)
+            complete_bounds(standard)  # a step may hide what implied them
             step.apply(standard)
             earlier = Derived(standard, earlier)
             problem = earlier.problem
@@ -63,15 +65,22 @@ class _InnerRun(Run):
     """The run as the method sees it. Its points are mapped back, and checked on the original."""
 
     def __init__(self, outer: Run, derived: Derived) -> None:
-        vars(self).update(vars(outer), problem=derived.problem)
+        vars(self).update(vars(outer), problem=derived.problem, blind=outer.blind)
         self._outer, self._derived = outer, derived
 
     @property
     def best(self) -> tuple[float, Point | None]:
         return self._outer.objective, None
 
+    @property
+    def bound(self) -> float:
+        return self._outer.bound
+
     def offer(self, rough: Sequence[float], polished: bool = False) -> bool:
         return self._outer.offer(self._derived.invert(rough), polished)
+
+    def prove(self, bound: float, seen_whole: bool = False) -> bool:
+        return self._outer.prove(bound, seen_whole)
 
     def relaxed(self, point: Sequence[float]) -> None:
         self._outer.relaxed(self._derived.invert(point))

@@ -8,9 +8,10 @@ from typing import Any
 import networkx as nx
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
-from pyomo.gdp.plugins.partition_disjuncts import compute_fbbt_bounds
 
 from transforms.bounds import complete_bounds, require_bounds, require_defined
+from transforms.components import Expression
+from transforms.expressions import parse
 from transforms.methods.reformulation import Reformulation
 from transforms.problem import Choice, Problem
 from transforms.standard import StandardForm
@@ -34,8 +35,12 @@ class PSplit(Reformulation):
         require_defined(standard, box, self.name)
         gdp = Problem(standard.model)
         partitions = ComponentMap((choice.component, self._deal(gdp, choice)) for choice in gdp.choices)
+
+        def span(part: Expression, *_: object) -> tuple[float, float]:
+            return parse(part, gdp.column).range(gdp.lower, gdp.upper)
+
         pyo.TransformationFactory("gdp.partition_disjuncts").apply_to(
-            standard.model, variable_partitions=partitions, compute_bounds_method=compute_fbbt_bounds
+            standard.model, variable_partitions=partitions, compute_bounds_method=span
         )
         # Pyomo ties each new indicator to the old by logic, which would cost six binaries.
         for tie in standard.model.component_data_objects(pyo.LogicalConstraint):

@@ -132,14 +132,14 @@ class Reformulated:
             if program.objective.value(point) < run.objective:
                 run.offer(self.derived.invert(point))
 
-        outcome = run.options.solvers.globally(
+        outcome = run.solve(
             "minlp",
             program,
-            min(seconds, run.remaining),
+            seconds,
             run.options.gap / 2,
             on_point=offer,
             cutoff=run.cutoff,
-            **{"seed": run.options.seed, **options},
+            **options,
         )
         if outcome.unbounded:
             raise Unbounded

@@ -34,9 +34,8 @@ def decompose(
 
     def master(problem: Problem) -> Outcome:
         run.count(iterations=algorithm.initialization_iteration + algorithm.iteration)
-        outcome = run.options.solvers.globally(
-            "mip", problem.program(), run.remaining, run.options.gap / 4, seed=run.options.seed
-        )
+        outcome = run.solve("mip", problem.program(), run.remaining, run.options.gap / 4)
+        run.record.claimed |= exact
         empty = outcome.bound == math.inf
         # Before the first iteration the master only looks for disjuncts to cover, with another objective.
         if (exact and algorithm.iteration) or (empty and (exact or session.explored == math.inf)):

@@ -57,6 +57,7 @@ class Annealing:
     def search(self) -> None:
         """Until the run is over, or many walks in a row have met no new structure."""
         run, stale = self.run, 0
+        run.record.solved = True
         for method in self.moves.hints.openers:
             with contextlib.suppress(Unsupported):  # the user may have changed the model
                 method.run(run)

@@ -8,6 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from transforms.errors import Infeasible, Unbounded
+from transforms.polish import is_sharp
 from transforms.program import Point, Row
 from transforms.run import Run
 from transforms.search.moves import Proposal
@@ -100,8 +101,9 @@ class Evaluator:
         if outcome.point is None:
             return None
         # The neighbourhood may lack rows that have no M, so only a fixed structure shows this.
-        if outcome.unbounded and scip.solve(self.problem.fixed(outcome.point), run.remaining).unbounded:
-            raise Unbounded
+        if outcome.unbounded and not run.blind.spots and not any(map(is_sharp, program.rows)):
+            if scip.solve(self.problem.fixed(outcome.point), run.remaining).unbounded:
+                raise Unbounded
         return self.size(outcome.point, afresh=True)
 
     def size(self, start: Point, afresh: bool = False) -> Design | None:

@@ -57,7 +57,8 @@ class Moves:
             new.add(member)
         free = {self._choice[id(choice)] for choice in move.free if id(choice) in self._choice}
         columns = ((self.problem.find(variable), guess) for variable, guess in move.guesses)
-        return Proposal(new, free, {column: guess for column, guess in columns if column is not None})
+        inward = self.problem.units.inward
+        return Proposal(new, free, {c: inward(c, guess) for c, guess in columns if c is not None})
 
     def open_related(self, chosen: Collection[int], rng: Random) -> Proposal:
         """Open a cluster of disjunctions that share variables or constraints, and a few others."""

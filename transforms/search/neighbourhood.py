@@ -38,8 +38,7 @@ class Neighbourhoods:
                 continue
             if index in free or not any(member in chosen for member in choice.members):
                 gates.update({member: (*gates[choice.owner], member) for member in choice.members})
-                total = Form(linear=dict.fromkeys(choice.members, 1.0))
-                gated.append(Row(total, 1.0, 1.0 if choice.exclusive else math.inf, choice.owner))
+                gated.append(choice.row())
                 continue
             for member in choice.members:
                 if member in chosen:

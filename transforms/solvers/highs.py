@@ -14,9 +14,18 @@ import numpy as np
 from transforms.algebra import Form
 from transforms.errors import Infeasible
 from transforms.program import Program
+from transforms.solvers.guard import guarded
 from transforms.solvers.outcome import Outcome
 
 _Status = highspy.HighsModelStatus
+_LIMITS = (
+    _Status.kTimeLimit,
+    _Status.kIterationLimit,
+    _Status.kSolutionLimit,
+    _Status.kMemoryLimit,
+    _Status.kObjectiveTarget,
+    _Status.kInterrupt,
+)
 
 _HASTY = {
     "mip_allow_restart": False,
@@ -29,6 +38,7 @@ _HASTY = {
 }
 
 
+@guarded
 def solve(
     program: Program,
     seconds: float,
@@ -53,7 +63,8 @@ def solve(
     options |= (_HASTY if hasty else {}) | ({"objective_bound": cutoff} if cutoff < math.inf else {})
     for name, setting in {**options, "time_limit": float(max(seconds, 0.01)), **(settings or {})}.items():
         solver.setOptionValue(name, setting)
-    solver.passModel(_build(program, columns))
+    if solver.passModel(_build(program, columns)) == highspy.HighsStatus.kError:
+        return Outcome(doubtful=True)
     if solver.run() == highspy.HighsStatus.kError and solver.getModelStatus() == _Status.kNotset:
         # One pool of threads serves the process, and HiGHS refuses to run on a pool of another size.
         highspy.Highs.resetGlobalScheduler(True)
@@ -66,6 +77,8 @@ def solve(
             return Outcome.infeasible()
         found = solve(replace(program, objective=Form()), deadline - time.monotonic())
         return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
+    if status not in (_Status.kOptimal, *_LIMITS):
+        return Outcome(doubtful=True)
     outcome = Outcome(finished=status == _Status.kOptimal, nodes=max(info.mip_node_count, 0))
     if (
         info.primal_solution_status == highspy.kSolutionStatusFeasible
@@ -75,8 +88,7 @@ def solve(
             point[column] = x
         outcome.point, outcome.objective = program.clip(point), info.objective_function_value
     if any(program.integer[column] for column in columns):
-        if status in (_Status.kOptimal, _Status.kTimeLimit):
-            outcome.bound = min(info.mip_dual_bound, outcome.objective)
+        outcome.bound = min(info.mip_dual_bound, outcome.objective, cutoff)
     elif outcome.finished:
         outcome.bound = outcome.objective
     return outcome

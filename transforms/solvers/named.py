@@ -5,19 +5,40 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
 
-from transforms.errors import Infeasible
+from transforms.errors import Infeasible, Unsupported
+from transforms.algebra import Form
 from transforms.program import Program
+from transforms.solvers.guard import guarded
+from transforms.solvers.lowering import Lowered
 from transforms.solvers.outcome import Outcome
 
 _GLOBAL = ("scip", "baron", "couenne", "gurobi", "maingo", "antigone")
 _GLOBAL_IF_LINEAR = (*_GLOBAL, "highs", "cplex", "xpress", "cbc", "glpk", "mosek", "copt")
-_BOUNDED = (TerminationCondition.optimal, TerminationCondition.maxTimeLimit)
+_GAP_OPTIONS = {
+    "scip": "limits/gap",
+    "baron": "EpsR",
+    "couenne": "allowable_fraction_gap",
+    "gurobi": "MIPGap",
+    "maingo": "epsilonR",
+    "antigone": "rel_opt_tol",
+    "highs": "mip_rel_gap",
+    "cplex": "mip_tolerances_mipgap",
+    "xpress": "miprelstop",
+    "cbc": "ratio",
+    "glpk": "mipgap",
+    "mosek": "dparam.mio_tol_rel_gap",
+    "copt": "RelGap",
+}
+_Ending = TerminationCondition
+_BOUNDED = (_Ending.optimal, _Ending.globallyOptimal, _Ending.maxTimeLimit, _Ending.maxIterations)
+_FAILED = (_Ending.error, _Ending.solverFailure, _Ending.internalSolverError, _Ending.invalidProblem)
 
 
 def available(name: str) -> bool:
@@ -35,12 +56,26 @@ def solve(
     seconds: float,
     settings: Mapping[str, Any],
     start: Sequence[float] | None = None,
+    gap: float | None = None,
+) -> Outcome:
+    """The gap is passed under the name that the solver has for it, unless `settings` has that option."""
+    option = next((option for known, option in _GAP_OPTIONS.items() if known in name), None)
+    if option and gap is not None and option.lower() not in map(str.lower, settings):
+        settings = {option: gap, **settings}
+    return _solve(program, seconds, name, settings, start)
+
+
+@guarded
+def _solve(
+    whole: Program, seconds: float, name: str, settings: Mapping[str, Any], start: Sequence[float] | None
 ) -> Outcome:
     try:
-        program = program.reduced()
+        whole = whole.reduced()
     except Infeasible:
         return Outcome.infeasible()
-    point, columns = program.clip(start), program.used_columns()
+    program = Lowered(whole).program if proves(name, whole) else whole
+    point = whole.clip(start) + program.clip()[len(whole.lower) :]
+    columns = program.used_columns()
     if not columns:
         return Outcome(point, program.objective.constant, program.objective.constant, finished=True)
     model = pyo.ConcreteModel()
@@ -61,13 +96,22 @@ def solve(
     ending, trusted = results.solver.termination_condition, proves(name, program)
     if ending == TerminationCondition.infeasible:
         return Outcome.infeasible() if trusted else Outcome()
+    if ending in (_Ending.unbounded, _Ending.infeasibleOrUnbounded) and trusted:
+        if program.objective.is_constant:
+            return Outcome.infeasible()
+        found = _solve(replace(whole, objective=Form()), seconds, name, settings, start)
+        return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
+    if ending == _Ending.licensingProblems:
+        raise Unsupported(f"the solver '{name}' has no licence for this model: name another")
+    if ending in _FAILED:
+        return Outcome(doubtful=True)
     outcome = Outcome(finished=pyo.check_optimal_termination(results))
     if len(results.solution):
         model.solutions.load_from(results)
         for column in columns:
             point[column] = model.x[column].value
-        outcome.point = program.clip(point)
-        outcome.objective = program.objective.value(outcome.point)
+        point = program.clip(point)
+        outcome.point, outcome.objective = point[: len(whole.lower)], program.objective.value(point)
     if trusted and ending in _BOUNDED and isinstance(bound := results.problem.lower_bound, int | float):
         outcome.bound = min(bound, outcome.objective) if math.isfinite(bound) else -math.inf
     return outcome

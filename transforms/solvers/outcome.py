@@ -23,6 +23,8 @@ class Outcome:
     """The bound before the first branching."""
     multipliers: list[tuple[Row, float]] = field(default_factory=list)
     """Positive where the upper side binds."""
+    doubtful: bool = False
+    """The solver could not be trusted with the program's numbers, so it proves nothing."""
 
     @classmethod
     def infeasible(cls) -> Outcome:

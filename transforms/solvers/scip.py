@@ -15,6 +15,8 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 from transforms.algebra import Form
 from transforms.errors import Infeasible
 from transforms.program import Point, Program, Row
+from transforms.solvers.guard import guarded
+from transforms.solvers.lowering import Lowered
 from transforms.solvers.outcome import Outcome
 
 _FINISHED = ("optimal", "gaplimit")
@@ -28,6 +30,7 @@ _HURRIED = {
 _BEST_FIRST = {"nodeselection/bfs/stdpriority": 1_000_000, "nodeselection/bfs/maxplungedepth": 0}
 
 
+@guarded
 def solve(
     program: Program,
     seconds: float,
@@ -59,7 +62,12 @@ def solve(
         program = program.reduced()
     except Infeasible:
         return Outcome.infeasible()
-    model, variables = _build(program)
+    lowered = Lowered(program)
+    model, variables = _build(lowered.program)
+    for column in lowered.whole:
+        model.markDoNotAggrVar(variables[column])
+        model.markDoNotMultaggrVar(variables[column])
+    variables = {column: variable for column, variable in variables.items() if column < lowered.count}
     model.setParams(
         {
             "limits/time": min(max(deadline - time.monotonic(), 0.01), 1e9),
@@ -100,8 +108,12 @@ def solve(
         settled = {column: x for column, x in enumerate(rest) if column not in variables}
         _Refuter(model, variables, lambda: refute(point_of(None)), settled, watcher)
     watcher.lower_limit()
-    model.optimize()
-    watcher.on_point = watcher.on_progress = None  # freeing the model fires events, long after they are true
+    try:
+        model.optimize()
+    except Exception:  # PySCIPOpt has no narrower class for an LP that SCIP could not solve
+        return Outcome(doubtful=True)
+    finally:
+        watcher.on_point = watcher.on_progress = None  # freeing the model fires events long after they are true
     if watcher.error:
         raise watcher.error
     status, nodes = model.getStatus(), model.getNTotalNodes()

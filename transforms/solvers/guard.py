@@ -1,0 +1,34 @@
+"""No solver's claim counts on a program whose numbers it cannot hold."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Concatenate, ParamSpec
+
+from transforms.hazards import unsafe_row
+from transforms.program import Program
+from transforms.solvers.outcome import Outcome
+
+P = ParamSpec("P")
+Solve = Callable[Concatenate[Program, float, P], Outcome]
+
+
+def guarded(solve: Solve[P]) -> Solve[P]:
+    """Such a program gets a third of its time, and only its point is passed on."""
+
+    @functools.wraps(solve)
+    def solve_with_care(program: Program, seconds: float, /, *args: P.args, **options: P.kwargs) -> Outcome:
+        if options.get("hasty") or unsafe_row(program) is None:
+            return solve(program, seconds, *args, **options)
+        if callable(watch := options.get("on_progress")):
+            options["on_progress"] = lambda _, nodes: watch(-math.inf, nodes)
+        try:
+            found = solve(program, seconds / 3, *args, **options)
+        except Exception:  # PySCIPOpt has no narrower class for data that SCIP refuses
+            found = Outcome()
+        finished = found.finished and found.point is not None
+        return Outcome(found.point, found.objective, finished=finished, nodes=found.nodes, doubtful=True)
+
+    return solve_with_care
