@@ -83,6 +83,13 @@ class Case(Table):
         """About how many choices its model has, and what they are."""
         raise NotImplementedError
 
+    def restrictions(self) -> dict[str, dict[str, Any]]:
+        """Changes that leave a smaller model whose designs are all designs of this case, the richest first.
+
+        Each goes by a phrase that says what it is restricted to.
+        """
+        return {}
+
     def with_changes(self, changes: Mapping[str, Any]) -> Case:
         """A copy with some keys set anew, as in `{"settings.headers": 1, "sinks.HCU.flow": 2400}`."""
         from gdpnet.loading import plain

@@ -68,3 +68,8 @@ def restored(rows: Rows, columns: list[str] | None) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=columns)
     kinds = {column: {type(row.get(str(column))) for row in rows} for column in frame}
     return frame.astype({column: "Int64" for column in frame if kinds[column] == {int, type(None)}})
+
+
+def is_idle(amount: Any) -> bool:
+    """Whether a duty or a power is next to nothing, for the range that its variable has."""
+    return amount.value <= 1e-5 * min(amount.ub, 1e4)

@@ -6,6 +6,7 @@ import os
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext, suppress
+from dataclasses import replace
 from typing import Any
 
 import pyomo.environ as pyo
@@ -18,6 +19,8 @@ from gdpnet.loading import load
 from gdpnet.networks import Kind
 from gdpnet.result import Result
 from gdpnet.verification import audit_design
+from transforms.alarm import OutOfTime, alarm
+from transforms.result import Progress, relative_gap
 from transforms.run import Options
 from transforms.solvers.selection import Names
 from transforms.solving import OnProgress
@@ -26,6 +29,18 @@ Strengthen = bool | Iterable[str]
 
 _DIAGNOSIS = 20.0
 """The most seconds spent on finding why a case is infeasible."""
+_PATIENCE = 2.0
+"""Seconds that building, and the last restriction, get however short the time limit is."""
+_OF_A_DESIGN = (
+    "objective",
+    "design",
+    "verified",
+    "max_violation",
+    "checks",
+    "choices",
+    "values",
+    "interrupted",
+)
 
 
 def solve(
@@ -51,21 +66,62 @@ def solve(
     method = transforms.get_method(method)
     Options(time_limit, gap, seed)
     target = resolve(target)
-    model = target.build(strengthen) if isinstance(target, Case) else target
+    options = {
+        "gap": gap,
+        "seed": seed,
+        "progress": progress,
+        "solver": solver,
+        "solver_options": solver_options,
+    }
+    restrictions = target.restrictions() if isinstance(target, Case) and method.seeks_designs else {}
+    # A model that takes longer than this to build could not be read and searched in the rest of the time.
+    patience = _PATIENCE + (time_limit / 4 if restrictions else time_limit)
+    result = _attempt(
+        target, method, strengthen, started + time_limit, patience, relaxation=relaxation, **options
+    )
+    solved = time.monotonic()
+    if diagnose and result.status == "infeasible" and isinstance(target, Case):
+        _attach_conflicts(result, target, min(started + time_limit + 2 - time.monotonic(), _DIAGNOSIS))
+    for name, changes in restrictions.items():
+        if result.status != "no-solution" or result.interrupted:
+            break
+        left = started + time_limit - time.monotonic()
+        if left > _PATIENCE or name == [*restrictions][-1]:
+            deadline = time.monotonic() + max(left, _PATIENCE)
+            patience = _PATIENCE + max(left, 0) / 3
+            smaller = _attempt(target.with_changes(changes), method, False, deadline, patience, **options)
+            result = _adopt(result, smaller, name, started)
+    result.seconds += time.monotonic() - solved
+    return result
+
+
+def _attempt(
+    target: Any,
+    method: transforms.Method,
+    strengthen: Strengthen,
+    deadline: float,
+    patience: float,
+    **options: Any,
+) -> Result:
+    """Build, if that takes no more than `patience` seconds, then solve and check."""
+    started, model = time.monotonic(), target
+    if isinstance(target, Case):
+        try:
+            with alarm(patience):
+                model = target.build(strengthen)
+        except OutOfTime:
+            count, what = target.choices()
+            message = f"its model of {count:,} {what} is too large to build within the time limit"
+            result = Result(
+                method.name, "no-solution", message=message, target=target.name, seed=options["seed"]
+            )
+            result.seconds = result.build_seconds = time.monotonic() - started
+            _attach_design(result, target, None)
+            return result
     case = case_of(model)
-    with valid_strengthenings(model) if case else nullcontext("") as note:
+    with valid_strengthenings(model) if case and model is target else nullcontext("") as note:
         building = time.monotonic() - started
-        solved = transforms.solve(
-            model,
-            method,
-            time_limit=max(time_limit - building, 0.01),
-            gap=gap,
-            seed=seed,
-            relaxation=relaxation,
-            progress=progress,
-            solver=solver,
-            solver_options=solver_options,
-        )
+        solved = transforms.solve(model, method, time_limit=max(deadline - time.monotonic(), 0.01), **options)
         result = Result(**vars(solved), target=model.local_name)
         if case:
             result.strengthenings = [name for name, block in model.strengthening.items() if block.active]
@@ -73,12 +129,27 @@ def solve(
     result.message = "; ".join(filter(None, (result.message, note)))
     if case:
         _attach_design(result, case, model)
-    if diagnose and result.status == "infeasible" and isinstance(target, Case):
-        _attach_conflicts(result, target, min(started + time_limit + 2 - time.monotonic(), _DIAGNOSIS))
     result.build_seconds += building
     result.seconds += building + time.monotonic() - checking
     result.history = [step._replace(seconds=step.seconds + building) for step in result.history]
     return result
+
+
+def _adopt(result: Result, smaller: Result, restriction: str, started: float) -> Result:
+    """The design of a restriction is one of the case. Its bound is not, so the case keeps its own."""
+    if smaller.design is None or smaller.objective is None:
+        result.interrupted = smaller.interrupted
+        return result
+    gap = None if result.bound is None else relative_gap(smaller.objective, result.bound)
+    found = Progress(result.method, time.monotonic() - started, smaller.objective, result.bound, gap)
+    return replace(
+        result,
+        **{name: getattr(smaller, name) for name in _OF_A_DESIGN},
+        status="feasible",
+        gap=gap,
+        message=f"{result.message}; this design is the best found with {restriction}".lstrip("; "),
+        history=[*result.history, found],
+    )
 
 
 def resolve(target: Any) -> Any:

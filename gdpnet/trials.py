@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import multiprocessing
 import os
 import signal
 import threading
 from collections.abc import Generator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
 from typing import Any
 
 import cloudpickle
@@ -20,6 +20,7 @@ from gdpnet.journal import Journal, fingerprint
 from gdpnet.result import Result
 from gdpnet.solving import solve
 from transforms import Method, Progress, worker
+from transforms.packing import clone, pack
 from transforms.run import Options
 from transforms.solvers.selection import Solvers
 from transforms.solving import OnProgress, require_model
@@ -43,7 +44,7 @@ class Trial:
             require_model(self.subject)
 
     def run(self, progress: OnProgress | None = None) -> Result:
-        copy = self.subject if isinstance(self.subject, Case) else self.subject.clone()
+        copy = self.subject if isinstance(self.subject, Case) else clone(self.subject)
         return solve(copy, self.method, progress=progress, **{"diagnose": False, **self.options})
 
 
@@ -93,39 +94,63 @@ def _run_packed(packed: bytes) -> Result:
         return cloudpickle.loads(packed).run()
 
 
-def _outcome(future: Any, trial: Trial) -> Result:
+def _packed(trial: Trial) -> bytes:
+    return pack(trial, None if isinstance(trial.subject, Case) else trial.subject)
+
+
+def _lost(trial: Trial, cause: str) -> Result:
     """A worker that fails or is lost costs its own row."""
-    try:
-        return future.result()
-    except Exception as error:
-        case = trial.subject if isinstance(trial.subject, Case) else None
-        return Result(
-            trial.method.name,
-            "error",
-            message=f"the worker failed: {type(error).__name__}: {error}",
-            target=case.name if case else trial.subject.local_name,
-            changes=case.changes if case else {},
-            seed=trial.options.get("seed", 0),
-        )
+    case = trial.subject if isinstance(trial.subject, Case) else None
+    return Result(
+        trial.method.name,
+        "error",
+        message=f"the worker failed: {cause}",
+        target=case.name if case else trial.subject.local_name,
+        changes=case.changes if case else {},
+        seed=trial.options.get("seed", 0),
+    )
 
 
 def _pooled(trials: Mapping[int, Trial], jobs: int) -> Finished:
-    before = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(min(jobs, len(trials)), worker.context(), initializer=_become_worker)
+    """Each solve has a process of its own, since one death would break a shared pool."""
+    waiting, running = list(trials), {}
     try:
-        with worker.free_to_start():
-            futures = {pool.submit(_run_packed, cloudpickle.dumps(t)): i for i, t in trials.items()}
-        for future in as_completed(futures):
-            yield futures[future], _outcome(future, trials[futures[future]])
+        while waiting or running:
+            while waiting and len(running) < jobs:
+                i = waiting.pop(0)
+                receiver, sender = worker.context().Pipe(duplex=False)
+                process = worker.context().Process(target=_work, args=(_packed(trials[i]), sender))
+                with worker.free_to_start():
+                    process.start()
+                sender.close()
+                running[receiver] = i, process
+            for receiver, (i, process) in list(running.items()):
+                if wait([receiver], 0.02 / len(running)) or not process.is_alive():
+                    del running[receiver]
+                    yield i, _received(receiver, process, trials[i])
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        for process in set(multiprocessing.active_children()) - before:
+        for _, process in running.values():
             process.kill()
+            process.join()
 
 
-def _become_worker() -> None:
+def _received(receiver: Connection, process: BaseProcess, trial: Trial) -> Result:
+    answer: Result | str | None = None
+    with receiver, contextlib.suppress(EOFError, OSError):
+        answer = receiver.recv() if receiver.poll() else None
+    process.join(1)
+    if process.is_alive():
+        process.kill()
+    return answer if isinstance(answer, Result) else _lost(trial, answer or worker.cause_of_death(process))
+
+
+def _work(packed: bytes, sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     worker.die_with_parent()
+    try:
+        sender.send(cloudpickle.loads(packed).run())
+    except Exception as error:
+        sender.send(f"{type(error).__name__}: {error}")
 
 
 def _dask(trials: Mapping[int, Trial], scheduler: Any) -> Finished:
@@ -141,7 +166,11 @@ def _dask(trials: Mapping[int, Trial], scheduler: Any) -> Finished:
                 client = stack.enter_context(distributed.Client(scheduler, timeout=10, set_as_default=False))
             except (OSError, ValueError) as error:
                 raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
-        futures = {client.submit(_run_packed, cloudpickle.dumps(t), pure=False): i for i, t in trials.items()}
+        futures = {client.submit(_run_packed, _packed(t), pure=False): i for i, t in trials.items()}
         stack.callback(client.cancel, list(futures))
         for future in distributed.as_completed(futures, loop=client.loop):
-            yield futures[future], _outcome(future, trials[futures[future]])
+            try:
+                result = future.result()
+            except Exception as error:
+                result = _lost(trials[futures[future]], f"{type(error).__name__}: {error}")
+            yield futures[future], result

@@ -29,7 +29,7 @@ def audit_design(case: Case, tables: Tables, costs: Mapping[str, float], total: 
     try:
         items, expected = Kind(case.kind).check(case, tables, audit)
         if audit.passed:
-            scale = 1e-3 * max([1e-3, *map(abs, items.values())])
+            scale = max([audit.least_total, *(1e-3 * abs(item) for item in items.values())])
             audit.require(set(costs) == set(items), f"the cost items are {[*costs]}, not {[*items]}")
             for name in items.keys() & costs.keys():
                 audit.equal(f"cost item {name}", costs[name], items[name], scale)

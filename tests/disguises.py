@@ -16,7 +16,9 @@ import transforms
 
 NAMES = ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 PYOMO = SimpleNamespace(**{name: getattr(pyo, name) for name in NAMES}, choose=pyo.Expr_if)
-PYTHON = SimpleNamespace(**{name: getattr(math, name) for name in NAMES}, choose=lambda c, a, b: a if c else b)
+PYTHON = SimpleNamespace(
+    **{name: getattr(math, name) for name in NAMES}, choose=lambda c, a, b: a if c else b
+)
 LOW, HIGH = -3, 4
 
 # Each takes the functions, two variables in LOW..HIGH, and `k`, which writes a constant.
@@ -80,7 +82,12 @@ class Puzzle:
         names = [term or rng.choice([*TERMS]), rng.choice([*TERMS]), "linear"]
 
         def row(name=None):
-            spec = name or rng.choice(names), rng.sample(range(3), 3), rng.choice([-1, 1]), rng.choice([-1, 0.5, 1])
+            spec = (
+                name or rng.choice(names),
+                rng.sample(range(3), 3),
+                rng.choice([-1, 1]),
+                rng.choice([-1, 0.5, 1]),
+            )
             inside = [rng.uniform(LOW, HIGH) for _ in range(3)]
             return (*spec, round(self.body(spec, inside) + rng.uniform(-1, 1), 2))
 
@@ -103,7 +110,11 @@ class Puzzle:
         rng, best, centre = random.Random(0), math.inf, None
         for i in range(3000):
             spread = 3 * 0.998**i
-            x = [rng.gauss(c, spread) for c in centre] if centre and i % 3 else [rng.uniform(-4, 5) for _ in range(3)]
+            x = (
+                [rng.gauss(c, spread) for c in centre]
+                if centre and i % 3
+                else [rng.uniform(-4, 5) for _ in range(3)]
+            )
             x = [min(max(value, LOW), HIGH) for value in x]
             if self.violation(x) <= 0 and (level := self.body(self.objective, x)) < best:
                 best, centre = level, x
@@ -112,8 +123,13 @@ class Puzzle:
     def build(self, disguise):
         m = pyo.ConcreteModel()
         units = list(zip(disguise.variable_scales, disguise.shifts, strict=True))
-        m.x = pyo.Var(range(3), bounds=lambda _, i: tuple(units[i][0] * (e + units[i][1]) for e in (LOW, HIGH)))
-        m.plain = [m.x[i] / scale - shift if (scale, shift) != (1, 0) else m.x[i] for i, (scale, shift) in enumerate(units)]
+        m.x = pyo.Var(
+            range(3), bounds=lambda _, i: tuple(units[i][0] * (e + units[i][1]) for e in (LOW, HIGH))
+        )
+        m.plain = [
+            m.x[i] / scale - shift if (scale, shift) != (1, 0) else m.x[i]
+            for i, (scale, shift) in enumerate(units)
+        ]
         m.fixed, m.mutable, count = pyo.VarList(), pyo.Param(pyo.Any, mutable=True), iter(range(10**6))
 
         def constant(number):
@@ -130,9 +146,13 @@ class Puzzle:
             return scale * self.body(row, m.plain, PYOMO, constant) <= scale * constant(row[4])
 
         m.row = pyo.Constraint(expr=relation(self.row))
-        m.pick = Disjunction([0, 1], rule=lambda _, i: [[*map(relation, rows)] for rows in self.disjunctions[i]])
+        m.pick = Disjunction(
+            [0, 1], rule=lambda _, i: [[*map(relation, rows)] for rows in self.disjunctions[i]]
+        )
         goal = self.body(self.objective, m.plain, PYOMO, constant)
-        m.goal = pyo.Objective(expr=-goal, sense=pyo.maximize) if disguise.maximise else pyo.Objective(expr=goal)
+        m.goal = (
+            pyo.Objective(expr=-goal, sense=pyo.maximize) if disguise.maximise else pyo.Objective(expr=goal)
+        )
         return m
 
     def solve(self, disguise, method, sample):
@@ -146,9 +166,13 @@ class Puzzle:
             assert sign * result.bound <= sample + 2e-5 * max(1, abs(sample)), (sample, *context)
         if result.objective is not None:
             x = [pyo.value(x) for x in model.plain]
-            near = [[value + step for value in x] for step in (0, -1e-9, 1e-9)]  # a condition has a sharp edge
+            near = [
+                [value + step for value in x] for step in (0, -1e-9, 1e-9)
+            ]  # a condition has a sharp edge
             assert min(map(self.violation, near)) <= 1e-4, context
-            assert min(abs(self.body(self.objective, x) - sign * result.objective) for x in near) < 1e-6, context
+            assert min(abs(self.body(self.objective, x) - sign * result.objective) for x in near) < 1e-6, (
+                context
+            )
         return result
 
 

@@ -41,7 +41,10 @@ def tighten_bounds(standard: StandardForm) -> None:
     for column, (low, high) in enumerate(zip(*implied_bounds(problem), strict=True)):
         if column in standard.model.x:
             margin = [1e-6 * max(1.0, abs(end)) if end % 1 > 0 else 0.0 for end in (low, high)]
-            low, high = max(problem.lower[column], low - margin[0]), min(problem.upper[column], high + margin[1])
+            low, high = (
+                max(problem.lower[column], low - margin[0]),
+                min(problem.upper[column], high + margin[1]),
+            )
             standard.model.x[column].bounds = low, high
 
 
@@ -72,7 +75,9 @@ def implied_bounds(problem: Problem) -> Box:
             ends = [(min(max(0.0, lower[column]), upper[column]),) * 2 for column in columns]
         for column, (low, high) in zip(columns, ends, strict=True):
             lower[column], upper[column] = low, high
-    return [low if low > -NO_BOUND else -math.inf for low in lower], [x if x < NO_BOUND else math.inf for x in upper]
+    return [low if low > -NO_BOUND else -math.inf for low in lower], [
+        x if x < NO_BOUND else math.inf for x in upper
+    ]
 
 
 def _lineage(problem: Problem, owner: int) -> list[int]:
@@ -126,8 +131,7 @@ def require_bounds(standard: StandardForm, rows: Iterable[Row], box: Box) -> Non
         where = f"disjunction {homes[0]}" + (f" and {len(homes) - 1} more" if homes[1:] else "")
         raise Unsupported(
             f"these variables appear in {where} and need bounds, which the constraints do not imply; "
-            "give them bounds below 1e20, or use auto or enumerate: "
-            + ", ".join(names)
+            "give them bounds below 1e20, or use auto or enumerate: " + ", ".join(names)
         )
 
 

@@ -81,7 +81,9 @@ def _violations(problem: Problem, point: Sequence[float]) -> Iterator[tuple[floa
     for row, written in zip(problem.rows, problem.original.rows, strict=True):
         if row.owner in chosen and not isinstance(row.source, Implied):
             level = value(row.source.body)
-            excess = max(written.lower - level, level - written.upper, 0.0) if math.isfinite(level) else math.inf
+            excess = (
+                max(written.lower - level, level - written.upper, 0.0) if math.isfinite(level) else math.inf
+            )
             if excess == math.inf:
                 yield excess, row.source
             elif excess > 1e-12 * min(row.unit, 1.0):
@@ -100,6 +102,8 @@ def _size(row: Row, written: Row, point: Sequence[float]) -> float:
     factors = [abs(c) for c in (*written.body.linear.values(), *(term[0] for term in written.body.terms))]
     unit = min(row.unit, max(1.0, min(factors, default=1.0)))
     if not row.body.terms:
-        shifted = row.unit * max((abs(c * point[column]) for column, c in row.body.linear.items()), default=0.0)
+        shifted = row.unit * max(
+            (abs(c * point[column]) for column, c in row.body.linear.items()), default=0.0
+        )
         largest = max(min(largest, shifted), 1e-9 * largest)
     return max(unit, largest)

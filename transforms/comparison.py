@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from transforms.methods import Method, get_method
+from transforms.packing import clone
 from transforms.result import ABSOLUTE_GAP, Result
 from transforms.solving import solve
 from transforms.supervisor import BOUND_TOLERANCE
@@ -29,7 +30,7 @@ def compare(model: Any, methods: Iterable[str | Method] = DEFAULT_METHODS, **opt
     """
     results = []
     for method in get_methods(methods):
-        results.append(solve(model.clone(), method, **{"relaxation": True, **options}))
+        results.append(solve(clone(model), method, **{"relaxation": True, **options}))
         if results[-1].interrupted:
             break
     set_side_by_side(results)

@@ -39,7 +39,9 @@ def unsafe_row(program: Program) -> Row | None:
         body = row.body
         if len(body.linear) == 1 and not body.terms and row is not goal:  # it becomes a bound
             continue
-        if max(row.lower - body.constant, body.constant - row.upper) > OVERFLOW or _unsafe(body, lower, upper):
+        if max(row.lower - body.constant, body.constant - row.upper) > OVERFLOW or _unsafe(
+            body, lower, upper
+        ):
             return row
     return None
 
@@ -85,8 +87,12 @@ class BlindSpots:
     def __init__(self, program: Program, choices: Sequence[Choice] = ()) -> None:
         self._program, self._choices = program, choices
         self._parent = {member: choice.owner for choice in choices for member in choice.members}
-        self._lower = [max(low, min(high, 0.0) - FAR) if math.isinf(low) else low for low, high in self._ends()]
-        self._upper = [min(high, max(low, 0.0) + FAR) if math.isinf(high) else high for low, high in self._ends()]
+        self._lower = [
+            max(low, min(high, 0.0) - FAR) if math.isinf(low) else low for low, high in self._ends()
+        ]
+        self._upper = [
+            min(high, max(low, 0.0) + FAR) if math.isinf(high) else high for low, high in self._ends()
+        ]
         rows = (Row(program.objective, -math.inf, math.inf), *program.rows)
         self.spots = [spot for row in rows if row.body.terms for spot in self._spots_of(row)]
 
@@ -156,7 +162,9 @@ def split(
 
     def orders(column: int) -> float:
         near, far = sorted((abs(lower[column]), abs(upper[column])))
-        return math.log(far / near) if near and lower[column] * upper[column] > 0 else math.inf if far else 0.0
+        return (
+            math.log(far / near) if near and lower[column] * upper[column] > 0 else math.inf if far else 0.0
+        )
 
     column = max((c for c in columns if lower[c] < upper[c]), key=orders, default=None)
     if column is None or orders(column) < 1e-6:

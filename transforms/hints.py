@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import Any, NamedTuple
@@ -41,6 +41,8 @@ class Hints:
     """`move(model, chosen, rng)` changes the design that the model holds, with `chosen` in force."""
     outline: Sequence[Any] = ()
     """Blocks and constraints that bound the objective well with the rest of the model left out."""
+    idle: Callable[[Any], Iterable[Sequence[Any]]] | None = None
+    """`idle(model)` gives, for each unit that does nothing in the design it holds, disjuncts that remove it."""
 
 
 def hints_of(model: Any) -> Hints:

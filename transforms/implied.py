@@ -77,7 +77,9 @@ class Reader(Parser):
         labels = _numbered("then", len(holds)) + _numbered("else", len(fails))
         for i, member in enumerate(self._choose(name, dict(zip(labels, holds + fails, strict=True)))):
             self.owner = member
-            self._add(member, [Limit(Form().add(value).add(self.parse(node.args[1 + (i >= len(holds))]), -1))])
+            self._add(
+                member, [Limit(Form().add(value).add(self.parse(node.args[1 + (i >= len(holds))]), -1))]
+            )
         self.owner = outer
         return value
 
@@ -136,7 +138,11 @@ class Reader(Parser):
     def piecewise(self, curve: Block, runs: Sequence[Case] = ()) -> None:
         """One disjunct a segment. Pyomo's own rows stay beside them, so that its variables get values."""
         x, y = (self.parse(variable) for variable in curve.referenced_variables())
-        points = list(zip(map(pyomo_expr.value, curve._domain_pts), map(pyomo_expr.value, curve._range_pts), strict=True))
+        points = list(
+            zip(
+                map(pyomo_expr.value, curve._domain_pts), map(pyomo_expr.value, curve._range_pts), strict=True
+            )
+        )
         low, high = self.span(x)
         if not runs and (len(points) < 3 or low < points[0][0] or high > points[-1][0]):
             return  # beyond its points, only Pyomo's rows say what it means

@@ -132,7 +132,9 @@ class LogicTranslator:
             return self._between(args, 1, 1)
         if isinstance(node, logic.EquivalenceExpression):
             return _negated(self._between(args, 1, 1))
-        raise Unsupported(f"the logical operator '{node.getname()}' is not read: use land, lor, lnot and counts")
+        raise Unsupported(
+            f"the logical operator '{node.getname()}' is not read: use land, lor, lnot and counts"
+        )
 
     def _between(self, args: list[Form], low: float, high: float) -> Form:
         return Form().add(self._at_least(args, low)).add(self._at_least(args, high + 1), -1)

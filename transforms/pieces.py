@@ -141,7 +141,11 @@ class Pieces:
                 levels.append(design[0])
             gains = [a - b for a, b in itertools.pairwise(levels)]
             steady = all(b >= 0.95 * a > 1e-3 for a, b in itertools.pairwise(gains))
-            if len(levels) == len(places) and steady and (abs(places[-1]) != _STEEP[-1] or levels[-1] < -NO_BOUND):
+            if (
+                len(levels) == len(places)
+                and steady
+                and (abs(places[-1]) != _STEEP[-1] or levels[-1] < -NO_BOUND)
+            ):
                 return True
         return False
 

@@ -11,7 +11,7 @@ from operator import attrgetter
 import pyomo.environ as pyo
 from pyomo.core.base.boolean_var import BooleanVarData
 from pyomo.core.base.piecewise import PiecewiseData
-from pyomo.gdp import Disjunct, Disjunction
+from pyomo.gdp import Disjunction
 from pyomo.gdp.disjunct import AutoLinkedBooleanVar
 
 from transforms.algebra import Form
@@ -57,7 +57,9 @@ class Problem:
         self.original = self
         """The problem as the model has it, before any change of units."""
         self._columns: dict[int, int] = {}
-        self._shadows: dict[int, Variable] = {}  # Booleans that Pyomo does not keep in step with their binaries
+        self._shadows: dict[
+            int, Variable
+        ] = {}  # Booleans that Pyomo does not keep in step with their binaries
         self._find_choices(model, GLOBAL)
         for variable in first:
             self.column(variable)
@@ -167,7 +169,9 @@ class Problem:
     def start(self) -> Point:
         """The values the model holds, with the middle of the range where it holds none."""
         values = []
-        for column, (variable, low, high) in enumerate(zip(self.variables, self.lower, self.upper, strict=True)):
+        for column, (variable, low, high) in enumerate(
+            zip(self.variables, self.lower, self.upper, strict=True)
+        ):
             if variable is None or variable.value is None:
                 values.append((low + high) / 2 if math.isfinite(high - low) else 1.0)
             else:
@@ -220,14 +224,18 @@ class Problem:
             members = []
             for disjunct in disjunction.disjuncts:
                 if self.find(disjunct.binary_indicator_var) is not None:
-                    raise Unsupported(f"disjunct {disjunct.name} belongs to more than one disjunction: give each its own, and tie them by logic")
+                    raise Unsupported(
+                        f"disjunct {disjunct.name} belongs to more than one disjunction: give each its own, and tie them by logic"
+                    )
                 members.append(self.column(disjunct.binary_indicator_var))
                 self.disjuncts.append(disjunct)
                 self.parent.append(owner)
                 if not disjunct.active:
                     self.upper[members[-1]] = 0.0
             if not members:
-                raise Unsupported(f"disjunction {disjunction.name} has no disjuncts: give it some, or deactivate it")
+                raise Unsupported(
+                    f"disjunction {disjunction.name} has no disjuncts: give it some, or deactivate it"
+                )
             self.choices.append(Choice(disjunction, owner, tuple(members), bool(disjunction.xor)))
             for member in members:
                 if self.disjuncts[member].active:

@@ -221,8 +221,12 @@ def _left_over(side: float, constant: float, parts: list[float], way: float) -> 
         sums = [(constant, abs(constant))]
     else:
         sizes = [*map(abs, parts)]
-        before = zip(accumulate(parts, initial=constant), accumulate(sizes, initial=abs(constant)), strict=True)
-        after = [*zip(accumulate(parts[:0:-1], initial=0.0), accumulate(sizes[:0:-1], initial=0.0), strict=True)]
+        before = zip(
+            accumulate(parts, initial=constant), accumulate(sizes, initial=abs(constant)), strict=True
+        )
+        after = [
+            *zip(accumulate(parts[:0:-1], initial=0.0), accumulate(sizes[:0:-1], initial=0.0), strict=True)
+        ]
         sums = [(a + b, m + n) for (a, m), (b, n) in zip(before, reversed(after), strict=False)]
     ends = []
     for others, size in sums:

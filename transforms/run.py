@@ -11,6 +11,7 @@ from typing import Any
 
 from transforms.board import Board
 from transforms.hazards import BlindSpots, Spot
+from transforms.idle import without_idle_units
 from transforms.polish import polish
 from transforms.problem import Problem
 from transforms.program import Point, Program, Size
@@ -142,7 +143,7 @@ class Run:
         design = polish(self.problem, rough, 0.0 if polished else max(self.remaining / 2, 1.0))
         if design is None or design[0] >= self.objective:
             return False
-        self._best = design
+        self._best = design = without_idle_units(self.problem, design, max(self.remaining / 4, 1.0))
         self._send(("design", *design))
         return True
 
@@ -162,7 +163,11 @@ class Run:
         if bound <= record.cleared or not self.blind.spots:
             return True
         began = time.monotonic()
-        if began < record.next_look and bound < math.inf and relative_gap(self.objective, bound) > self.options.gap:
+        if (
+            began < record.next_look
+            and bound < math.inf
+            and relative_gap(self.objective, bound) > self.options.gap
+        ):
             return False
         for level in dict.fromkeys((self.objective, bound)):
             record.spot = self.blind.below(just_under(level))

@@ -35,7 +35,9 @@ def safeguarded(task: Task, run: Run) -> None:
         elif record.doubtful:
             run.withdraw(f"no bound is claimed: {cause}. {_REMEDY}")
         return
-    if run.objective == math.inf and (record.doubtful or run.blind.spots or any(map(is_sharp, run.problem.rows))):
+    if run.objective == math.inf and (
+        record.doubtful or run.blind.spots or any(map(is_sharp, run.problem.rows))
+    ):
         pieces = Pieces(run, run.remaining)
         while run.objective == math.inf and pieces.step():
             pass
@@ -71,13 +73,17 @@ def _cause(run: Run) -> str:
     """The row that the solver could not be trusted with, in the user's words."""
     problem = run.problem
     if spot := run.record.spot:
-        fault = "grows past 1e15" if spot.overflows else "takes a logarithm of, or divides by, a value near zero"
+        fault = (
+            "grows past 1e15" if spot.overflows else "takes a logarithm of, or divides by, a value near zero"
+        )
         return f"{_name(problem, spot.row)} {fault} within the bounds of {_variables(problem, spot.form)}"
     if not run.record.doubtful:
         return "the solver's best point was no design, or leaned on its tolerances"
     program = Program(problem.lower, problem.upper, problem.integer, problem.rows, problem.objective)
     if row := unsafe_row(program):
-        return f"the terms of {_name(problem, row)} differ too much in size, for {_variables(problem, row.body)}"
+        return (
+            f"the terms of {_name(problem, row)} differ too much in size, for {_variables(problem, row.body)}"
+        )
 
     def width(row: Row) -> float:
         size = max(map(abs, row.body.range(problem.lower, problem.upper)))

@@ -37,7 +37,12 @@ def rescaled(problem: Problem) -> Problem:
         pass
     scaler = Scaler(replace(program, lower=lower, upper=upper))
     scaled, twin = scaler.program(program), problem.copy()
-    twin.lower, twin.upper, twin.rows, twin.objective = scaled.lower, scaled.upper, scaled.rows, scaled.objective
+    twin.lower, twin.upper, twin.rows, twin.objective = (
+        scaled.lower,
+        scaled.upper,
+        scaled.rows,
+        scaled.objective,
+    )
     twin.logic = [row._replace(body=scaler.shifted(row.body)) for row in problem.logic]
     twin.cuts, twin.units = [scaler.row(row) for row in problem.cuts], scaler.units
     return twin
@@ -99,8 +104,14 @@ class Scaler:
         ]
         self._clear_poles(shifted)
         sizes = self._scaled(shifted.objective)[1]
-        goal = 1.0 if not sizes else _unit(max(sizes) if max(sizes) < 1 else max(min(sizes), max(sizes) / 1e6, 1))
-        columns = {column: Unit(*unit) for column, unit in enumerate(zip(self._units, self._origins, strict=True))}
+        goal = (
+            1.0
+            if not sizes
+            else _unit(max(sizes) if max(sizes) < 1 else max(min(sizes), max(sizes) / 1e6, 1))
+        )
+        columns = {
+            column: Unit(*unit) for column, unit in enumerate(zip(self._units, self._origins, strict=True))
+        }
         self.units = Units({column: unit for column, unit in columns.items() if unit != Unit()}, goal)
 
     def _clear_poles(self, program: Program) -> None:
@@ -125,7 +136,9 @@ class Scaler:
     def row(self, row: Row) -> Row:
         body, sizes = self._scaled(self.shifted(row.body))
         low, high, body.constant = row.lower - body.constant, row.upper - body.constant, 0.0
-        noise = 1e-15 * max(abs(side) for side in (row.lower, row.upper, row.body.constant) if math.isfinite(side))
+        noise = 1e-15 * max(
+            abs(side) for side in (row.lower, row.upper, row.body.constant) if math.isfinite(side)
+        )
         sides = [abs(side) for side in {low, high} if noise < abs(side) < math.inf]
         if not sizes:  # all its columns are fixed, so it is measured by their terms
             sizes = [abs(c * self._fixed[j]) for j, c in row.body.linear.items() if self._fixed.get(j)]

@@ -89,7 +89,9 @@ class _Fit:
     def _term(self, op: str, a: Form, b: Form | None) -> Size:
         if op in ("exp", "sin", "cos", "tanh"):
             self.equate(self.balance(self.addends(a, ())), (0.0, {}), _BOUND_WEIGHT)
-            return exp_size(a, self.program.lower, self.program.upper) / math.log(2) if op == "exp" else 0.0, {}
+            return exp_size(a, self.program.lower, self.program.upper) / math.log(
+                2
+            ) if op == "exp" else 0.0, {}
         level, unknowns = self.balance(self.addends(a, [a.constant]))
         if op == "*" and b is not None:
             more, others = self.balance(self.addends(b, [b.constant]))
@@ -107,6 +109,8 @@ class _Fit:
         weights, ridge = given, 1e-7 * sparse.eye_array(self.unknowns)
         for _ in range(_ROUNDS):
             weighted = matrix.T @ sparse.diags_array(weights)
-            fitted = np.atleast_1d(spsolve((weighted @ matrix + ridge).tocsc(), weighted @ targets, "MMD_AT_PLUS_A"))
+            fitted = np.atleast_1d(
+                spsolve((weighted @ matrix + ridge).tocsc(), weighted @ targets, "MMD_AT_PLUS_A")
+            )
             weights = given / np.maximum(np.abs(matrix @ fitted - targets), 1.0)
         return fitted

@@ -10,6 +10,7 @@ from typing import Any
 
 from pyomo.core.base.block import BlockData
 
+from transforms.alarm import OutOfTime, alarm
 from transforms.errors import Infeasible, Unsupported
 from transforms.methods import Method, get_method
 from transforms.problem import Problem
@@ -22,6 +23,9 @@ from transforms.supervisor import Supervisor
 from transforms.worker import Task
 
 OnProgress = Callable[[Progress], None]
+
+_PATIENCE = 1.0
+"""Seconds past the time limit that reading a model may take."""
 
 
 def solve(
@@ -71,7 +75,11 @@ def _supervise(
     require_model(model)
     started = time.monotonic()
     try:
-        problem = rescaled(Problem(model))
+        with alarm(options.time_limit + _PATIENCE):
+            problem = rescaled(Problem(model))
+    except OutOfTime:
+        message = "the time limit came while the model was being read"
+        return Result(name, "no-solution", message=message, seconds=time.monotonic() - started)
     except (Unsupported, Infeasible, ValueError) as error:
         return Result(name, "unsupported", message=str(error), seconds=time.monotonic() - started)
     except KeyboardInterrupt:

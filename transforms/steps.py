@@ -70,7 +70,9 @@ class BasicSteps(Step):
         try:
             return [[open_choices.pop(name) for name in group] for group in self.groups]
         except KeyError as error:
-            raise Unsupported(f"{error.args[0]} is no open disjunction, or is in two basic steps: name each open one once") from None
+            raise Unsupported(
+                f"{error.args[0]} is no open disjunction, or is in two basic steps: name each open one once"
+            ) from None
 
     def _paired(self, gdp: Problem, columns: dict[tuple[int, ...], set[int]]) -> list[list[Choice]]:
         def shared(pair: tuple[Choice, Choice]) -> int:

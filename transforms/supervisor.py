@@ -110,7 +110,9 @@ class Supervisor:
 
     def _own(self, level: float) -> float | None:
         """An objective or bound in the model's own sense."""
-        return self.problem.sign * self.problem.units.objective * level + 0.0 if math.isfinite(level) else None
+        return (
+            self.problem.sign * self.problem.units.objective * level + 0.0 if math.isfinite(level) else None
+        )
 
     def _state(self) -> Progress:
         bound = min(self.bound, self.objective)

@@ -13,6 +13,7 @@ import sys
 import types
 import warnings
 from collections.abc import Callable, Iterator
+from multiprocessing.process import BaseProcess
 from typing import Any
 
 import cloudpickle
@@ -39,7 +40,11 @@ class Worker:
 
     def __init__(self, task: Task, problem: Problem, options: Options, deadline: float, board: Board) -> None:
         self.connection, sender = context().Pipe(duplex=False)
-        job = (task, problem) if START_METHOD == "fork" else pack((task, problem.model, problem is not problem.original), problem.model)
+        job = (
+            (task, problem)
+            if START_METHOD == "fork"
+            else pack((task, problem.model, problem is not problem.original), problem.model)
+        )
         arguments = (job, options, deadline, sender, board)
         self._process = context().Process(target=_work, args=arguments, daemon=True)
         with free_to_start():
@@ -51,14 +56,17 @@ class Worker:
             return self.connection.recv()
         except (EOFError, OSError):
             self._process.join(1)
-            code = self._process.exitcode or 0
-            cause = signal.Signals(-code).name if code < 0 else f"exit status {code}"
-            return "end", "error", f"the solver crashed ({cause})"
+            return "end", "error", f"the solver crashed ({cause_of_death(self._process)})"
 
     def kill(self) -> None:
         self._process.kill()
         self._process.join()
         self.connection.close()
+
+
+def cause_of_death(process: BaseProcess) -> str:
+    code = process.exitcode or 0
+    return signal.Signals(-code).name if code < 0 else f"exit status {code}"
 
 
 @contextlib.contextmanager

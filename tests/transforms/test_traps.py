@@ -99,11 +99,16 @@ def unbounded_variables():
     return m
 
 
-@pytest.mark.parametrize("method", ["auto", "bigm", "hull", "loa", "lbb", "ric"])
+@pytest.mark.parametrize("method", ["bigm", "hull", "loa", "lbb", "ric"])
 def test_every_variable_without_bounds_is_named(method):
     result = transforms.solve(unbounded_variables(), method)
-    assert (result.status, result.bound) == ("feasible" if method == "auto" else "unsupported", None)
+    assert (result.status, result.bound) == ("unsupported", None)
     assert result.message.endswith(": x, y")
+
+
+def test_auto_needs_no_bounds():
+    result = transforms.solve(unbounded_variables())
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1))
 
 
 @pytest.mark.parametrize("method", ["auto", "bigm", "loa", "lbb", "ric"])
@@ -226,7 +231,9 @@ def test_gloa_says_why_not():
 def test_what_cannot_be_read_is_named():
     m = battery.linear()
     m.special = pyo.Constraint(expr=pyo.floor(m.x) >= 1)
-    assert transforms.solve(m).message == "special: the solvers cannot take the operation 'floor'"
+    assert transforms.solve(m).message.startswith(
+        "special: the solvers cannot take the operation 'floor': use an"
+    )
     m = battery.linear()
     m.stray = Disjunct()
     assert "stray" in transforms.solve(m).message

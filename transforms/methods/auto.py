@@ -27,6 +27,7 @@ class Auto(Reformulation):
     """`search` feeds its designs to SCIP, which works on big-M, or on the hull where big-M does not fit."""
 
     name = "auto"
+    seeks_designs = True
 
     def apply(self, standard: StandardForm) -> str | None:
         try:

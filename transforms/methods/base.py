@@ -21,6 +21,8 @@ class Method(ABC):
     """Its relaxation of convex disjuncts is convex."""
     whole_model: ClassVar[bool] = False
     """What it makes of one disjunction depends on the rest of the model."""
+    seeks_designs: ClassVar[bool] = False
+    """It is asked for a design by any means, not for what one algorithm makes of the model."""
 
     @abstractmethod
     def run(self, run: Run) -> None: ...

@@ -11,9 +11,9 @@ import pyomo.environ as pyo
 from pyomo.core.expr import replace_expressions
 from pyomo.repn import generate_standard_repn
 
-from transforms.expressions import parse
 from transforms.bounds import complete_bounds, prepare_big_m, require_bounds, require_defined
 from transforms.convexity import row_is_convex
+from transforms.expressions import parse
 from transforms.methods.hull import Hull
 from transforms.methods.reformulation import Reformulation
 from transforms.problem import Problem

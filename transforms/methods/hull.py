@@ -85,7 +85,9 @@ def _centres(model: Any, standard: StandardForm, box: Box) -> dict[Any, Any]:
         point = next((p for p in _trial_points(columns, box) if all(_defined(row, p) for row in rows)), None)
         if point is None:
             names = ", ".join(standard.problem.locate(row) for row in rows)
-            raise Unsupported(f"the hull found no point at which all of these are defined: {names}; narrow the bounds, or use lbb")
+            raise Unsupported(
+                f"the hull found no point at which all of these are defined: {names}; narrow the bounds, or use lbb"
+            )
         centres[twin] = DefaultComponentMap(int)
         centres[twin].update((model.columns[c], point[c]) for c in columns if point[c])
     return centres

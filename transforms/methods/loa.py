@@ -60,12 +60,16 @@ class _Algorithm(GDP_LOA_Solver):
 
     solved: tuple[Problem, Outcome] | None = None
 
-    def _update_augmented_penalty_objective(self, block: Block, objective: Component, factor: float) -> Expression:
+    def _update_augmented_penalty_objective(
+        self, block: Block, objective: Component, factor: float
+    ) -> Expression:
         slacks = block.component("slacks")
         block.oa_obj.expr = objective.expr + (0 if slacks is None else factor * sum(slacks.values()))
         return block.oa_obj.expr
 
-    def _add_cuts_to_discrete_problem(self, sub: Block, master: Block, _: object, config: Any, *__: object) -> None:
+    def _add_cuts_to_discrete_problem(
+        self, sub: Block, master: Block, _: object, config: Any, *__: object
+    ) -> None:
         if self.solved is None or (point := self.solved[1].point) is None:
             return
         problem, self.solved = self.solved[0], None
@@ -90,7 +94,10 @@ def _tangent(row: Row, point: Point, problem: Problem) -> Form | None:
     for share in (0.0, 1e-4, 1e-2):
         near = list(point)
         for column in row.body.nonlinear_columns():
-            low, high = max(problem.lower[column], point[column] - 1), min(problem.upper[column], point[column] + 1)
+            low, high = (
+                max(problem.lower[column], point[column] - 1),
+                min(problem.upper[column], point[column] + 1),
+            )
             near[column] += share * ((low + high) / 2 - point[column])
         with contextlib.suppress(ValueError, ArithmeticError):
             tangent = row.body.tangent(near)

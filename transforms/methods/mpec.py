@@ -129,7 +129,9 @@ def sides_of(problem: Problem, choice: Choice) -> Sides:
         [_slack(problem, row, name) for row in problem.rows_of(member)] for member in choice.members
     )
     if len(first) != len(second):
-        raise Unsupported(f"{name} is no complementarity: its disjuncts differ in their number of rows{_REMEDY}")
+        raise Unsupported(
+            f"{name} is no complementarity: its disjuncts differ in their number of rows{_REMEDY}"
+        )
     return first, second
 
 

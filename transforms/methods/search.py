@@ -14,6 +14,7 @@ class Search(Method):
     """A heuristic for any GDP. It follows the model's hints, and claims no bound."""
 
     name = "search"
+    seeks_designs = True
 
     def run(self, run: Run) -> None:
         run.built(run.problem.size())

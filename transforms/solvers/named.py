@@ -12,8 +12,8 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
 
-from transforms.errors import Infeasible, Unsupported
 from transforms.algebra import Form
+from transforms.errors import Infeasible, Unsupported
 from transforms.program import Program
 from transforms.solvers.guard import guarded
 from transforms.solvers.lowering import Lowered

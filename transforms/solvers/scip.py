@@ -113,7 +113,9 @@ def solve(
     except Exception:  # PySCIPOpt has no narrower class for an LP that SCIP could not solve
         return Outcome(doubtful=True)
     finally:
-        watcher.on_point = watcher.on_progress = None  # freeing the model fires events long after they are true
+        watcher.on_point = watcher.on_progress = (
+            None  # freeing the model fires events long after they are true
+        )
     if watcher.error:
         raise watcher.error
     status, nodes = model.getStatus(), model.getNTotalNodes()

@@ -54,7 +54,9 @@ class Solvers:
         if name != "highs":
             return named.solve(name, program, seconds, settings, gap=gap)
         if not program.is_linear:
-            raise Unsupported("HiGHS takes linear models only, and this one is nonlinear: use the default solver")
+            raise Unsupported(
+                "HiGHS takes linear models only, and this one is nonlinear: use the default solver"
+            )
         return highs.solve(program, seconds, gap, seed=options.get("seed", 0), settings=settings)
 
     def locally(self, program: Program, start: Sequence[float], seconds: float, **options: Any) -> Outcome:

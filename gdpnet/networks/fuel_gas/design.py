@@ -14,7 +14,7 @@ from gdpnet.networks.fuel_gas.model import has_role
 from gdpnet.networks.fuel_gas.streams import key
 
 _TRACE = 1e-8
-"""Less than this share of a variable's range is solver noise."""
+"""Less than this share of a variable's range is solver noise. It leaves the model, so that costs and tables agree."""
 
 
 def design(case: FuelGasCase, model: Any) -> Design:
@@ -61,7 +61,9 @@ def design(case: FuelGasCase, model: Any) -> Design:
 
 
 def _amount(variable: Any) -> float:
-    return variable.value if variable.value > _TRACE * variable.ub else 0.0
+    if variable.value <= _TRACE * variable.ub and not variable.fixed:
+        variable.set_value(0.0, skip_validation=True)
+    return variable.value
 
 
 def _header(case: FuelGasCase, model: Any, cell: Cell, name: str) -> dict[str, Any]:

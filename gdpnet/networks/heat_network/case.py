@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
@@ -192,6 +193,16 @@ class HeatNetworkCase(Case):
     def choices(self) -> tuple[int, str]:
         hot, cold = self._leg_counts
         return hot * cold * self.stage_count + (hot + cold) * len(self.utilities), "possible exchangers"
+
+    def restrictions(self) -> dict[str, dict[str, Any]]:
+        required = [set(pair) for pair in self.settings.required_matches]
+        pairs = itertools.combinations((stream.name for stream in self.streams), 2)
+        barred = [
+            *map(list, self.settings.forbidden_matches),
+            *([*p] for p in pairs if set(p) not in required),
+        ]
+        alone = {"utilities alone": {"settings.stages": 1, "settings.forbidden_matches": barred}}
+        return ({"one stage": {"settings.stages": 1}} if self.stage_count > 1 else {}) | alone
 
     def faults(self) -> Iterator[Fault]:
         yield from repeated_names(streams=self.streams, utilities=self.utilities)

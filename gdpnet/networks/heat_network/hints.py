@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Iterator
+from itertools import pairwise
 from random import Random
 from typing import Any
 
+from gdpnet.design import is_idle
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.layout import Leg, Match
 from gdpnet.networks.heat_network.model import match
@@ -26,10 +29,30 @@ def hints(case: HeatNetworkCase, model: Any) -> Hints:
         branch_first=branch_first,
         outline=outline,
         tighten=True,
+        restrictions=[] if len(model.step) else [[unit.absent for unit in model.match.values()]],
         start=_start,
+        idle=_idle,
         moves=[_move_exchanger, _add_exchanger, _swap_partners, _replace, _rematch_legs, _fewer_units]
         + ([_change_step, _change_leg] if len(model.step) else []),
     )
+
+
+def _idle(model: Any) -> Iterator[list[Any]]:
+    for unit in (*model.match.values(), *model.service.values()):
+        if unit.present.indicator_var.value and is_idle(unit.duty):
+            yield [unit.absent]
+    for before, after in (pair for legs in model.layout.routes.values() for pair in pairwise(legs)):
+        step = model.step[before.stream.name, before.number]
+        level = math.isclose(*(model.leg[leg.name].pressure.value for leg in (before, after)), rel_tol=1e-5)
+        if level and step.component("bypass") is not None and not step.bypass.indicator_var.value:
+            drives = model.shafts.drive
+            freed = [
+                drive.motor
+                for name, drive in drives.items()
+                if name == before.name
+                or (before.name in drive.coupled and drive.coupled[before.name].indicator_var.value)
+            ]
+            yield [step.bypass, *freed]
 
 
 def _drives(model: Any) -> list[Any]:

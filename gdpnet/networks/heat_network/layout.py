@@ -39,6 +39,7 @@ Match = tuple[Leg, Leg, int]
 class Layout:
     def __init__(self, case: HeatNetworkCase) -> None:
         self.case = case
+        self._forbidden = set(map(frozenset, case.settings.forbidden_matches))
         self.law = case.costs.exchanger.annual(case.costs.annual_factor, case.in_own_unit("area"))
         self.stages = range(1, case.stage_count + 1)
         self.routes = {stream.name: self._legs(stream) for stream in case.streams}
@@ -70,7 +71,7 @@ class Layout:
         return 1 / (1 / first.film_coefficient + 1 / second.film_coefficient)
 
     def _allowed(self, first: str, second: str) -> bool:
-        return all({first, second} != set(pair) for pair in self.case.settings.forbidden_matches)
+        return frozenset((first, second)) not in self._forbidden
 
     def _may_meet(self, hot: Leg, cold: Leg) -> bool:
         strangers = hot.stream is not cold.stream or self.case.settings.self_exchange

@@ -26,6 +26,7 @@ _MACHINES = ("compressor", "new compressor")
 
 def check(case: HydrogenCase, tables: Tables, audit: Audit) -> tuple[dict[str, float], float]:
     network = _Network(case, tables, audit)
+    audit.least_total = network.scale
     network.check_routes()
     if audit.passed:
         network.check_flows()

@@ -17,10 +17,13 @@ Stream = list[float]
 """The total flow, then that of each component."""
 
 _TRACE = 1e-8
-"""A pipe with less than this share of its capacity carries only solver noise."""
+"""A pipe with less than this share of its capacity carries only solver noise, which leaves the model."""
 
 
 def design(case: HydrogenCase, model: Any) -> Design:
+    for line in model.layout.lines:
+        if not (flow := model.flow[key(line)]).fixed and flow.value <= _TRACE * model.layout.capacity(*line):
+            flow.set_value(0.0, skip_validation=True)
     pipes = _pipes(model, model.layout)
     columns = ["flow", "purity", *(f"impurity_{name}" for name in case.impurities)]
 
@@ -69,10 +72,7 @@ def _pipes(model: Any, layout: Layout) -> dict[Line, Stream]:
     pipes: dict[Line, Stream] = {}
     for line in layout.lines:
         total = model.flow[key(line)].value
-        if (
-            total <= _TRACE * layout.capacity(*line)
-            or not model.connection[key(line)].present.indicator_var.value
-        ):
+        if not total or not model.connection[key(line)].present.indicator_var.value:
             continue
         origin, end = line
         if origin.type == "residue":

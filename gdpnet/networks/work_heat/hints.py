@@ -10,6 +10,7 @@ from typing import Any
 from gdpnet.grid import Cell
 from gdpnet.networks.work_heat.boundaries import WAYS, between, machines_on, passages
 from gdpnet.networks.work_heat.case import WorkHeatCase
+from gdpnet.networks.work_heat.idle import idle_units
 from gdpnet.networks.work_heat.placement import Placement
 from gdpnet.networks.work_heat.plans import Machine, Plan, Planner, Stop, contacts, stops
 from transforms import Hints, Move
@@ -22,6 +23,7 @@ def hints(case: WorkHeatCase, model: Any) -> Hints:
     return Hints(
         branch_first=[[block.fluid.choice for block in blocks], [edge.choice for edge in edges]],
         start=_start,
+        idle=idle_units,
         moves=[_one_edit, _several_edits, _reopen_walls],
     )
 
