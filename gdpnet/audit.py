@@ -21,7 +21,7 @@ class Audit:
     max_violation: float = 0.0
     checks: int = 0
     least_total: float = 1.0
-    """The size against which a total near zero is measured. A kind whose objective is no money sets its own."""
+    """The size against which a total near zero is measured. A kind that counts no money sets its own."""
 
     @property
     def passed(self) -> bool:

@@ -113,7 +113,8 @@ def _lost(trial: Trial, cause: str) -> Result:
 
 def _pooled(trials: Mapping[int, Trial], jobs: int) -> Finished:
     """Each solve has a process of its own, since one death would break a shared pool."""
-    waiting, running = list(trials), {}
+    waiting = list(trials)
+    running: dict[Connection, tuple[int, BaseProcess]] = {}
     try:
         while waiting or running:
             while waiting and len(running) < jobs:

@@ -7,7 +7,7 @@ import logging
 import math
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 
 class OutOfTime(BaseException):
@@ -16,7 +16,7 @@ class OutOfTime(BaseException):
 
 @contextmanager
 def alarm(seconds: float) -> Iterator[None]:
-    """Raise `OutOfTime` in this thread after that long. Unlike a signal, this works in any thread and system."""
+    """Raise `OutOfTime` in this thread after that long. Unlike a signal, it works anywhere."""
     target, done, lock = ctypes.c_ulong(threading.get_ident()), threading.Event(), threading.Lock()
     pyomo, rung = logging.getLogger("pyomo"), threading.Event()
     level = pyomo.level
@@ -40,8 +40,16 @@ def alarm(seconds: float) -> Iterator[None]:
             with lock:
                 done.set()
                 if rung.is_set():
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(target, None)
+                    _take_pending(target)
         finally:
             done.set()
             bell.join()
             pyomo.setLevel(level)
+
+
+def _take_pending(target: ctypes.c_ulong) -> None:
+    """Raise it once more and catch it. Withdrawing it would leave Python 3.11 to hang under a profiler."""
+    with suppress(OutOfTime):
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(OutOfTime))
+        for _ in range(1000):  # the interpreter looks for it on each turn
+            pass

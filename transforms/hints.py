@@ -42,7 +42,7 @@ class Hints:
     outline: Sequence[Any] = ()
     """Blocks and constraints that bound the objective well with the rest of the model left out."""
     idle: Callable[[Any], Iterable[Sequence[Any]]] | None = None
-    """`idle(model)` gives, for each unit that does nothing in the design it holds, disjuncts that remove it."""
+    """`idle(model)` gives, for each unit that does nothing in its design, the disjuncts that remove it."""
 
 
 def hints_of(model: Any) -> Hints:

@@ -1,8 +1,8 @@
 """A proof with no M and no common units: the problem is cut into pieces that a solver can be trusted with.
 
 Disjunctions are branched on until each is settled, and a range is split for as long as it holds a blind spot.
-Each piece is then solved in units of its own. A piece is dropped only if propagation or a trusted solver shows
-that it holds no better design. Far weaker than a reformulation, it is for what those cannot do.
+Each piece is then solved in units of its own. A piece is dropped only if propagation or a trusted solver
+shows that it holds no better design. Far weaker than a reformulation, it is for what those cannot do.
 """
 
 from __future__ import annotations

@@ -57,9 +57,7 @@ class Problem:
         self.original = self
         """The problem as the model has it, before any change of units."""
         self._columns: dict[int, int] = {}
-        self._shadows: dict[
-            int, Variable
-        ] = {}  # Booleans that Pyomo does not keep in step with their binaries
+        self._shadows: dict[int, Variable] = {}  # Booleans that Pyomo does not tie to their binaries
         self._find_choices(model, GLOBAL)
         for variable in first:
             self.column(variable)
@@ -225,7 +223,8 @@ class Problem:
             for disjunct in disjunction.disjuncts:
                 if self.find(disjunct.binary_indicator_var) is not None:
                     raise Unsupported(
-                        f"disjunct {disjunct.name} belongs to more than one disjunction: give each its own, and tie them by logic"
+                        f"disjunct {disjunct.name} belongs to more than one disjunction: "
+                        "give each its own, and tie them by logic"
                     )
                 members.append(self.column(disjunct.binary_indicator_var))
                 self.disjuncts.append(disjunct)
@@ -287,8 +286,9 @@ class Problem:
         count = len(self.disjuncts)
         order = [*range(count), *implied, *(c for c in range(count, len(self.lower)) if c not in implied)]
         new = {old: i for i, old in enumerate(order)} | {GLOBAL: GLOBAL}
+        cells: list
         for cells in (self.variables, self.lower, self.upper, self.integer):
-            cells[:] = [cells[old] for old in order]  # type: ignore[call-overload]
+            cells[:] = [cells[old] for old in order]
         for rows in (self.rows, self.logic):
             rows[:] = [row._replace(body=row.body.renumbered(new), owner=new[row.owner]) for row in rows]
         self.objective = self.objective.renumbered(new)

@@ -208,9 +208,9 @@ class Propagation:
         ):
             result = intervals.outward(*((bottom / c, top / c) if c > 0 else (top / c, bottom / c)))
             for operand, own, other in ((a, x, y), (b, y, x)) if op == "*" else ((a, x, y),):
-                ends = intervals.preimage(op, result, own, other)
-                if operand and ends[0] <= ends[1]:
-                    self.require(operand, *intervals.outward(*ends))
+                first, last = intervals.preimage(op, result, own, other)
+                if operand and first <= last:
+                    self.require(operand, *intervals.outward(first, last))
 
 
 def _left_over(side: float, constant: float, parts: list[float], way: float) -> list[float]:

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from transforms.algebra import Form, has_pole
 from transforms.errors import Infeasible
+from transforms.garbage import uncollected
 from transforms.hazards import NEAR_POLE
 from transforms.problem import Problem
 from transforms.program import Program, Row
@@ -22,6 +23,7 @@ _ROOMY = 128.0
 """What is large is brought down to this size, not to 1: too small an estimate harms less than too large."""
 
 
+@uncollected()
 def rescaled(problem: Problem) -> Problem:
     """The problem in units that suit the solvers, with `original` and `units` set."""
     program = Program(problem.lower, problem.upper, problem.integer, problem.rows, problem.objective)
@@ -29,7 +31,8 @@ def rescaled(problem: Problem) -> Problem:
         return problem
     lower, upper = list(problem.lower), list(problem.upper)
     try:  # what the rows imply stands in for bounds that are missing
-        implied = problem.propagation().settle()
+        bounded = all(map(math.isfinite, lower + upper))
+        implied = problem if bounded else problem.propagation().settle()
         for column, (low, high) in enumerate(zip(implied.lower, implied.upper, strict=True)):
             if math.isinf(upper[column] - lower[column]) and not is_thin(low, high):
                 lower[column], upper[column] = low, high
@@ -91,6 +94,7 @@ class Scaler:
     def __init__(self, program: Program) -> None:
         self._fixed = program.fixed_columns()
         self._origins = [_origin(low, high) for low, high in zip(program.lower, program.upper, strict=True)]
+        self._shifts = any(self._origins)
         lower, upper = (
             [end - origin for end, origin in zip(ends, self._origins, strict=True)]
             for ends in (program.lower, program.upper)
@@ -148,10 +152,11 @@ class Scaler:
     def shifted(self, form: Form) -> Form:
         """With each column counted from its origin, and the fixed ones as numbers."""
         try:
-            form = form.restrict(self._fixed)
+            if form.terms or not self._fixed.keys().isdisjoint(form.linear):
+                form = form.restrict(self._fixed)
         except Infeasible:  # undefined at the fixed values, which the method will find
             return form
-        return self._moved(form)
+        return self._moved(form) if self._shifts else form
 
     def _moved(self, form: Form) -> Form:
         parts = [form.constant, *(c * self._origins[column] for column, c in form.linear.items())]

@@ -1,9 +1,9 @@
 """Estimate how large each column is at a design, from the rows alone and whatever their units.
 
-The terms of a sum are taken to be of one size, sizes multiply in a product, and the argument of `exp` or `sin`
-is of size 1. In logarithms these are linear equations. They are fitted in the sum of absolute errors, so that
-a stray number, such as a bound of 1e16, is outvoted. Scaling a row or a variable shifts the fit by just that
-factor. A poor estimate costs accuracy, and cannot change what the problem means.
+The terms of a sum are taken to be of one size, sizes multiply in a product, and the argument of `exp` or
+`sin` is of size 1. In logarithms these are linear equations. They are fitted in the sum of absolute errors,
+so that a stray number, such as a bound of 1e16, is outvoted. Scaling a row or a variable shifts the fit by
+just that factor. A poor estimate costs accuracy, and cannot change what the problem means.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import cg, spsolve
 
 from transforms.algebra import Form
 from transforms.program import Program
@@ -21,6 +21,8 @@ from transforms.program import Program
 _BOUND_WEIGHT = 0.7
 """A bound is often a loose guess, so it loses against a single row."""
 _ROUNDS = 12
+_DIRECT = 10_000
+"""With more unknowns, a factor of the matrix could fill the memory."""
 
 Size = tuple[float, dict[int, float]]
 """A logarithm to base 2: a number, and multiples of the unknowns."""
@@ -107,10 +109,13 @@ class _Fit:
         matrix = sparse.csr_array((values, (rows, columns)), shape=(len(self.targets), self.unknowns))
         targets, given = np.array(self.targets), np.array(self.weights)
         weights, ridge = given, 1e-7 * sparse.eye_array(self.unknowns)
+        fitted = np.zeros(self.unknowns)
         for _ in range(_ROUNDS):
             weighted = matrix.T @ sparse.diags_array(weights)
-            fitted = np.atleast_1d(
-                spsolve((weighted @ matrix + ridge).tocsc(), weighted @ targets, "MMD_AT_PLUS_A")
-            )
+            normal, side = (weighted @ matrix + ridge).tocsc(), weighted @ targets
+            if self.unknowns <= _DIRECT:
+                fitted = np.atleast_1d(spsolve(normal, side, "MMD_AT_PLUS_A"))
+            else:
+                fitted = cg(normal, side, fitted, maxiter=60, M=sparse.diags_array(1 / normal.diagonal()))[0]
             weights = given / np.maximum(np.abs(matrix @ fitted - targets), 1.0)
         return fitted

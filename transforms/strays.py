@@ -60,11 +60,12 @@ def _refuse_disjuncts(model: Block, loose: list[Block], find: Callable[[Variable
     for term in loose:
         if id(term) not in off:
             raise Unsupported(
-                f"disjunct {term.name} is active but in no active disjunction: put it in one, or deactivate it"
+                f"disjunct {term.name} is active but in no active disjunction: "
+                "put it in one, or deactivate it"
             )
         indicator = term.binary_indicator_var
         if indicator.value if indicator.fixed else find(indicator) is not None:
             raise Unsupported(
-                f"the disjunction of {term.name} is deactivated, but its indicator is fixed to true or still in "
-                "use: activate the disjunction, or deactivate the disjunct too"
+                f"the disjunction of {term.name} is deactivated, but its indicator is fixed to true "
+                "or still in use: activate the disjunction, or deactivate the disjunct too"
             )

@@ -86,7 +86,8 @@ def _centres(model: Any, standard: StandardForm, box: Box) -> dict[Any, Any]:
         if point is None:
             names = ", ".join(standard.problem.locate(row) for row in rows)
             raise Unsupported(
-                f"the hull found no point at which all of these are defined: {names}; narrow the bounds, or use lbb"
+                f"the hull found no point at which all of these are defined: {names}; "
+                "narrow the bounds, or use lbb"
             )
         centres[twin] = DefaultComponentMap(int)
         centres[twin].update((model.columns[c], point[c]) for c in columns if point[c])

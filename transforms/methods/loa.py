@@ -90,7 +90,7 @@ class _Algorithm(GDP_LOA_Solver):
 
 
 def _tangent(row: Row, point: Point, problem: Problem) -> Form | None:
-    """At the point, or a little inside the box if it is too steep there. Any tangent of a convex row holds."""
+    """At the point, or a little inside the box if it is too steep there. A convex row keeps any tangent."""
     for share in (0.0, 1e-4, 1e-2):
         near = list(point)
         for column in row.body.nonlinear_columns():

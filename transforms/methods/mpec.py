@@ -142,7 +142,8 @@ def _slack(problem: Problem, row: Row, name: str) -> Form:
             if abs(end - limit) <= 1e-12 * max(1.0, abs(end)):
                 return Form().add(Form(-end).add(row.body), sign / (most - least or 1.0))
     raise Unsupported(
-        f"{name} is no complementarity: {problem.label(row.source)} holds no quantity at the end of its range{_REMEDY}"
+        f"{name} is no complementarity: {problem.label(row.source)} holds no quantity "
+        f"at the end of its range{_REMEDY}"
     )
 
 

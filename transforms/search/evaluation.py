@@ -101,9 +101,9 @@ class Evaluator:
         if outcome.point is None:
             return None
         # The neighbourhood may lack rows that have no M, so only a fixed structure shows this.
-        if outcome.unbounded and not run.blind.spots and not any(map(is_sharp, program.rows)):
-            if scip.solve(self.problem.fixed(outcome.point), run.remaining).unbounded:
-                raise Unbounded
+        trusted = outcome.unbounded and not run.blind.spots and not any(map(is_sharp, program.rows))
+        if trusted and scip.solve(self.problem.fixed(outcome.point), run.remaining).unbounded:
+            raise Unbounded
         return self.size(outcome.point, afresh=True)
 
     def size(self, start: Point, afresh: bool = False) -> Design | None:

@@ -14,7 +14,7 @@ from gdpnet.networks.fuel_gas.model import has_role
 from gdpnet.networks.fuel_gas.streams import key
 
 _TRACE = 1e-8
-"""Less than this share of a variable's range is solver noise. It leaves the model, so that costs and tables agree."""
+"""Less than this share of a variable's range is solver noise. It is cleared from the model too."""
 
 
 def design(case: FuelGasCase, model: Any) -> Design:
