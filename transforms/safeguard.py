@@ -18,6 +18,8 @@ _PROBE_SECONDS = 3.0
 
 
 def safeguarded(task: Task, run: Run) -> None:
+    if run.blind.spots:  # a solver can spend all its time on the way to a pole
+        _probe(run, min(run.remaining / 4, _PROBE_SECONDS))
     try:
         task(run)
     except Stopped:
@@ -53,7 +55,7 @@ def prove_by_pieces(run: Run) -> bool:
     return run.closed or run.bound == math.inf
 
 
-def _probe(run: Run) -> None:
+def _probe(run: Run, seconds: float = _PROBE_SECONDS) -> None:
     """Raises `Unbounded` if the objective has no least value. It looks only where no bound is in sight."""
     problem = run.problem
     try:
@@ -61,7 +63,7 @@ def _probe(run: Run) -> None:
     except Infeasible:
         return
     if problem.objective.range(box.lower, box.upper)[0] == -math.inf:
-        pieces = Pieces(run, min(run.remaining + 1, _PROBE_SECONDS), offers=False)
+        pieces = Pieces(run, min(run.remaining + 1, seconds), offers=False)
         while pieces.bound == -math.inf and pieces.step():
             pass
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 from transforms.algebra import Form, has_pole
 from transforms.errors import Infeasible
 from transforms.garbage import uncollected
-from transforms.hazards import NEAR_POLE
+from transforms.hazards import NEAR_POLE, unsafe_row
 from transforms.problem import Problem
 from transforms.program import Program, Row
 from transforms.sizes import column_sizes, exp_size, is_thin
@@ -40,6 +40,10 @@ def rescaled(problem: Problem) -> Problem:
         pass
     scaler = Scaler(replace(program, lower=lower, upper=upper))
     scaled, twin = scaler.program(program), problem.copy()
+    if _wide_columns(scaled) > _wide_columns(program):  # terms that are meant to be negligible misled the fit
+        other = Scaler(replace(program, lower=lower, upper=upper), trust_bounds=True)
+        if _unsafe_rows(by_bounds := other.program(program)) < _unsafe_rows(scaled):
+            scaler, scaled = other, by_bounds
     twin.lower, twin.upper, twin.rows, twin.objective = (
         scaled.lower,
         scaled.upper,
@@ -49,6 +53,14 @@ def rescaled(problem: Problem) -> Problem:
     twin.logic = [row._replace(body=scaler.shifted(row.body)) for row in problem.logic]
     twin.cuts, twin.units = [scaler.row(row) for row in problem.cuts], scaler.units
     return twin
+
+
+def _wide_columns(program: Program) -> int:
+    return sum(1e7 < high - low < math.inf for low, high in zip(program.lower, program.upper, strict=True))
+
+
+def _unsafe_rows(program: Program) -> int:
+    return sum(unsafe_row(replace(program, rows=[row], objective=Form())) is not None for row in program.rows)
 
 
 def _oddities(program: Program) -> Iterator[bool]:
@@ -91,7 +103,7 @@ def _unit(size: float) -> float:
 class Scaler:
     """Chooses units from a program's rows and box, and writes forms in them."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, trust_bounds: bool = False) -> None:
         self._fixed = program.fixed_columns()
         self._origins = [_origin(low, high) for low, high in zip(program.lower, program.upper, strict=True)]
         self._shifts = any(self._origins)
@@ -101,7 +113,7 @@ class Scaler:
         )
         rows = [row._replace(body=self.shifted(row.body)) for row in program.rows]
         shifted = Program(lower, upper, program.integer, rows, self.shifted(program.objective))
-        self._box, self._sizes = (lower, upper), column_sizes(shifted)
+        self._box, self._sizes = (lower, upper), column_sizes(shifted, trust_bounds)
         self._units = [
             1.0 if whole or column in self._fixed else _unit(size)
             for column, (size, whole) in enumerate(zip(self._sizes, program.integer, strict=True))

@@ -20,6 +20,8 @@ from transforms.program import Program
 
 _BOUND_WEIGHT = 0.7
 """A bound is often a loose guess, so it loses against a single row."""
+_KNOWN_WEIGHT = 100.0
+"""Bounds that keep a column away from zero do tell its size."""
 _ROUNDS = 12
 _DIRECT = 10_000
 """With more unknowns, a factor of the matrix could fill the memory."""
@@ -28,7 +30,7 @@ Size = tuple[float, dict[int, float]]
 """A logarithm to base 2: a number, and multiples of the unknowns."""
 
 
-def column_sizes(program: Program) -> list[float]:
+def column_sizes(program: Program, trust_bounds: bool = False) -> list[float]:
     """One for each column. That of a whole or unused one is 1."""
     fit = _Fit(program)
     for row in program.rows:
@@ -37,10 +39,17 @@ def column_sizes(program: Program) -> list[float]:
     fit.balance(fit.addends(program.objective, ()))
     ranges = zip(program.lower, program.upper, strict=True)
     widths = [abs(high) if is_thin(low, high) else high - low for low, high in ranges]
+    floors = [max(low, -high, 0.0) for low, high in zip(program.lower, program.upper, strict=True)]
     for column, width in enumerate(widths):
         ends = [abs(end) for end in (program.lower[column], program.upper[column]) if math.isfinite(end)]
         if not program.integer[column] and (size := width if len(ends) == 2 else sum(ends)) > 0:
-            fit.equate((0.0, {column: 1.0}), (math.log2(size), {}), _BOUND_WEIGHT)
+            fit.equate(
+                (0.0, {column: 1.0}),
+                (math.log2(size), {}),
+                _KNOWN_WEIGHT if trust_bounds and len(ends) == 2 else _BOUND_WEIGHT,
+            )
+        if not program.integer[column] and len(ends) == 2 and width < 100 * floors[column]:
+            fit.equate((0.0, {column: 1.0}), (math.log2(max(ends)), {}), _KNOWN_WEIGHT)
     logarithms = np.clip(fit.solve()[: len(widths)], -900, 900)
     sizes = zip(np.exp2(logarithms).tolist(), widths, program.integer, strict=True)
     return [min(size, width) if width > 0 and not whole else 1.0 for size, width, whole in sizes]

@@ -18,6 +18,7 @@ class Enumerate(LogicBased):
 
     def drive(self, session: Session) -> None:
         algorithm = GDP_Enumeration_Solver()
+        session.linearise_objective()
         # GDPopt demands bounds on every integer, though it only enumerates disjuncts. Ours mean none.
         for x in session.standard.model.x.values():
             if x.is_integer():

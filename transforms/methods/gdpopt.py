@@ -10,8 +10,11 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 
+import pyomo.environ as pyo
+
 from transforms.bounds import complete_bounds, prepare_big_m, require_bounds
 from transforms.errors import Stopped, Unbounded
+from transforms.hazards import HUGE
 from transforms.methods.base import Method
 from transforms.methods.bigm import BigM
 from transforms.problem import Problem
@@ -53,6 +56,15 @@ class Session:
         rows = [row for row, _ in prepare_big_m(self.standard, box) if not row.body.terms]
         rows += [row for row, _ in self.standard.disjunctive if nonlinear and row.body.terms]
         require_bounds(self.standard, rows, box)
+
+    def linearise_objective(self) -> None:
+        """Move a nonlinear objective into a row, as GDPopt would if it knew the range of every function."""
+        model, problem = self.standard.model, self.run.problem
+        if problem.objective.restrict(self.standard.fixed).terms:
+            least = problem.objective.range(problem.lower, problem.upper)[0]
+            model.level = pyo.Var(bounds=(least if abs(least) < HUGE else None, None))
+            model.rows.add(model.objective.expr - model.level <= 0)
+            model.objective.set_value(model.level)
 
     def subsolver(self, role: str, solve: Callable[[Problem], Outcome]) -> str:
         """A Pyomo solver that calls `solve`, and never passes the end of the run off as infeasibility."""

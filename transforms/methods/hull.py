@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from pyomo.common.collections import DefaultComponentMap
 from pyomo.gdp import Disjunct, Disjunction
 
+from transforms.algebra import Form
 from transforms.bounds import Box, complete_bounds, require_bounds
 from transforms.errors import Unsupported
 from transforms.methods.reformulation import Reformulation
@@ -24,7 +25,8 @@ class Hull(Reformulation):
     """`epsilon` is that of the Furman, Sawaya and Grossmann perspective, exact at 0 and 1.
 
     Nesting multiplies the epsilons, and at 1e-8 SCIP has been seen to cut off the optimum. So where
-    nonlinear rows lie d disjuncts deep, each level gets the d-th root.
+    nonlinear rows lie d disjuncts deep, each level gets the d-th root. Powers multiply them too, so one
+    above the third raises epsilon until that power of it is 1e-12.
     """
 
     name = "hull"
@@ -43,8 +45,10 @@ class Hull(Reformulation):
     def transform(self, model: Any, standard: StandardForm, box: Box) -> None:
         """`model` is that of `standard`, or a clone of it."""
         depth = max((_depth(c) for row, c in standard.disjunctive if row.body.terms), default=1)
+        order = max((_order(row.body) for row, _ in standard.disjunctive), default=1)
+        epsilon = max(self.epsilon, 1e-12 ** (1 / order)) if order > 3 else self.epsilon
         pyo.TransformationFactory("gdp.hull").apply_to(
-            model, EPS=self.epsilon ** (1 / depth), well_defined_points=_centres(model, standard, box)
+            model, EPS=epsilon ** (1 / depth), well_defined_points=_centres(model, standard, box)
         )
 
 
@@ -67,6 +71,15 @@ class ExactHull(Reformulation):
 def _depth(component: Any) -> int:
     parent = component.parent_block()
     return 0 if parent is None else _depth(parent) + (parent.ctype is Disjunct)
+
+
+def _order(form: Form) -> float:
+    """The highest power of its variables that any part of it takes."""
+    orders = [1.0]
+    for _, op, a, b in form.terms:
+        more = _order(b) if b and op == "*" else 0.0
+        orders.append(_order(a) * (max(abs(b.constant), 1) if b and op == "^" else 1) + more)
+    return max(orders)
 
 
 def _centres(model: Any, standard: StandardForm, box: Box) -> dict[Any, Any]:

@@ -31,6 +31,7 @@ def decompose(
 ) -> None:
     """Alternate master and subproblem. If `exact`, the master bounds whatever is not yet explored."""
     run = session.run
+    session.linearise_objective()
 
     def master(problem: Problem) -> Outcome:
         run.count(iterations=algorithm.initialization_iteration + algorithm.iteration)
