@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import gdpnet
 import transforms
-from transforms.problem import Problem
+from transforms.model.problem import Problem
 
 Data = dict[str, Any]
 

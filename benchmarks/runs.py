@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from transforms.result import relative_gap
+from transforms.running.result import relative_gap
 
 
 class Run(NamedTuple):

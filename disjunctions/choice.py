@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Mapping
 
 from pyomo.environ import Constraint, LogicalConstraintList, exactly
 from pyomo.gdp import Disjunct, Disjunction
 
-Alternative = Mapping[str, Any]
+from disjunctions.components import Block, Relation
+
+Alternative = Mapping[str, Relation]
 """Constraints by name. A list becomes an indexed constraint."""
 
 
-def choose(block: Any, **alternatives: Alternative | Mapping[Any, Alternative] | None) -> None:
+def choose(block: Block, **alternatives: Alternative | Mapping[Hashable, Alternative] | None) -> None:
     """Exactly one alternative holds. One given as None is left out, and one given as `Each` is indexed.
 
     If `block` is a disjunct or lies in one, the disjunction is nested, and no alternative is chosen
@@ -37,15 +38,15 @@ def choose(block: Any, **alternatives: Alternative | Mapping[Any, Alternative] |
         outside.nesting.add(exactly(around[0].binary_indicator_var, [term.indicator_var for term in terms]))
 
 
-class Each(dict[Any, Alternative]):
+class Each(dict[Hashable, Alternative]):
     """A family of alternatives, by index."""
 
 
-def _lineage(block: Any) -> list[Any]:
+def _lineage(block: Block) -> list[Block]:
     return [] if block is None else [block, *_lineage(block.parent_block())]
 
 
-def _fill(term: Any, constraints: Alternative) -> None:
+def _fill(term: Block, constraints: Alternative) -> None:
     for label, relation in constraints.items():
         if not isinstance(relation, list):
             term.add_component(label, Constraint(expr=relation))

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 from pyomo.environ import Var
+
+from disjunctions.components import Amount, Block, Relation
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,10 @@ class CostLaw:
     min_size: float = 0.0
     max_size: float = math.inf
 
-    def __call__(self, size: Any) -> Any:
+    def __call__(self, size: Amount) -> Amount:
         return self.fixed + self.variable(size)
 
-    def variable(self, size: Any) -> Any:
+    def variable(self, size: Amount) -> Amount:
         return self.linear * size + (self.coefficient * size**self.exponent if self.coefficient else 0)
 
     @property
@@ -63,7 +64,7 @@ class CostLaw:
         ]
         return [(self(size) - rate * size, rate) for size, rate in zip(sizes, rates, strict=True)]
 
-    def add_cost(self, block: Any, size: Any) -> dict[str, Any]:
+    def add_cost(self, block: Block, size: Amount) -> dict[str, Relation]:
         """Give the block a variable `cost`. Returns the constraints that hold if the equipment is there."""
         least, most = self.range(span(size)[1])
         block.cost = Var(bounds=(0, max(0.0, most)))  # a fitted law may go below zero, and a price cannot
@@ -79,7 +80,7 @@ _SMALLEST = 1e-4
 """A root has no derivative at zero, so equipment that is there has at least this size."""
 
 
-def span(quantity: Any) -> tuple[float, float]:
+def span(quantity: Amount) -> tuple[float, float]:
     """The bounds of a number, a variable or an expression."""
     if isinstance(quantity, int | float):
         return quantity, quantity

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from gdpnet.case import Case
-from gdpnet.keys import keys_of
-from gdpnet.networks import KINDS, Kind
+from gdpnet.inputs.keys import keys_of
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.kinds import KINDS, Kind
 
 _SECTION = re.compile(r"(<!-- keys -->\n).*(<!-- end of keys -->)", re.DOTALL)
 

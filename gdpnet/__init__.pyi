@@ -1,89 +1,30 @@
-from . import testing
-from .api import compare, study, sweep
-from .case import Case
-from .conflicts import find_conflicts
-from .design import Design
-from .drawing.plots import plot_profiles, plot_progress, plot_relaxations, plot_sweep
-from .errors import InputError, InputWarning
-from .lab import Strength, disjunctions, explain, export, reformulate, strength
-from .loading import list_cases, load
-from .methods import (
-    LBB,
-    LDSDA,
-    LOA,
-    MPEC,
-    RIC,
-    Auto,
-    BasicSteps,
-    BigM,
-    BinaryMultiplication,
-    ContradictionWarning,
-    CuttingPlane,
-    Enumerate,
-    ExactHull,
-    Hull,
-    Method,
-    MultipleBigM,
-    Prepared,
-    PSplit,
-    Search,
-    Tighten,
+from gdpnet import testing as testing
+from gdpnet.errors import InputError as InputError, InputWarning as InputWarning
+from gdpnet.inputs.loading import list_cases as list_cases, load as load
+from gdpnet.inputs.templates import new_case as new_case
+from gdpnet.networks.common.case import Case as Case
+from gdpnet.networks.common.design import Design as Design
+from gdpnet.outputs.plots import (
+    plot_profiles as plot_profiles,
+    plot_relaxations as plot_relaxations,
+    plot_sweep as plot_sweep,
 )
-from .result import Result
-from .saving import load_result, save_result
-from .solving import solve
-from .tables import save_table
-from .templates import new_case
-from .verification import check
+from gdpnet.outputs.saving import load_result as load_result, save_result as save_result
+from gdpnet.outputs.tables import save_table as save_table
+from gdpnet.solving.checking import check as check
+from gdpnet.solving.conflicts import find_conflicts as find_conflicts
+from gdpnet.solving.progress import plot_progress as plot_progress
+from gdpnet.solving.result import Result as Result
+from gdpnet.solving.solver import solve as solve
+from gdpnet.studies.lab import (
+    disjunctions as disjunctions,
+    explain as explain,
+    export as export,
+    reformulate as reformulate,
+)
+from gdpnet.studies.strength import Strength as Strength, strength as strength
+from gdpnet.studies.study import compare as compare, study as study, sweep as sweep
+from transforms.comparison import ContradictionWarning as ContradictionWarning
+from transforms.methods import *
 
 __version__: str
-__all__ = [
-    "LBB",
-    "LDSDA",
-    "LOA",
-    "MPEC",
-    "RIC",
-    "Auto",
-    "BasicSteps",
-    "BigM",
-    "BinaryMultiplication",
-    "Case",
-    "ContradictionWarning",
-    "CuttingPlane",
-    "Design",
-    "Enumerate",
-    "ExactHull",
-    "Hull",
-    "InputError",
-    "InputWarning",
-    "Method",
-    "MultipleBigM",
-    "PSplit",
-    "Prepared",
-    "Result",
-    "Search",
-    "Strength",
-    "Tighten",
-    "check",
-    "compare",
-    "disjunctions",
-    "explain",
-    "export",
-    "find_conflicts",
-    "list_cases",
-    "load",
-    "load_result",
-    "new_case",
-    "plot_profiles",
-    "plot_progress",
-    "plot_relaxations",
-    "plot_sweep",
-    "reformulate",
-    "save_result",
-    "save_table",
-    "solve",
-    "strength",
-    "study",
-    "sweep",
-    "testing",
-]

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
-from gdpnet.api import Methods, compare
+from gdpnet.studies.study import Methods, compare
 from transforms import ContradictionWarning
+from transforms.components import Block
+from transforms.running.options import Option
 
 __all__ = ["assert_equivalent_optima"]
 
@@ -18,14 +19,14 @@ _SHOWN = ["method", "status", "objective", "bound", "gap", "seconds", "message"]
 
 
 def assert_equivalent_optima(
-    model: Any,
+    model: Block,
     methods: Methods = ("bigm", "hull", "lbb"),
     *,
     expected: float | None = None,
     rel: float = 2e-4,
     abs: float = 1e-5,
     skip_unsupported: bool = False,
-    **options: Any,
+    **options: Option,
 ) -> pd.DataFrame:
     """Every method must reach one proved optimum, or all must prove the model infeasible.
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import gdpnet
-from gdpnet.networks import KINDS
+from gdpnet.networks.kinds import KINDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,67 +1,8 @@
 """Reformulate, relax, solve, check and compare any Pyomo.GDP model. This package knows no process."""
 
-from transforms.check import Verdict, verify
-from transforms.comparison import ContradictionWarning, compare
-from transforms.hints import Hints, Move
-from transforms.methods import (
-    GLOA,
-    LBB,
-    LDSDA,
-    LOA,
-    METHODS,
-    MPEC,
-    RIC,
-    Auto,
-    BigM,
-    BinaryMultiplication,
-    CuttingPlane,
-    Enumerate,
-    ExactHull,
-    Hull,
-    Method,
-    MultipleBigM,
-    Prepared,
-    PSplit,
-    Search,
-    get_method,
-)
-from transforms.program import Size
-from transforms.result import Progress, Result
-from transforms.solving import solve
-from transforms.steps import BasicSteps, Step, Tighten
+# The public names are listed in `__init__.pyi`, and imported on first use.
+from _names.moved import keep_old_paths
+from _names.public import offer
 
-__all__ = [
-    "GLOA",
-    "LBB",
-    "LDSDA",
-    "LOA",
-    "METHODS",
-    "MPEC",
-    "RIC",
-    "Auto",
-    "BasicSteps",
-    "BigM",
-    "BinaryMultiplication",
-    "ContradictionWarning",
-    "CuttingPlane",
-    "Enumerate",
-    "ExactHull",
-    "Hints",
-    "Hull",
-    "Method",
-    "Move",
-    "MultipleBigM",
-    "PSplit",
-    "Prepared",
-    "Progress",
-    "Result",
-    "Search",
-    "Size",
-    "Step",
-    "Tighten",
-    "Verdict",
-    "compare",
-    "get_method",
-    "solve",
-    "verify",
-]
+__getattr__, __dir__ = offer(__name__)
+keep_old_paths(__name__)

@@ -5,25 +5,30 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from transforms.components import Block
+from transforms.defaults import COMPARED
 from transforms.methods import Method, get_method
-from transforms.packing import clone
-from transforms.result import ABSOLUTE_GAP, Result
+from transforms.running.options import Option
+from transforms.running.result import ABSOLUTE_GAP, Result
+from transforms.running.supervisor import BOUND_TOLERANCE
+from transforms.runtime.packing import clone
 from transforms.solving import solve
-from transforms.supervisor import BOUND_TOLERANCE
 
 if TYPE_CHECKING:
     import pandas as pd
 
-DEFAULT_METHODS = ("bigm", "hull", "loa", "lbb")
+DEFAULT_METHODS = COMPARED
 
 
 class ContradictionWarning(UserWarning):
     """One method's proof excludes another method's checked design. One of the two is wrong."""
 
 
-def compare(model: Any, methods: Iterable[str | Method] = DEFAULT_METHODS, **options: Any) -> pd.DataFrame:
+def compare(
+    model: Block, methods: Iterable[str | Method] = DEFAULT_METHODS, **options: Option
+) -> pd.DataFrame:
     """One row a method. The options are those of `solve`, and hold for each method alone.
 
     Each method starts from the same values, and the model is left as it was.

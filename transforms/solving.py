@@ -3,59 +3,47 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from pyomo.core.base.block import BlockData
 
-from transforms.alarm import OutOfTime, alarm
+from transforms.components import Block
 from transforms.errors import Infeasible, Unsupported
 from transforms.methods import Method, get_method
-from transforms.problem import Problem
-from transforms.result import Progress, Result
-from transforms.run import Options
-from transforms.safeguard import safeguarded
-from transforms.scaling import rescaled
-from transforms.solvers.selection import Names, Solvers
-from transforms.supervisor import Supervisor
-from transforms.worker import Task
-
-OnProgress = Callable[[Progress], None]
+from transforms.model.problem import Problem
+from transforms.rewriting.scaling import rescaled
+from transforms.running.options import Option, Options, takes_options
+from transforms.running.result import OnProgress, Result
+from transforms.running.safeguard import safeguarded
+from transforms.running.supervisor import Supervisor
+from transforms.running.worker import Task
+from transforms.runtime.alarm import OutOfTime, alarm
 
 _PATIENCE = 1.0
 """Seconds past the time limit that reading a model may take."""
 
 
+@takes_options
 def solve(
-    model: Any,
-    method: str | Method = "auto",
-    *,
-    time_limit: float = Options.time_limit,
-    gap: float = Options.gap,
-    seed: int = Options.seed,
-    relaxation: bool | float = False,
-    progress: OnProgress | None = None,
-    solver: Names = None,
-    solver_options: Mapping[str, Any] | None = None,
+    model: Block, method: str | Method = "auto", *, progress: OnProgress | None = None, **options: Option
 ) -> Result:
     """Solve a copy of the model, check the answer on the model itself, and leave its values there.
 
-    Ctrl-C ends the solve with the best design so far. With `relaxation`, a reformulation's continuous
-    relaxation is bounded too, in a tenth of the time limit more, or in that many seconds.
-    See `Solvers.chosen` for the last two.
+    Ctrl-C ends the solve with the best design so far. The options are those of `Options`.
     """
-    chosen, options = (
-        get_method(method),
-        Options(time_limit, gap, seed, Solvers.chosen(solver, solver_options)),
-    )
+    return _solve(model, get_method(method), Options(**options), progress)
+
+
+def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress | None) -> Result:
     lead, *helpers = chosen.tasks()
     result = _supervise(model, chosen.name, [partial(safeguarded, lead), *helpers], options, progress)
-    result.seed = seed
+    result.seed, relaxation = options.seed, options.relaxation
     relax = chosen.relaxation_task()
     if relaxation and relax and result.size and not result.interrupted:
-        short = replace(options, time_limit=0.1 * time_limit + 1 if relaxation is True else relaxation)
+        short = replace(
+            options, time_limit=0.1 * options.time_limit + 1 if relaxation is True else relaxation
+        )
         relaxed = _supervise(model, chosen.name, [relax], short, None)
         result.relaxation, result.interrupted = relaxed.bound, relaxed.interrupted
         result.fractionality = relaxed.fractionality
@@ -64,13 +52,13 @@ def solve(
     return result
 
 
-def require_model(model: Any) -> None:
+def require_model(model: Block) -> None:
     if not isinstance(model, BlockData) or not model.is_constructed():
         raise TypeError(f"expected a concrete Pyomo model, not {type(model).__name__}")
 
 
 def _supervise(
-    model: Any, name: str, tasks: list[Task], options: Options, progress: OnProgress | None
+    model: Block, name: str, tasks: list[Task], options: Options, progress: OnProgress | None
 ) -> Result:
     require_model(model)
     started = time.monotonic()

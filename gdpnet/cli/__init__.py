@@ -13,7 +13,8 @@ import typer
 
 from gdpnet.cli import options as o
 from gdpnet.errors import InputError
-from gdpnet.networks import KINDS
+from gdpnet.networks.kinds import KINDS
+from transforms import defaults
 
 app = typer.Typer(
     help="Design process networks as disjunctive programs, and compare their reformulations.",
@@ -28,9 +29,9 @@ app = typer.Typer(
 
 def _version(wanted: bool) -> None:
     if wanted:
-        import gdpnet
+        from importlib import metadata
 
-        print(f"gdpnet {gdpnet.__version__}")
+        print(f"gdpnet {metadata.version('gdpnet')}")
         raise typer.Exit
 
 
@@ -45,7 +46,7 @@ def _common(
 def cases() -> None:
     """List the built-in cases."""
     from gdpnet.cli import display
-    from gdpnet.loading import list_cases
+    from gdpnet.inputs.loading import list_cases
 
     display.cases(list_cases())
 
@@ -56,7 +57,7 @@ def new(
     file: Annotated[Path, typer.Argument(help="A workbook if it ends in .xlsx, else TOML.", metavar="FILE")],
 ) -> None:
     """Write a commented case file to start from."""
-    from gdpnet.templates import new_case
+    from gdpnet.inputs.templates import new_case
 
     new_case(kind, file)
     print(
@@ -66,56 +67,25 @@ def new(
 
 
 @app.command()
-def solve(
-    target: o.Target,
-    method: o.Method = "auto",
-    time_limit: o.TimeLimit = 60,
-    gap: o.Gap = 1e-4,
-    seed: o.Seed = 0,
-    plain: o.Plain = False,
-    changes: o.Set = None,
-    solver: o.Solver = None,
-    solver_option: o.SolverOption = None,
-    json: o.Json = None,
-    csv: o.Csv = None,
-    latex: o.Latex = None,
-    report: o.Report = None,
-    xlsx: o.Xlsx = None,
-) -> None:
+@o.takes(o.SOLVING, o.TABLES, o.DOCUMENTS)
+def solve(target: o.Target, method: o.Method = "auto", **given: object) -> None:
     """Solve by one method and print the checked design."""
     from gdpnet.cli.commands import Job
 
-    raise typer.Exit(Job([target], method, locals()).solve())
+    raise typer.Exit(Job([target], method, given).solve())
 
 
 @app.command()
-def compare(
-    targets: o.Targets,
-    methods: o.Methods = "bigm,hull,loa,lbb",
-    time_limit: o.TimeLimit = 60,
-    gap: o.Gap = 1e-4,
-    seed: o.Seed = 0,
-    plain: o.Plain = False,
-    changes: o.Set = None,
-    solver: o.Solver = None,
-    solver_option: o.SolverOption = None,
-    seeds: o.Seeds = None,
-    jobs: o.Jobs = 1,
-    scheduler: o.Scheduler = None,
-    journal: o.Journal = None,
-    json: o.Json = None,
-    csv: o.Csv = None,
-    latex: o.Latex = None,
-    report: o.Report = None,
-    xlsx: o.Xlsx = None,
-) -> None:
+@o.takes(o.SOLVING, o.SEEDS, o.RUNNING, o.TABLES, o.DOCUMENTS)
+def compare(targets: o.Targets, methods: o.Methods = o.COMPARED, **given: object) -> None:
     """Solve by several methods and print a row for each."""
     from gdpnet.cli.commands import Job
 
-    raise typer.Exit(Job(targets, methods, locals()).compare())
+    raise typer.Exit(Job(targets, methods, given).compare())
 
 
 @app.command()
+@o.takes(o.SOLVING, o.SEEDS, o.RUNNING, o.TABLES, o.DOCUMENTS)
 def sweep(
     targets: o.Targets,
     vary: Annotated[
@@ -125,52 +95,26 @@ def sweep(
         ),
     ],
     methods: o.Methods = "auto",
-    time_limit: o.TimeLimit = 60,
-    gap: o.Gap = 1e-4,
-    seed: o.Seed = 0,
-    plain: o.Plain = False,
-    changes: o.Set = None,
-    solver: o.Solver = None,
-    solver_option: o.SolverOption = None,
-    seeds: o.Seeds = None,
-    jobs: o.Jobs = 1,
-    scheduler: o.Scheduler = None,
-    journal: o.Journal = None,
-    json: o.Json = None,
-    csv: o.Csv = None,
-    latex: o.Latex = None,
-    report: o.Report = None,
-    xlsx: o.Xlsx = None,
+    **given: object,
 ) -> None:
     """Solve a case for each value of a key, or each combination of several."""
     from gdpnet.cli.commands import Job
 
-    raise typer.Exit(Job(targets, methods, locals()).sweep(vary))
+    raise typer.Exit(Job(targets, methods, given).sweep(vary))
 
 
 @app.command()
+@o.takes(o.SOLVING, o.RUNNING, o.TABLES, time_limit=10)
 def strength(
     target: o.Target,
-    methods: o.Methods = "bigm,mbigm,cutting-plane,psplit,hull,hull-exact,binary-mult",
+    methods: o.Methods = o.REFORMULATIONS,
     top: Annotated[int, typer.Option(help="How many disjunctions to print.", metavar="N", min=1)] = 10,
-    time_limit: o.TimeLimit = 10,
-    gap: o.Gap = 1e-4,
-    seed: o.Seed = 0,
-    plain: o.Plain = False,
-    changes: o.Set = None,
-    solver: o.Solver = None,
-    solver_option: o.SolverOption = None,
-    jobs: o.Jobs = 1,
-    scheduler: o.Scheduler = None,
-    journal: o.Journal = None,
-    json: o.Json = None,
-    csv: o.Csv = None,
-    latex: o.Latex = None,
+    **given: object,
 ) -> None:
     """Measure each reformulation's relaxation, and show where to tighten."""
     from gdpnet.cli.commands import Job
 
-    raise typer.Exit(Job([target], methods, locals()).strength(top))
+    raise typer.Exit(Job([target], methods, given).strength(top))
 
 
 @app.command()
@@ -184,7 +128,7 @@ def explain(
     ] = None,
     method: o.Method = "bigm",
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX in place of text.")] = False,
-    time_limit: o.TimeLimit = 60,
+    time_limit: o.TimeLimit = defaults.TIME_LIMIT,
     changes: o.Set = None,
 ) -> None:
     """Print a disjunction, and the algebra that a method makes of it."""
@@ -199,7 +143,7 @@ def export(
     file: Annotated[Path, typer.Argument(help="It ends in .nl, .lp or .gms.", metavar="FILE")],
     method: o.Method = "bigm",
     plain: o.Plain = False,
-    time_limit: o.TimeLimit = 60,
+    time_limit: o.TimeLimit = defaults.TIME_LIMIT,
     changes: o.Set = None,
 ) -> None:
     """Write a reformulated model for another solver."""

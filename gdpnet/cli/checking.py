@@ -7,9 +7,9 @@ from typing import Any
 
 from gdpnet.cli.targets import parse_changes
 from gdpnet.errors import InputError
-from gdpnet.loading import load
-from gdpnet.saving import read_saved
-from gdpnet.verification import check
+from gdpnet.inputs.loading import load
+from gdpnet.outputs.saving import read_saved
+from gdpnet.solving.checking import check
 
 
 def check_file(source: str, path: Path, assignments: list[str] | None) -> int:
@@ -18,15 +18,17 @@ def check_file(source: str, path: Path, assignments: list[str] | None) -> int:
     for saved in _designs(path):
         changed = case.with_changes({**saved.get("changes", {}), **parse_changes(assignments)})
         try:
-            audit = check(changed, saved)
+            checklist = check(changed, saved)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         settings = "".join(f", {key}={value}" for key, value in changed.changes.items())
         label = f"{case.name}{settings}, by {saved.get('method', 'an unnamed method')}"
-        if audit.passed:
-            print(f"passed: {label}: {audit.checks} checks, largest violation {audit.max_violation:.1e}")
+        if checklist.passed:
+            print(
+                f"passed: {label}: {checklist.checks} checks, largest violation {checklist.max_violation:.1e}"
+            )
         else:
-            print(f"FAILED: {label}", *audit.failures, sep="\n  ")
+            print(f"FAILED: {label}", *checklist.failures, sep="\n  ")
             status = 1
     return status
 

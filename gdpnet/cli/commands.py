@@ -8,19 +8,19 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from gdpnet import api, lab
-from gdpnet.case import Case
-from gdpnet.changes import parse_value, parse_values, split_assignment
 from gdpnet.cli import display
 from gdpnet.cli.outputs import Outputs
 from gdpnet.cli.targets import parse_changes, resolve
 from gdpnet.errors import InputError
-from gdpnet.result import Result
-from gdpnet.solving import solve
+from gdpnet.inputs.changes import parse_value, parse_values, split_assignment
+from gdpnet.networks.common.case import Case
+from gdpnet.solving.result import Result
+from gdpnet.solving.solver import solve
+from gdpnet.studies.strength import strength
+from gdpnet.studies.study import study
 from transforms import Method
 from transforms.comparison import get_methods
-from transforms.run import Options
-from transforms.solvers.selection import Solvers
+from transforms.running.options import OPTIONS, Options
 
 
 class Job:
@@ -31,14 +31,13 @@ class Job:
 
     def __init__(self, targets: list[str], methods: str, given: Mapping[str, Any]) -> None:
         self.outputs = Outputs(**{item.name: given.get(item.name) for item in fields(Outputs)})
-        self.options = {key: given[key] for key in ("time_limit", "gap", "seed")}
+        self.options = {key: given[key] for key in OPTIONS if key in given}
         self.options |= {"strengthen": not given["plain"], **_solver_options(given)}
         self.running = {key: given[key] for key in ("jobs", "scheduler") if key in given}
         try:
             self.seeds = _seeds(given.get("seeds"), given["seed"])
             for seed in self.seeds:
-                Options(given["time_limit"], given["gap"], seed)
-            Solvers.chosen(self.options["solver"], self.options["solver_options"])
+                Options.among(self.options | {"seed": seed})
             self.methods: list[Method] = get_methods(methods)
         except ValueError as error:
             raise InputError(str(error)) from None
@@ -69,7 +68,7 @@ class Job:
         journal = self.outputs.journal_path()
         with display.progress_line() as progress:
             more |= {"vary": vary, "seeds": self.seeds, "journal": journal, "progress": progress}
-            groups = api.study(self.subjects, self.methods, **self.running, **self.options, **more)
+            groups = study(self.subjects, self.methods, **self.running, **self.options, **more)
         results = [result for group in groups for result in group]
         planned = len(self.subjects) * len(self.methods) * len(self.seeds)
         for values in (vary or {}).values():
@@ -91,7 +90,7 @@ class Job:
         with display.progress_line() as progress:
             options: dict[str, Any] = {"journal": self.outputs.journal, "progress": progress}
             options |= self.options | self.running
-            found = lab.strength(self.subjects[0], self.methods, **options)
+            found = strength(self.subjects[0], self.methods, **options)
         document = {name: json.loads(t.to_json(orient="records")) for name, t in found.tables().items()}
         self.outputs.write({"format": 1, **document}, found.methods)
         if self.outputs.leave_stdout_free:

@@ -13,10 +13,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from gdpnet.tables import number
+from gdpnet.units.numbers import number
 
 if TYPE_CHECKING:
-    from gdpnet.result import Result
+    from gdpnet.solving.result import Result
     from transforms import Progress
 
 _COLOURS = {"optimal": "green", "feasible": "cyan", "infeasible": "yellow", "error": "bold red"}

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from gdpnet import lab
 from gdpnet.cli import display
 from gdpnet.cli.targets import parse_changes, resolve
+from gdpnet.studies import lab
 
 
 def explain(

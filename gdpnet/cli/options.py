@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar, cast
 
 from typer import Argument, Option
+
+from transforms import defaults
 
 _TARGET = "A built-in case, a case file, or a Pyomo.GDP model as file.py:function or package.module:function."
 _METHODS = (
@@ -48,3 +53,55 @@ Csv = Annotated[
 Latex = Annotated[Path | None, Option(help="Write the table as LaTeX; - is standard output.", metavar="FILE")]
 Report = Annotated[Path | None, Option(help="Write a web page with the tables and drawings.", metavar="FILE")]
 Xlsx = Annotated[Path | None, Option(help="Write the tables as a workbook.", metavar="FILE")]
+
+
+COMPARED, REFORMULATIONS = ",".join(defaults.COMPARED), ",".join(defaults.REFORMULATIONS)
+
+Group = dict[str, tuple[object, object]]
+"""Options by name, each with its type and its default."""
+
+SOLVING: Group = {
+    "time_limit": (TimeLimit, defaults.TIME_LIMIT),
+    "gap": (Gap, defaults.GAP),
+    "seed": (Seed, defaults.SEED),
+    "plain": (Plain, False),
+    "changes": (Set, None),
+    "solver": (Solver, None),
+    "solver_option": (SolverOption, None),
+}
+SEEDS: Group = {"seeds": (Seeds, None)}
+RUNNING: Group = {"jobs": (Jobs, 1), "scheduler": (Scheduler, None), "journal": (Journal, None)}
+TABLES: Group = {"json": (Json, None), "csv": (Csv, None), "latex": (Latex, None)}
+DOCUMENTS: Group = {"report": (Report, None), "xlsx": (Xlsx, None)}
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+
+def takes(*groups: Group, **other_defaults: object) -> Callable[[Command], Command]:
+    """Give a command these options, which it gets as its `**given`."""
+
+    def extend(command: Command) -> Command:
+        signature = inspect.signature(command, eval_str=True)
+        *own, _ = signature.parameters.values()
+        shared = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=other_defaults.get(name, default),
+                annotation=kind,
+            )
+            for group in groups
+            for name, (kind, default) in group.items()
+        ]
+        parameters = [*own, *shared]
+
+        @functools.wraps(command)
+        def run(*args: object, **named: object) -> None:
+            given = dict(zip((p.name for p in parameters), args, strict=False)) | named
+            command(**{p.name: p.default for p in parameters if p.default is not p.empty} | given)
+
+        vars(run)["__signature__"] = signature.replace(parameters=parameters)
+        run.__annotations__ = {p.name: p.annotation for p in parameters}
+        return cast(Command, run)
+
+    return extend

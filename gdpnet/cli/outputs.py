@@ -12,11 +12,11 @@ from typing import Any
 
 import pandas as pd
 
-from gdpnet import saving, tables
-from gdpnet.api import labelled
 from gdpnet.errors import InputError
 from gdpnet.files import require_writable, write_bytes, write_text
-from gdpnet.result import Result
+from gdpnet.outputs import saving, tables
+from gdpnet.solving.result import Result
+from gdpnet.studies.study import labelled
 
 _STDOUT = Path("-")
 _IN_A_PAPER = (

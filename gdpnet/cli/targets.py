@@ -10,10 +10,10 @@ import runpy
 import sys
 from typing import Any
 
-from gdpnet.case import Case
-from gdpnet.changes import parse_value, split_assignment
 from gdpnet.errors import InputError, suggest
-from gdpnet.loading import load
+from gdpnet.inputs.changes import parse_value, split_assignment
+from gdpnet.inputs.loading import load
+from gdpnet.networks.common.case import Case
 
 _CODE = re.compile(r"(?P<home>.+\.py|[A-Za-z_][\w.]+):(?P<function>[A-Za-z_]\w*)")
 

@@ -18,9 +18,9 @@ import pytest
 from pyomo.gdp import Disjunct, Disjunction
 
 import transforms
-from transforms import worker
-from transforms.convexity import is_convex
-from transforms.problem import Problem
+from transforms.model.convexity import is_convex
+from transforms.model.problem import Problem
+from transforms.running import worker
 from transforms.solvers import highs, local, scip
 from transforms.solvers.outcome import Outcome
 
@@ -63,7 +63,7 @@ def test_the_check_sees_each_kind_of_violation():
         model = battery.logical()
         transforms.solve(model, "bigm")
         spoil(model)
-        verdict = transforms.verify(model)
+        verdict = transforms.check_values(model)
         assert (verdict.passed, verdict.where) == (False, where)
 
 

@@ -11,8 +11,8 @@ from pyomo.contrib.gdpopt.loa import GDP_LOA_Solver
 
 import gdpnet
 import transforms
-from transforms.problem import Problem
-from transforms.scaling import rescaled
+from transforms.model.problem import Problem
+from transforms.rewriting.scaling import rescaled
 
 METHODS = [*transforms.METHODS, "tighten+enumerate", "tighten+hull", "basic-steps+bigm"]
 
@@ -31,7 +31,7 @@ def test_the_default_proves_it_and_no_method_is_wrong(name):
     model = build()
     result = transforms.solve(model, time_limit=20)
     assert result.status == "optimal", result
-    assert transforms.verify(model).passed
+    assert transforms.check_values(model).passed
     assert_true(result, answer)
     for method in METHODS:
         assert_true(transforms.solve(build(), method, time_limit=2 if method == "search" else 20), answer)

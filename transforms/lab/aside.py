@@ -6,17 +6,18 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from transforms.board import Board
+from transforms.components import Block
 from transforms.errors import Infeasible, Unsupported
-from transforms.problem import Problem
-from transforms.run import Options
+from transforms.model.problem import Problem
+from transforms.running.board import Board
+from transforms.running.options import Options
+from transforms.running.worker import Worker, context
 from transforms.solving import require_model
-from transforms.worker import Worker, context
 
 T = TypeVar("T")
 
 
-def read(model: Any) -> Problem:
+def read(model: Block) -> Problem:
     require_model(model)
     return Problem(model)
 

@@ -6,12 +6,13 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from transforms.components import Block
 from transforms.lab.aside import compute, read
 from transforms.methods import BigM
-from transforms.problem import Problem
+from transforms.model.problem import Problem
 
 
-def m_values(model: Any, time_limit: float = 60.0) -> list[dict[str, Any]]:
+def m_values(model: Block, time_limit: float = 60.0) -> list[dict[str, Any]]:
     """A row for each side of each constraint in a disjunct: how far it is relaxed when that is not chosen."""
     return compute(read(model), _read_back, time_limit)
 

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
 
-from transforms.derived import Derived
+from transforms.algebra.program import Choice, Row
+from transforms.components import Block, Component
 from transforms.errors import Infeasible
-from transforms.lab import printing
 from transforms.lab.aside import compute, read
 from transforms.lab.isolation import inside, isolated, outermost
-from transforms.lab.naming import Name, derived_names, find_choice, names
-from transforms.lab.printing import Bracket, Clause, Complement, Relation, Statement, Term
+from transforms.lab.text import printing
+from transforms.lab.text.naming import Name, derived_names, find_choice, names
+from transforms.lab.text.printing import Bracket, Clause, Complement, Relation, Statement, Term
 from transforms.methods import MPEC, LogicBased, Method, Search, get_method
 from transforms.methods.mpec import sides_of
-from transforms.problem import Choice, Problem
-from transforms.program import Row
+from transforms.model.problem import Problem
+from transforms.rewriting.derived import Derived
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +54,7 @@ class Explanation:
 
 
 def explain(
-    model: Any, disjunction: Any = None, method: str | Method = "bigm", *, time_limit: float = 60.0
+    model: Block, disjunction: Component = None, method: str | Method = "bigm", *, time_limit: float = 60.0
 ) -> Explanation:
     """The disjunction is a component or its name. The algebra is read from the transformed model."""
     problem, chosen = read(model), get_method(method)

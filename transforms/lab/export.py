@@ -9,18 +9,19 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from transforms.algebra import Form
+from transforms.algebra.forms import Form
+from transforms.algebra.program import Program, Row
+from transforms.components import Block
 from transforms.errors import Unsupported
 from transforms.lab.aside import compute, read
-from transforms.lab.naming import derived_names
+from transforms.lab.text.naming import derived_names
 from transforms.methods import Method, get_method
-from transforms.problem import Problem
-from transforms.program import Program, Row
+from transforms.model.problem import Problem
 
 FORMATS = (".nl", ".lp", ".gms")
 
 
-def reformulate(model: Any, method: str | Method = "bigm", *, time_limit: float = 60.0) -> Any:
+def reformulate(model: Block, method: str | Method = "bigm", *, time_limit: float = 60.0) -> Any:
     """A new model with no disjunctions and the same objective. Variables are named after the originals."""
     problem, chosen = read(model), get_method(method)
     program, names = compute(problem, lambda p, end: _algebra(p, chosen, end), time_limit)
@@ -40,7 +41,7 @@ def reformulate(model: Any, method: str | Method = "bigm", *, time_limit: float 
     return plain
 
 
-def model_text(model: Any, suffix: str, method: str | Method = "bigm", *, time_limit: float = 60.0) -> str:
+def model_text(model: Block, suffix: str, method: str | Method = "bigm", *, time_limit: float = 60.0) -> str:
     """The content of a .nl, .lp or .gms file."""
     if suffix.lower() not in FORMATS:
         raise ValueError(f"a model is written as {', '.join(FORMATS)}, not as '{suffix}'")

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from transforms.bounds import complete_bounds
-from transforms.problem import Choice, Problem
-from transforms.program import GLOBAL
-from transforms.standard import StandardForm
+from transforms.algebra.program import GLOBAL, Choice
+from transforms.model.problem import Problem
+from transforms.rewriting.bounds import complete_bounds
+from transforms.rewriting.standard import StandardForm
 
 
 def outermost(problem: Problem, choice: Choice) -> Choice:

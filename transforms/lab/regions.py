@@ -8,15 +8,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from transforms.algebra import Form
-from transforms.convexity import is_convex
+from transforms.algebra.forms import Form
+from transforms.algebra.program import Program
+from transforms.components import Block, Component, Variable
 from transforms.errors import Infeasible, Unsupported
 from transforms.lab.aside import compute, read
 from transforms.lab.isolation import isolated
-from transforms.lab.naming import find_choice, find_column
+from transforms.lab.text.naming import find_choice, find_column
 from transforms.methods import Method, get_method
-from transforms.problem import Problem
-from transforms.program import Program
+from transforms.model.convexity import is_convex
+from transforms.model.problem import Problem
 from transforms.solvers import highs, scip
 
 Polygon = list[tuple[float, float]]
@@ -36,10 +37,10 @@ class Regions:
 
 
 def regions(
-    model: Any,
-    disjunction: Any,
-    x: Any,
-    y: Any,
+    model: Block,
+    disjunction: Component,
+    x: Variable,
+    y: Variable,
     methods: Sequence[str | Method] = ("bigm", "hull"),
     *,
     time_limit: float = 120.0,

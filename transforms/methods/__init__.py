@@ -2,49 +2,28 @@
 
 from __future__ import annotations
 
+from abc import ABCMeta as _Abstract
+from typing import TYPE_CHECKING
+
+from transforms.methods.algebraic.bigm import BigM
+from transforms.methods.algebraic.binary_multiplication import BinaryMultiplication
+from transforms.methods.algebraic.cutting_plane import CuttingPlane
+from transforms.methods.algebraic.hull import ExactHull, Hull
+from transforms.methods.algebraic.mbigm import MultipleBigM
+from transforms.methods.algebraic.psplit import PSplit
+from transforms.methods.algebraic.reformulation import Reformulation
 from transforms.methods.auto import Auto
 from transforms.methods.base import Method
-from transforms.methods.bigm import BigM
-from transforms.methods.binary_multiplication import BinaryMultiplication
-from transforms.methods.cutting_plane import CuttingPlane
-from transforms.methods.enumerate import Enumerate
-from transforms.methods.gdpopt import LogicBased
-from transforms.methods.hull import ExactHull, Hull
-from transforms.methods.lbb import LBB
-from transforms.methods.ldsda import LDSDA
-from transforms.methods.loa import GLOA, LOA
-from transforms.methods.mbigm import MultipleBigM
+from transforms.methods.logic_based.enumerate import Enumerate
+from transforms.methods.logic_based.gdpopt import LogicBased
+from transforms.methods.logic_based.lbb import LBB
+from transforms.methods.logic_based.ldsda import LDSDA
+from transforms.methods.logic_based.loa import GLOA, LOA
+from transforms.methods.logic_based.ric import RIC
 from transforms.methods.mpec import MPEC
 from transforms.methods.prepared import Prepared
-from transforms.methods.psplit import PSplit
-from transforms.methods.reformulation import Reformulation
-from transforms.methods.ric import RIC
 from transforms.methods.search import Search
-from transforms.steps import STEPS
-
-__all__ = [
-    "GLOA",
-    "LBB",
-    "LDSDA",
-    "LOA",
-    "METHODS",
-    "MPEC",
-    "RIC",
-    "Auto",
-    "BigM",
-    "BinaryMultiplication",
-    "CuttingPlane",
-    "Enumerate",
-    "ExactHull",
-    "Hull",
-    "LogicBased",
-    "Method",
-    "MultipleBigM",
-    "PSplit",
-    "Prepared",
-    "Reformulation",
-    "Search",
-]
+from transforms.rewriting.steps import STEPS, BasicSteps, Step, Tighten
 
 METHODS: dict[str, type[Method]] = {
     method.name: method
@@ -68,3 +47,11 @@ def get_method(method: str | Method) -> Method:
         if step not in STEPS:
             raise ValueError(f"unknown step '{step}' in {method!r}: choose from {', '.join(STEPS)}")
     return Prepared([STEPS[step]() for step in steps], METHODS[name]()) if steps else METHODS[name]()
+
+
+if not TYPE_CHECKING:  # which takes every name here as public by itself
+    __all__ = [
+        "METHODS",
+        "get_method",
+        *(name for name, x in dict(vars()).items() if isinstance(x, _Abstract)),
+    ]

@@ -6,17 +6,17 @@ import contextlib
 from dataclasses import dataclass
 
 from transforms.errors import Unsupported
-from transforms.hints import hints_of
-from transforms.methods.bigm import BigM
+from transforms.methods.algebraic.bigm import BigM
+from transforms.methods.algebraic.hull import Hull
+from transforms.methods.algebraic.reformulation import Reformulated, Reformulation
 from transforms.methods.branch_and_check import BranchAndCheck
-from transforms.methods.hull import Hull
-from transforms.methods.reformulation import Reformulated, Reformulation
-from transforms.result import relative_gap
-from transforms.run import Run
-from transforms.safeguard import prove_by_pieces
+from transforms.model.hints import hints_of
+from transforms.rewriting.standard import StandardForm
+from transforms.running.result import relative_gap
+from transforms.running.run import Run
+from transforms.running.safeguard import prove_by_pieces
+from transforms.running.worker import Task
 from transforms.search.annealing import Annealing
-from transforms.standard import StandardForm
-from transforms.worker import Task
 
 _WIDE_GAP = 0.15
 _HELP_SECONDS = 8.0

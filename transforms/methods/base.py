@@ -6,11 +6,11 @@ import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from transforms.derived import Derived
 from transforms.errors import Unsupported
-from transforms.problem import Problem
-from transforms.run import Run
-from transforms.worker import Task
+from transforms.model.problem import Problem
+from transforms.rewriting.derived import Derived
+from transforms.running.run import Run
+from transforms.running.worker import Task
 
 
 class Method(ABC):

@@ -11,17 +11,17 @@ import math
 import time
 from collections.abc import Callable
 
-from transforms.algebra import Form
+from transforms.algebra.forms import Form
+from transforms.algebra.program import Point, Row
 from transforms.errors import Infeasible, Unbounded
-from transforms.hints import hints_of
-from transforms.methods.reformulation import Reformulated, Reformulation
-from transforms.outline import outline, skeleton
-from transforms.program import Point, Row
-from transforms.result import relative_gap
-from transforms.run import Run
+from transforms.methods.algebraic.reformulation import Reformulated, Reformulation
+from transforms.model.hints import hints_of
+from transforms.rewriting.outline import outline, skeleton
+from transforms.running.result import relative_gap
+from transforms.running.run import Run
+from transforms.running.worker import Task
 from transforms.search.neighbourhood import Neighbourhoods
 from transforms.solvers.outcome import Outcome
-from transforms.worker import Task
 
 _FIRST_TRY = 3.0
 """Seconds for a structure, and for the whole proof, before it is put off."""

@@ -11,12 +11,12 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.mpec import Complementarity, complements
 
-from transforms.algebra import Form
+from transforms.algebra.forms import Form
+from transforms.algebra.program import GLOBAL, Choice, Point, Program, Row
 from transforms.errors import Infeasible, Unsupported
 from transforms.methods.base import Method
-from transforms.problem import Choice, Problem
-from transforms.program import GLOBAL, Point, Program, Row
-from transforms.run import Run
+from transforms.model.problem import Problem
+from transforms.running.run import Run
 from transforms.solvers import local
 
 Sides = tuple[list[Form], list[Form]]

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from transforms.bounds import complete_bounds
-from transforms.derived import Derived
+from transforms.algebra.program import Point
 from transforms.methods.base import Method
-from transforms.problem import Problem
-from transforms.program import Point
-from transforms.run import Run
-from transforms.standard import StandardForm
-from transforms.steps import Step
-from transforms.worker import Task
+from transforms.model.problem import Problem
+from transforms.rewriting.bounds import complete_bounds
+from transforms.rewriting.derived import Derived
+from transforms.rewriting.standard import StandardForm
+from transforms.rewriting.steps import Step
+from transforms.running.run import Run
+from transforms.running.worker import Task
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from transforms.methods.base import Method
-from transforms.run import Run
+from transforms.running.run import Run
 from transforms.search.annealing import Annealing
 
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from random import Random
 
 from transforms.errors import Unsupported
-from transforms.hints import Move
-from transforms.run import Run
+from transforms.model.hints import Move
+from transforms.running.run import Run
 from transforms.search.evaluation import Design, Evaluator
 from transforms.search.moves import Mover, Moves, Proposal
 

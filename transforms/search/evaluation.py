@@ -7,10 +7,10 @@ from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
+from transforms.algebra.program import Point, Row
+from transforms.checking.polish import is_sharp
 from transforms.errors import Infeasible, Unbounded
-from transforms.polish import is_sharp
-from transforms.program import Point, Row
-from transforms.run import Run
+from transforms.running.run import Run
 from transforms.search.moves import Proposal
 from transforms.search.neighbourhood import Neighbourhoods
 from transforms.solvers import highs, local, scip

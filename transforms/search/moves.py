@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Mapping
 from random import Random
 from typing import NamedTuple
 
-from transforms.hints import Move, hints_of
-from transforms.problem import Problem
+from transforms.model.hints import Move, hints_of
+from transforms.model.problem import Problem
 
 
 class Proposal(NamedTuple):

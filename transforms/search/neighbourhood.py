@@ -6,10 +6,10 @@ import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
-from transforms.algebra import Form
+from transforms.algebra.forms import Form
+from transforms.algebra.program import GLOBAL, Program, Row
 from transforms.errors import Infeasible
-from transforms.problem import Problem
-from transforms.program import GLOBAL, Program, Row
+from transforms.model.problem import Problem
 
 
 class Neighbourhoods:

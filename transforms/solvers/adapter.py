@@ -8,7 +8,8 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 
-from transforms.problem import Problem
+from transforms.components import Block
+from transforms.model.problem import Problem
 from transforms.solvers.outcome import Outcome
 
 
@@ -28,7 +29,7 @@ class _Solver:
     def available(self, exception_flag: bool = False) -> bool:
         return True
 
-    def solve(self, model: Any, **_: Any) -> SolverResults:
+    def solve(self, model: Block, **_: Any) -> SolverResults:
         problem = Problem(model)
         outcome = self.function(problem)
         results = SolverResults()

@@ -7,8 +7,8 @@ import math
 from collections.abc import Callable
 from typing import Concatenate, ParamSpec
 
-from transforms.hazards import unsafe_row
-from transforms.program import Program
+from transforms.algebra.hazards import unsafe_row
+from transforms.algebra.program import Program
 from transforms.solvers.outcome import Outcome
 
 P = ParamSpec("P")

@@ -11,9 +11,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from transforms.algebra import Form
+from transforms.algebra.forms import Form
+from transforms.algebra.program import Program
 from transforms.errors import Infeasible
-from transforms.program import Program
 from transforms.solvers.guard import guarded
 from transforms.solvers.outcome import Outcome
 

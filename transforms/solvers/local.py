@@ -9,10 +9,10 @@ from typing import Any
 
 import pounce
 
-from transforms.aggregation import aggregate
+from transforms.algebra.program import Program
 from transforms.errors import Infeasible
-from transforms.program import Program
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.preparing.aggregation import aggregate
 
 _CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
 _INFINITY = 1e20

@@ -12,12 +12,12 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
 
-from transforms.algebra import Form
+from transforms.algebra.forms import Form
+from transforms.algebra.program import Program
 from transforms.errors import Infeasible, Unsupported
-from transforms.program import Program
 from transforms.solvers.guard import guarded
-from transforms.solvers.lowering import Lowered
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.preparing.lowering import Lowered
 
 _GLOBAL = ("scip", "baron", "couenne", "gurobi", "maingo", "antigone")
 _GLOBAL_IF_LINEAR = (*_GLOBAL, "highs", "cplex", "xpress", "cbc", "glpk", "mosek", "copt")

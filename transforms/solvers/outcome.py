@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from transforms.program import Point, Row
+from transforms.algebra.program import Point, Row
 
 
 @dataclass

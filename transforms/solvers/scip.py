@@ -12,12 +12,12 @@ import pyscipopt
 from pyomo.common.tee import capture_output
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 
-from transforms.algebra import Form
+from transforms.algebra.forms import Form
+from transforms.algebra.program import Point, Program, Row
 from transforms.errors import Infeasible
-from transforms.program import Point, Program, Row
 from transforms.solvers.guard import guarded
-from transforms.solvers.lowering import Lowered
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.preparing.lowering import Lowered
 
 _FINISHED = ("optimal", "gaplimit")
 _TICK = 0.1

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from transforms.algebra.program import Program
 from transforms.errors import Unsupported
-from transforms.program import Program
 from transforms.solvers import highs, local, named, scip
 from transforms.solvers.outcome import Outcome
 
@@ -15,6 +15,8 @@ DEFAULTS = {"minlp": "scip", "mip": "highs", "nlp": "pounce"}
 _OWN = {"minlp": ("scip", "highs"), "mip": ("highs", "scip"), "nlp": ("pounce",)}
 _VALIDATORS = {"scip": scip.validate, "highs": highs.validate}
 
+Settings = Mapping[str, Any]
+"""A solver's own options."""
 Names = str | Mapping[str, str] | None
 
 
@@ -23,10 +25,10 @@ class Solvers:
     """`minlp` takes reformulations and global subproblems, `mip` linear masters, and `nlp` local solves."""
 
     names: Mapping[str, str] = field(default_factory=DEFAULTS.copy)
-    settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    settings: Mapping[str, Settings] = field(default_factory=dict)
 
     @classmethod
-    def chosen(cls, solver: Names = None, options: Mapping[str, Any] | None = None) -> Solvers:
+    def chosen(cls, solver: Names = None, options: Settings | None = None) -> Solvers:
         """A bare name or option is that of `minlp`. Another role's option is written `mip:presolve`."""
         given = {"minlp": solver} if isinstance(solver, str) else dict(solver or {})
         settings: dict[str, dict[str, Any]] = {}

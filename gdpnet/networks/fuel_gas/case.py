@@ -7,9 +7,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gdpnet.case import Case
-from gdpnet.grid import GridSize
-from gdpnet.schema import (
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.common.grid import GridSize
+from gdpnet.networks.common.schema import (
     Content,
     Fault,
     Fraction,
@@ -27,7 +27,7 @@ from gdpnet.schema import (
     repeated_names,
     unknown_names,
 )
-from gdpnet.units import Measure, Quantity
+from gdpnet.units.quantities import Measure, Quantity
 
 Flow = Annotated[float, Field(ge=0), Measure("flow")]
 Price = Annotated[float, Measure("price")]

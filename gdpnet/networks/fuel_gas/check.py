@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from gdpnet.audit import Audit, Tables
+from gdpnet.networks.common.checklist import Checklist, Tables
 from gdpnet.networks.fuel_gas.case import FuelGasCase, Sink
 
 _R = 8.314462618
@@ -14,8 +14,8 @@ _R = 8.314462618
 Row = Mapping[str, Any]
 
 
-def check(case: FuelGasCase, tables: Tables, audit: Audit) -> tuple[dict[str, float], float]:
-    plant = _Plant(case, tables, audit)
+def check(case: FuelGasCase, tables: Tables, checklist: Checklist) -> tuple[dict[str, float], float]:
+    plant = _Plant(case, tables, checklist)
     plant.check_routes()
     for header in tables["headers"]:
         plant.check_material(header)
@@ -30,8 +30,8 @@ def check(case: FuelGasCase, tables: Tables, audit: Audit) -> tuple[dict[str, fl
 class _Plant:
     """Gas may recycle, so each header's stated condition is tested against the balances around it."""
 
-    def __init__(self, case: FuelGasCase, tables: Tables, audit: Audit) -> None:
-        self.case, self.tables, self.audit = case, tables, audit
+    def __init__(self, case: FuelGasCase, tables: Tables, checklist: Checklist) -> None:
+        self.case, self.tables, self.checklist = case, tables, checklist
         self.headers = {row["name"]: row for row in tables["headers"]}
         self.sources = {source.name: source for source in case.sources}
         self.machines = {(row["from"], row["to"]): row for row in tables["machines"]}
@@ -69,17 +69,17 @@ class _Plant:
         return self.headers[sink.name]["delivered"] if sink.name in self.headers else 0.0
 
     def check_routes(self) -> None:
-        case, audit = self.case, self.audit
+        case, checklist = self.case, self.checklist
         pools, sinks = ({item.name: item for item in table} for table in (case.pools, case.sinks))
         place = {row["header"]: (row["row"], row["column"]) for row in self.tables["blocks"] if row["header"]}
-        audit.require(
+        checklist.require(
             len(set(place.values())) == len(self.tables["headers"]), "each header needs its own block"
         )
         free = [name for name in self.headers if name not in pools and name not in sinks]
-        audit.require(not free or (case.grid and not pools), f"the case has no pool or sink {free}")
+        checklist.require(not free or (case.grid and not pools), f"the case has no pool or sink {free}")
         for row, column in place.values() if case.grid else ():
             inside = case.grid and 1 <= row <= case.grid.rows and 1 <= column <= case.grid.columns
-            audit.require(inside, f"block {row}, {column} lies outside the grid")
+            checklist.require(inside, f"block {row}, {column} lies outside the grid")
         for pipe in self.tables["flows"]:
             origin, end = pipe["from"], pipe["to"]
             allowed = getattr(pools.get(end) or sinks.get(end), "inlets", None)
@@ -87,44 +87,46 @@ class _Plant:
                 allowed = [*pools, *(self.sources if end in pools else sinks)]
             elif allowed is None:
                 allowed = [*self.sources, *(self.headers if case.grid else ())]
-            audit.require(origin in allowed and end in self.headers, f"{origin} may not feed {end}")
-            audit.within(f"the flow from {origin} to {end}", pipe["flow"], low=0.0, scale=self.scale)
+            checklist.require(origin in allowed and end in self.headers, f"{origin} may not feed {end}")
+            checklist.within(f"the flow from {origin} to {end}", pipe["flow"], low=0.0, scale=self.scale)
             if origin not in self.sources and case.grid and not case.grid.jump_flows:
-                audit.require(
+                checklist.require(
                     math.dist(place[origin], place[end]) == 1, f"{origin} and {end} are no neighbours"
                 )
         for source in case.sources:
             most = source.max_flow * source.max_use
-            audit.within(f"the use of {source.name}", self.sent(source.name), high=most, scale=self.scale)
+            checklist.within(f"the use of {source.name}", self.sent(source.name), high=most, scale=self.scale)
         flare = {
             s.name: {"used": self.sent(s.name), "flow": s.max_flow - self.sent(s.name)} for s in case.sources
         }
-        audit.table("flare", self.tables["flare"], flare, scale=self.scale)
+        checklist.table("flare", self.tables["flare"], flare, scale=self.scale)
         pipes = {(row["from"], row["to"]) for row in self.tables["flows"]}
-        audit.require(self.machines.keys() <= pipes, "a machine stands on no pipe")
+        checklist.require(self.machines.keys() <= pipes, "a machine stands on no pipe")
 
     def check_material(self, header: Row) -> None:
-        audit, name, flow = self.audit, header["name"], header["flow"]
-        audit.equal(f"the flow into {name}", sum(row["flow"] for row in self.inlets(name)), flow, self.scale)
-        audit.equal(f"the flow out of {name}", self.sent(name) + header["delivered"], flow, self.scale)
+        checklist, name, flow = self.checklist, header["name"], header["flow"]
+        checklist.equal(
+            f"the flow into {name}", sum(row["flow"] for row in self.inlets(name)), flow, self.scale
+        )
+        checklist.equal(f"the flow out of {name}", self.sent(name) + header["delivered"], flow, self.scale)
         if all(sink.name != name for sink in self.case.sinks):
-            audit.equal(f"what pool {name} delivers", header["delivered"], 0.0, self.scale)
+            checklist.equal(f"what pool {name} delivers", header["delivered"], 0.0, self.scale)
             most = next((pool.max_flow for pool in self.case.pools if pool.name == name), None)
-            audit.within(f"the flow of pool {name}", flow, high=most, scale=self.scale)
+            checklist.within(f"the flow of pool {name}", flow, high=most, scale=self.scale)
         for k, level in self.gas[name].items():
             entering = sum(row["flow"] * self.gas[row["from"]][k] for row in self.inlets(name))
             size = max(abs(self.gas[source][k]) for source in self.sources) or 1.0
-            audit.equal(f"the flow of {k} out of {name}", flow * level, entering, self.scale * size)
+            checklist.equal(f"the flow of {k} out of {name}", flow * level, entering, self.scale * size)
         stated = {f"quality_{q}": self.quality(name, q) for q in self.case.qualities}
         stated |= {k: getattr(self, k)(name) for k in ("heating_value", "wobbe_index") if k in header}
         for column, level in stated.items():
-            audit.equal(f"the {column} of {name}", header[column], level)
+            checklist.equal(f"the {column} of {name}", header[column], level)
 
     def check_energy(self, header: Row) -> None:
-        case, audit, name = self.case, self.audit, header["name"]
-        audit.within(f"the temperature of {name}", header["temperature"], *case.temperature_range())
-        audit.within(f"the pressure of {name}", header["pressure"], *case.pressure_range())
-        audit.within(f"the least duty of {name}", min(header["heating"], header["cooling"]), low=0.0)
+        case, checklist, name = self.case, self.checklist, header["name"]
+        checklist.within(f"the temperature of {name}", header["temperature"], *case.temperature_range())
+        checklist.within(f"the pressure of {name}", header["pressure"], *case.pressure_range())
+        checklist.within(f"the least duty of {name}", min(header["heating"], header["cooling"]), low=0.0)
         entering = header["heating"] - header["cooling"]
         for pipe in self.inlets(name):
             source = self.sources.get(pipe["from"])
@@ -139,24 +141,26 @@ class _Plant:
             )
             if machine:
                 power = machine["power"] * {"compressor": 1, "expander": -1}[machine["type"]]
-                audit.equal(f"the work of {what}", power, work, self.scale * _R * state["temperature"])
-                audit.equal(f"the inlet pressure of {what}", machine["inlet_pressure"], state["pressure"])
-                audit.equal(f"the outlet pressure of {what}", machine["outlet_pressure"], header["pressure"])
+                checklist.equal(f"the work of {what}", power, work, self.scale * _R * state["temperature"])
+                checklist.equal(f"the inlet pressure of {what}", machine["inlet_pressure"], state["pressure"])
+                checklist.equal(
+                    f"the outlet pressure of {what}", machine["outlet_pressure"], header["pressure"]
+                )
             else:
-                audit.equal(f"without {what}, the pressure ratio", ratio, 1.0)
+                checklist.equal(f"without {what}, the pressure ratio", ratio, 1.0)
             capacity = self.mean(pipe["from"], lambda c: c.heat_capacity)
             entering += pipe["flow"] * capacity * state["temperature"] + work
         heat = self.mean(name, lambda c: c.heat_capacity) * header["temperature"]
-        audit.equal(
+        checklist.equal(
             f"the enthalpy leaving {name}", header["flow"] * heat, entering, self.scale * abs(heat) + 1e-9
         )
 
     def check_sink(self, sink: Sink) -> None:
-        audit, name, flow = self.audit, sink.name, self.delivered(sink)
+        checklist, name, flow = self.checklist, sink.name, self.delivered(sink)
         least, most = sink.flow or (0.0, None)
-        audit.within(f"the flow to {name}", flow, least, most, self.scale)
+        checklist.within(f"the flow to {name}", flow, least, most, self.scale)
         if sink.energy_demand:
-            audit.within(
+            checklist.within(
                 f"the energy to {name}", flow and flow * self.heating_value(name), *sink.energy_demand
             )
         if not flow:
@@ -165,12 +169,14 @@ class _Plant:
         # A trickle is held to its limits in proportion to its flow, as the model holds it.
         scale = max(1.0, self.scale / flow)
         for component, limits in sink.composition.items():
-            audit.within(f"the share of {component} in {name}", gas[f"x_{component}"], *limits, scale=scale)
+            checklist.within(
+                f"the share of {component} in {name}", gas[f"x_{component}"], *limits, scale=scale
+            )
         for quality, limits in sink.quality.items():
-            audit.within(f"{quality} in {name}", self.quality(name, quality), *limits, scale=scale)
+            checklist.within(f"{quality} in {name}", self.quality(name, quality), *limits, scale=scale)
         for component, others in sink.min_ratio.items():
             least = sum(ratio * gas[f"x_{other}"] for other, ratio in others.items())
-            audit.within(
+            checklist.within(
                 f"by its ratio, the share of {component} in {name}", gas[f"x_{component}"], least, scale=scale
             )
         for column in ("heating_value", "wobbe_index", "temperature", "pressure"):
@@ -178,14 +184,14 @@ class _Plant:
                 level = (
                     header[column] if column in ("temperature", "pressure") else getattr(self, column)(name)
                 )
-                audit.within(f"the {column} of {name}", level, *getattr(sink, column))
+                checklist.within(f"the {column} of {name}", level, *getattr(sink, column))
         for dew_point, fahrenheit in (
             (sink.moisture_dew_point, lambda bar: 0.0515 * bar - 312),
             (sink.hydrocarbon_dew_point, lambda bar: 2.33e-4 * bar * bar - 0.028 * bar - 305),
         ):
             if dew_point:
                 least = dew_point + fahrenheit(header["pressure"]) / 1.8
-                audit.within(
+                checklist.within(
                     f"against its dew point, the temperature of {name}", header["temperature"], least
                 )
 

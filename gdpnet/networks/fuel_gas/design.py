@@ -6,18 +6,19 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gdpnet.design import Design, table
-from gdpnet.grid import Cell
-from gdpnet.networks.fuel_gas import blending
+from gdpnet.networks.common.design import Design, table
+from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.fuel_gas.case import FuelGasCase
 from gdpnet.networks.fuel_gas.model import has_role
-from gdpnet.networks.fuel_gas.streams import key
+from gdpnet.networks.fuel_gas.parts import blending
+from gdpnet.networks.fuel_gas.parts.streams import key
+from transforms.components import Block, Variable
 
 _TRACE = 1e-8
 """Less than this share of a variable's range is solver noise. It is cleared from the model too."""
 
 
-def design(case: FuelGasCase, model: Any) -> Design:
+def design(case: FuelGasCase, model: Block) -> Design:
     layout = model.layout
     roles = {
         c: next(r for r in layout.roles[c] if has_role(model, c, r).indicator_var.value) for c in layout.roles
@@ -60,13 +61,13 @@ def design(case: FuelGasCase, model: Any) -> Design:
     )
 
 
-def _amount(variable: Any) -> float:
+def _amount(variable: Variable) -> float:
     if variable.value <= _TRACE * variable.ub and not variable.fixed:
         variable.set_value(0.0, skip_validation=True)
     return variable.value
 
 
-def _header(case: FuelGasCase, model: Any, cell: Cell, name: str) -> dict[str, Any]:
+def _header(case: FuelGasCase, model: Block, cell: Cell, name: str) -> dict[str, Any]:
     here = model.block[str(cell)]
     content = {k: level.value for k, level in here.content.items()}
     row = {"name": name, "type": "sink" if name in model.sink else "pool", "flow": here.throughput.value}

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from gdpnet.design import Design
-from gdpnet.drawing.blocks import block_grid
-from gdpnet.drawing.network import FEED, PRODUCT, UNIT, Edge, network
-from gdpnet.drawing.panel import Panel, amount
+from gdpnet.networks.common.design import Design
+from gdpnet.networks.common.drawing.blocks import block_grid
+from gdpnet.networks.common.drawing.network import FEED, PRODUCT, UNIT, Edge, network
+from gdpnet.networks.common.drawing.panel import Panel, amount
 
 
 def _flowsheet(design: Design) -> Panel | None:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
-from gdpnet.grid import Pair
+from gdpnet.networks.common.grid import Pair
 from gdpnet.networks.fuel_gas.case import FuelGasCase
 from gdpnet.networks.fuel_gas.model import has_role
-from gdpnet.networks.fuel_gas.streams import key
+from gdpnet.networks.fuel_gas.parts.streams import key
 from transforms import Hints
+from transforms.components import Block, Expression
 
 
-def hints(case: FuelGasCase, model: Any) -> Hints:
+def hints(case: FuelGasCase, model: Block) -> Hints:
     """Simple networks come first: one pool to a sink, or none, and then no flow among pools or sinks."""
     layout = model.layout
     sinks, pools = [sink.name for sink in case.sinks], [pool.name for pool in case.pools]
@@ -20,7 +20,7 @@ def hints(case: FuelGasCase, model: Any) -> Hints:
     place = dict(zip([*sinks, *pools] if case.grid else [*pools, *sinks], cells, strict=False))
     placed = [has_role(model, cell, name) for name, cell in place.items()]
 
-    def only(keep: Callable[[Pair], bool]) -> list[Any]:
+    def only(keep: Callable[[Pair], bool]) -> list[Expression]:
         return placed + [model.boundary[key(pair)].restricted for pair in layout.pairs if not keep(pair)]
 
     served = [place[name] for name in sinks]
@@ -40,7 +40,7 @@ def hints(case: FuelGasCase, model: Any) -> Hints:
     )
 
 
-def _feeds_at(model: Any, pressure: float) -> list[Any]:
+def _feeds_at(model: Block, pressure: float) -> list[Expression]:
     """The feeds' machines if every block is at this pressure or a little below."""
     feeds = ((source, model.feed[source.name, str(block)]) for source, block in model.layout.feeds)
     return [feed.compressor if source.pressure < pressure else feed.expander for source, feed in feeds]

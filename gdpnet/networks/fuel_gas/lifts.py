@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from gdpnet.conflicts import Lifts
+from gdpnet.networks.common.case import Lifts
 from gdpnet.networks.fuel_gas.case import FuelGasCase
+from transforms.components import Expression
 
 
 def lifts(case: FuelGasCase) -> Lifts:
@@ -16,7 +17,9 @@ def lifts(case: FuelGasCase) -> Lifts:
                 loose |= {f"sinks.{sink.name}.{key}.{name}": None for name in limit}
             elif limit and key not in ("name", "price", "energy_revenue"):
                 loose[f"sinks.{sink.name}.{key}"] = None
-    plenty: Any = 100 * (sum(s.max_flow for s in case.sources) + sum((s.flow or (0,))[0] for s in case.sinks))
+    plenty: Expression = 100 * (
+        sum(s.max_flow for s in case.sources) + sum((s.flow or (0,))[0] for s in case.sinks)
+    )
     for source in case.sources:
         loose[f"sources.{source.name}.max_flow"] = (
             plenty if case.unitless else f"{plenty} {case.unit('flow')}"

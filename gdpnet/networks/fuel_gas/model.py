@@ -8,19 +8,20 @@ from typing import Any
 import pyomo.environ as pyo
 
 from disjunctions import boundary, product
-from gdpnet.grid import Cell, Pair
-from gdpnet.networks.fuel_gas import blending, energy
+from gdpnet.networks.common.grid import Cell, Pair
 from gdpnet.networks.fuel_gas.case import FuelGasCase
-from gdpnet.networks.fuel_gas.layout import Layout, Role
-from gdpnet.networks.fuel_gas.streams import feeds_into, key, links_into, outlets
+from gdpnet.networks.fuel_gas.parts import blending, energy
+from gdpnet.networks.fuel_gas.parts.layout import Layout, Role
+from gdpnet.networks.fuel_gas.parts.streams import feeds_into, key, links_into, outlets
+from transforms.components import Block, Expression
 
 
-def has_role(model: Any, block: Cell, role: Role) -> Any:
+def has_role(model: Block, block: Cell, role: Role) -> Expression:
     choice = model.block[str(block)].role
     return choice.none if role is None else choice.gives[role]
 
 
-def build(case: FuelGasCase) -> Any:
+def build(case: FuelGasCase) -> Block:
     model = pyo.ConcreteModel()
     model.layout = layout = Layout(case)
     blending.add_sinks(model, case, layout)
@@ -50,7 +51,7 @@ def build(case: FuelGasCase) -> Any:
     return model
 
 
-def _add_streams(model: Any, case: FuelGasCase, layout: Layout) -> None:
+def _add_streams(model: Block, case: FuelGasCase, layout: Layout) -> None:
     """Feeds, links between blocks, and each block's product. Each has a `flow` and what it has `carried`."""
     spans = blending.content_ranges(case)
     model.block = pyo.Block([*map(str, layout.roles)])
@@ -81,7 +82,7 @@ def _add_streams(model: Any, case: FuelGasCase, layout: Layout) -> None:
         feed.carried = pyo.Expression(list(spans), initialize={k: content[k] * feed.flow for k in spans})
 
 
-def _add_material_balances(model: Any, case: FuelGasCase, block: Cell) -> None:
+def _add_material_balances(model: Block, case: FuelGasCase, block: Cell) -> None:
     here, entering = model.block[str(block)], feeds_into(model, block) + links_into(model, block)
     leaving = outlets(model, block)
     here.throughput = pyo.Var(bounds=(0, model.layout.capacity(block)))
@@ -93,7 +94,7 @@ def _add_material_balances(model: Any, case: FuelGasCase, block: Cell) -> None:
     )
 
 
-def _add_boundary(model: Any, case: FuelGasCase, pair: Pair) -> None:
+def _add_boundary(model: Block, case: FuelGasCase, pair: Pair) -> None:
     """A jump between distant blocks has the same alternatives as the boundary between neighbours."""
     block = model.boundary[key(pair)]
     ways = {"forward": pair, "backward": pair[::-1]}
@@ -116,7 +117,7 @@ def _add_boundary(model: Any, case: FuelGasCase, pair: Pair) -> None:
         energy.choose_machine(term, case, link, inlet, outlet, allow_none=False)
 
 
-def _add_role(model: Any, case: FuelGasCase, block: Cell) -> None:
+def _add_role(model: Block, case: FuelGasCase, block: Cell) -> None:
     layout, here = model.layout, model.block[str(block)]
     out, needs = here.product, {}
     for sink in (sink for sink in case.sinks if sink.name in layout.roles[block]):
@@ -145,7 +146,7 @@ def _add_role(model: Any, case: FuelGasCase, block: Cell) -> None:
     )
 
 
-def _add_placement(model: Any, case: FuelGasCase, layout: Layout) -> None:
+def _add_placement(model: Block, case: FuelGasCase, layout: Layout) -> None:
     """Each sink has one block and each pool at most one. Gas flows only to roles that may take it."""
     model.placed = pyo.LogicalConstraintList()
     for count, items in ((pyo.exactly, case.sinks), (pyo.atmost, case.pools)):

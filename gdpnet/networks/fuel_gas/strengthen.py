@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 from itertools import combinations, pairwise
-from typing import Any
 
 import networkx as nx
 import pyomo.environ as pyo
 
-from gdpnet.building import Strengthening
-from gdpnet.grid import Cell
-from gdpnet.networks.fuel_gas.blending import blending_bound, contents
+from gdpnet.networks.common.grid import Cell
+from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.fuel_gas.case import FuelGasCase
-from gdpnet.networks.fuel_gas.layout import Layout
 from gdpnet.networks.fuel_gas.model import has_role
-from gdpnet.networks.fuel_gas.streams import key, outlets
+from gdpnet.networks.fuel_gas.parts.blending import blending_bound, contents
+from gdpnet.networks.fuel_gas.parts.layout import Layout
+from gdpnet.networks.fuel_gas.parts.streams import key, outlets
+from transforms.components import Block, Expression
 
 
-def _blending_bound(block: Any, case: FuelGasCase, model: Any) -> None:
+def _blending_bound(block: Block, case: FuelGasCase, model: Block) -> None:
     bound = blending_bound(case)
     if bound is not None and pyo.is_potentially_variable(model.gas_cost.expr):
         size = max(1.0, abs(bound))
         block.least_cost = pyo.Constraint(expr=model.gas_cost / size >= bound / size - 1e-7)
 
 
-def _proportions(block: Any, case: FuelGasCase, model: Any) -> None:
+def _proportions(block: Block, case: FuelGasCase, model: Block) -> None:
     """The pq formulation: each block's gas as shares of the sources, and each stream's as flows from them."""
     layout = model.layout
     block.of = pyo.Block([*map(str, layout.roles)])
@@ -54,7 +54,7 @@ def _proportions(block: Any, case: FuelGasCase, model: Any) -> None:
             here.rows.add(sum(entering) == sum(here.flow[:, name]))
 
 
-def _share_out(here: Any, streams: list[Any], names: list[str], capacity: float) -> None:
+def _share_out(here: Block, streams: list[Expression], names: list[str], capacity: float) -> None:
     here.share = pyo.Var(names, bounds=(0, 1))
     here.rows.add(sum(here.share.values()) == 1)
     for name in names:
@@ -63,14 +63,14 @@ def _share_out(here: Any, streams: list[Any], names: list[str], capacity: float)
             here.rows.add(here.flow[i, name] == here.share[name] * stream.flow)
 
 
-def _sources_of(layout: Layout, cell: Cell) -> list[Any]:
+def _sources_of(layout: Layout, cell: Cell) -> list[Expression]:
     links = nx.DiGraph(layout.links)
     links.add_node(cell)
     upstream = nx.ancestors(links, cell) | {cell}
     return list({source.name: source for source, fed in layout.feeds if fed in upstream}.values())
 
 
-def _symmetry(block: Any, case: FuelGasCase, model: Any) -> None:
+def _symmetry(block: Block, case: FuelGasCase, model: Block) -> None:
     layout = model.layout
     block.placed, block.sorted = pyo.LogicalConstraintList(), pyo.ConstraintList()
     if case.grid and case.grid.jump_flows:  # every block reaches every other, so places mean nothing

@@ -8,8 +8,8 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field, PlainValidator, ValidationInfo
 
 from gdpnet import limits
-from gdpnet.case import Case
-from gdpnet.schema import (
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.common.schema import (
     Content,
     Count,
     Fault,
@@ -24,7 +24,7 @@ from gdpnet.schema import (
     repeated_names,
     unknown_names,
 )
-from gdpnet.units import Measure, Quantity
+from gdpnet.units.quantities import Measure, Quantity
 
 Flow = Annotated[float, Field(ge=0), Measure("flow")]
 Price = Annotated[float, Field(ge=0), Measure("price")]

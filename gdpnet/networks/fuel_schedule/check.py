@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from gdpnet.audit import Audit, Tables
+from gdpnet.networks.common.checklist import Checklist, Tables
 from gdpnet.networks.fuel_schedule.case import FuelScheduleCase, Pipe, in_period
 
 _R = 8314.462618
@@ -19,8 +19,8 @@ _NM3 = 101325 / (_R * 273.15)
 Row = Mapping[str, Any]
 
 
-def check(case: FuelScheduleCase, tables: Tables, audit: Audit) -> tuple[dict[str, float], float]:
-    run = _Simulation(case, tables, audit)
+def check(case: FuelScheduleCase, tables: Tables, checklist: Checklist) -> tuple[dict[str, float], float]:
+    run = _Simulation(case, tables, checklist)
     for period in range(1, case.settings.periods + 1):
         run.mix(period)
         for name, pipe in run.pipes.items():
@@ -33,8 +33,8 @@ def check(case: FuelScheduleCase, tables: Tables, audit: Audit) -> tuple[dict[st
 class _Simulation:
     """A gas is a vector: its mole fractions, then its heating value."""
 
-    def __init__(self, case: FuelScheduleCase, tables: Tables, audit: Audit) -> None:
-        self.case, self.audit, self.hours = case, audit, case.settings.period_length
+    def __init__(self, case: FuelScheduleCase, tables: Tables, checklist: Checklist) -> None:
+        self.case, self.checklist, self.hours = case, checklist, case.settings.period_length
         self.pipes = dict(zip(case.pipe_names, case.pipes, strict=True))
         self.rows = {
             n: {(r["name"], r["period"]): r for r in tables[n]}
@@ -88,8 +88,10 @@ class _Simulation:
             for item in items:
                 net[item.node] += sign * self.rows[table][item.name, t]["flow"]
         for node, surplus in net.items():
-            self.audit.equal(f"the net flow into node {node} in period {t}", surplus, 0.0, 1e2 * self.scale)
-        if not self.audit.require(
+            self.checklist.equal(
+                f"the net flow into node {node} in period {t}", surplus, 0.0, 1e2 * self.scale
+            )
+        if not self.checklist.require(
             nx.is_directed_acyclic_graph(flowing), f"gas runs in a circle in period {t}"
         ):
             flowing.clear_edges()
@@ -119,26 +121,26 @@ class _Simulation:
         )
         size = np.append(np.ones(len(stated) - 1), max(stated[-1], 1.0)) * max(total, self.scale * self.hours)
         error = float(max(abs(total * stated - brought) / size))
-        self.audit.equal(f"the error in the gas of {place} {name} in period {t}", error, 0.0)
+        self.checklist.equal(f"the error in the gas of {place} {name} in period {t}", error, 0.0)
         return brought / total if total > self.scale * self.hours else stated
 
     def check_pipe(self, name: str, pipe: Pipe, t: int) -> None:
-        audit, settings, row, what = (
-            self.audit,
+        checklist, settings, row, what = (
+            self.checklist,
             self.case.settings,
             self.rows["pipes"][name, t],
             f"pipe {name} in period {t}",
         )
         ends, held = (row["flow_at_from"], row["flow_at_to"]), self.linepack(pipe, t)
-        audit.within(
+        checklist.within(
             f"the flow against the other end's in {what}",
             min(max(ends), -min(ends)),
             high=0.0,
             scale=self.scale,
         )
-        audit.equal(f"the linepack of {what}", row["linepack"], held)
+        checklist.equal(f"the linepack of {what}", row["linepack"], held)
         before = self.linepack(pipe, max(t - 1, 1))
-        audit.equal(
+        checklist.equal(
             f"by its flows, the linepack of {what}",
             before + (ends[0] - ends[1]) * self.hours,
             held,
@@ -147,9 +149,9 @@ class _Simulation:
         molar_mass, area = float(self.gas["pipe", name, t] @ self.masses), math.pi / 4 * pipe.diameter**2
         mass_flow = sum(ends) / 2 * _NM3 * molar_mass / 3600
         reynolds = abs(mass_flow) * pipe.diameter / (settings.viscosity * area)
-        audit.equal(f"the Reynolds number of {what}", row["reynolds"], reynolds, 2300.0)
+        checklist.equal(f"the Reynolds number of {what}", row["reynolds"], reynolds, 2300.0)
         laminar = row["regime"] == "laminar"
-        audit.within(
+        checklist.within(
             f"for its regime, the Reynolds number of {what}",
             reynolds,
             *((None, 2300.0) if laminar else (2300.0, None)),
@@ -159,18 +161,18 @@ class _Simulation:
         fall = friction * pipe.length * _R * settings.temperature * mass_flow * abs(mass_flow)
         fall /= pipe.diameter * area**2 * (molar_mass or 1.0)
         first, second = (1e6 * self.rows["nodes"][node, t]["pressure"] for node in (pipe.start, pipe.end))
-        audit.equal(
+        checklist.equal(
             f"the pressure drop of {what}, in Pa,", first - second, fall / (first + second), 2e-4 * first
         )
         for node, pressure in ((pipe.start, first), (pipe.end, second)):
             low, high = self.case.pressure_range(node)
-            audit.within(f"the pressure at {node} in period {t}", pressure / 1e6, low, high, scale=low)
+            checklist.within(f"the pressure at {node} in period {t}", pressure / 1e6, low, high, scale=low)
 
     def check_users(self, t: int) -> None:
-        case, audit = self.case, self.audit
+        case, checklist = self.case, self.checklist
         for source in self.sources:
             row, most = self.rows["supplies"][source.name, t], in_period(source.max_flow or [math.inf], t)
-            audit.within(
+            checklist.within(
                 f"the supply of {source.name} in period {t}", row["flow"], 0.0, min(most, 1e99), self.scale
             )
             self.passed[0] += row["flow"] * self.hours * self.source_gas(source)
@@ -178,7 +180,7 @@ class _Simulation:
             if source in case.piped_fuels:
                 self.costs["backup_fuel"] += source.price.amount * row["flow"] * self.hours
             else:
-                audit.equal(
+                checklist.equal(
                     f"what is not taken of {source.name} in period {t}",
                     row["not_taken"],
                     most - row["flow"],
@@ -188,25 +190,25 @@ class _Simulation:
         fuels = {fuel.name: fuel for fuel in case.backup_fuels}
         for consumer in case.consumers:
             row, what = self.rows["consumers"][consumer.name, t], f"{consumer.name} in period {t}"
-            audit.within(f"the gas to {what}", row["flow"], low=0.0, scale=self.scale)
+            checklist.within(f"the gas to {what}", row["flow"], low=0.0, scale=self.scale)
             taken = row["flow"] * self.hours * self.gas["node", consumer.node, t]
             self.passed[1] += taken
             energy = taken[-1] / 1000
-            audit.equal(f"the energy from gas of {what}", row["from_gas"], energy)
+            checklist.equal(f"the energy from gas of {what}", row["from_gas"], energy)
             for burnt in self.burnt.get((consumer.name, t), ()):
                 fuel = fuels[burnt["fuel"]]
-                audit.require(
+                checklist.require(
                     fuel.name in consumer.backup_fuels and burnt["amount"] >= 0,
                     f"{what} may not burn {fuel.name}",
                 )
-                audit.equal(
+                checklist.equal(
                     f"the energy of {fuel.name} to {what}",
                     burnt["energy"],
                     burnt["amount"] * fuel.heating_value.amount / 1000,
                 )
                 energy += burnt["energy"]
                 self.costs["backup_fuel"] += fuel.price.amount * burnt["amount"]
-            audit.equal(f"the energy to {what}", energy, in_period(consumer.energy_demand, t))
+            checklist.equal(f"the energy to {what}", energy, in_period(consumer.energy_demand, t))
 
     def close_balances(self) -> None:
         """Over the horizon: each component, the energy and the mass; and what each zone is left with."""
@@ -222,15 +224,17 @@ class _Simulation:
 
         given, used = self.passed[0] + held(self.graph, ends[0]), self.passed[1] + held(self.graph, ends[1])
         for i, name in enumerate([*(component.name for component in self.case.components), "energy"]):
-            self.audit.equal(
+            self.checklist.equal(
                 f"the {name} consumed or left in the pipes", used[i], given[i], 1.0 + given[:-1].sum()
             )
-        self.audit.equal("the mass consumed or left in the pipes", used @ self.masses, given @ self.masses)
+        self.checklist.equal(
+            "the mass consumed or left in the pipes", used @ self.masses, given @ self.masses
+        )
         for nodes in nx.connected_components(self.graph):
             first, last = (held(nodes, t) for t in ends)
-            self.audit.within(f"the gas left around {min(nodes)}", last[:-1].sum(), low=first[:-1].sum())
+            self.checklist.within(f"the gas left around {min(nodes)}", last[:-1].sum(), low=first[:-1].sum())
             drawn, lost = self.drawn[min(nodes)], max(0.0, first[-1] - last[-1])
-            self.audit.within(
+            self.checklist.within(
                 f"the energy drawn around {min(nodes)}", 1000 * drawn, lost, scale=1.0 + first[-1]
             )
             self.costs["linepack"] += self.case.dearest_energy * drawn

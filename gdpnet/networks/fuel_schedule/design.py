@@ -6,10 +6,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gdpnet.design import Design, table
+from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.fuel_schedule.case import FuelScheduleCase, in_period
-from gdpnet.networks.fuel_schedule.layout import Line, Zone
-from gdpnet.networks.fuel_schedule.mixing import mixed
+from gdpnet.networks.fuel_schedule.parts.layout import Line, Zone
+from gdpnet.networks.fuel_schedule.parts.mixing import mixed
+from transforms.components import Block
 
 Row = dict[str, Any]
 
@@ -25,7 +26,7 @@ _UNITS = {
 }
 
 
-def design(case: FuelScheduleCase, model: Any) -> Design:
+def design(case: FuelScheduleCase, model: Block) -> Design:
     layout = model.layout
     for energy in model.burnt.values():
         if energy.value <= _TRACE * energy.ub:
@@ -123,7 +124,7 @@ def design(case: FuelScheduleCase, model: Any) -> Design:
     return Design(tables, {name: float(pyo.value(cost)) for name, cost in model.cost.items()}, units)
 
 
-def _heating_value(block: Any, zone: Zone) -> float:
+def _heating_value(block: Block, zone: Zone) -> float:
     return float(pyo.value(mixed(block, zone, "heating_value"))) if zone.gases else 0.0
 
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import itertools
 from typing import Any
 
-from gdpnet.design import Design
-from gdpnet.drawing.figure import COLOURS, DASHES, plain
-from gdpnet.drawing.network import FEED, PRODUCT, UNIT, Edge, network
-from gdpnet.drawing.panel import Panel, amount
+from matplotlib.axes import Axes
+
+from gdpnet.networks.common.design import Design
+from gdpnet.networks.common.drawing.figure import COLOURS, DASHES, plain
+from gdpnet.networks.common.drawing.network import FEED, PRODUCT, UNIT, Edge, network
+from gdpnet.networks.common.drawing.panel import Panel, amount
 
 
 def _span(values: Any) -> str:
@@ -37,7 +39,7 @@ def _network(design: Design) -> Panel | None:
 def _pressures(design: Design) -> Panel | None:
     nodes = dict(iter(design.nodes.dropna(subset="pressure").groupby("name", sort=False)))
 
-    def paint(axes: Any) -> None:
+    def paint(axes: Axes) -> None:
         for (name, rows), (dash, colour) in zip(
             nodes.items(), itertools.cycle(itertools.product(DASHES, COLOURS))
         ):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from gdpnet.conflicts import Lifts
+from gdpnet.networks.common.case import Lifts
 from gdpnet.networks.fuel_schedule.case import FuelScheduleCase
 
 

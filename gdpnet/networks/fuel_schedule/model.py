@@ -7,15 +7,16 @@ from typing import Any
 import pyomo.environ as pyo
 
 from disjunctions import flow_direction, friction_regime
-from gdpnet.networks.fuel_schedule import fuels, steady
 from gdpnet.networks.fuel_schedule.case import FuelScheduleCase
-from gdpnet.networks.fuel_schedule.layout import Layout, Line, Zone
-from gdpnet.networks.fuel_schedule.mixing import add_shares, mixed, stagnant
+from gdpnet.networks.fuel_schedule.parts import fuels, steady
+from gdpnet.networks.fuel_schedule.parts.layout import Layout, Line, Zone
+from gdpnet.networks.fuel_schedule.parts.mixing import add_shares, mixed, stagnant
+from transforms.components import Block
 
 WAYS = ("forward", "backward")
 
 
-def build(case: FuelScheduleCase) -> Any:
+def build(case: FuelScheduleCase) -> Block:
     """The variables start at the steady state of each period."""
     model = pyo.ConcreteModel()
     model.layout = layout = Layout(case)
@@ -46,7 +47,7 @@ def build(case: FuelScheduleCase) -> Any:
     return model
 
 
-def _add_pipe(model: Any, zone: Zone, line: Line, t: int) -> None:
+def _add_pipe(model: Block, zone: Zone, line: Line, t: int) -> None:
     """Gas enters at one end and leaves at the other, and the pipe's content is well mixed."""
     layout, pipe = model.layout, model.pipe[line.name, t]
     first, second = model.node[line.start, t], model.node[line.end, t]
@@ -82,7 +83,7 @@ def _add_pipe(model: Any, zone: Zone, line: Line, t: int) -> None:
         pipe.mixing.add(arriving == change)
 
 
-def _add_node(model: Any, zone: Zone, name: str, t: int) -> None:
+def _add_node(model: Block, zone: Zone, name: str, t: int) -> None:
     node = model.node[name, t]
     ends: list[tuple[Any, ...]] = [
         (model.pipe[line.name, t], *WAYS[:: 1 if line.end == name else -1])
@@ -103,7 +104,7 @@ def _add_node(model: Any, zone: Zone, name: str, t: int) -> None:
         node.mixing.add(arriving * share == brought + stagnant(share, zone))
 
 
-def _add_end_of_horizon(model: Any, zone: Zone) -> None:
+def _add_end_of_horizon(model: Block, zone: Zone) -> None:
     """A zone ends with no less gas than it began with. If it is leaner, the energy drawn is paid for."""
     first, last = ([model.pipe[line.name, t] for line in zone.lines] for t in (1, model.layout.periods[-1]))
     if zone.lines and len(model.layout.periods) > 1:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import networkx as nx
 import pyomo.environ as pyo
 
-from disjunctions.pipe import TRANSITION
-from gdpnet.building import Strengthening
+from disjunctions.gas.pipe import TRANSITION
+from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.fuel_schedule.case import FuelScheduleCase, in_period
-from gdpnet.networks.fuel_schedule.layout import Layout, Zone
+from gdpnet.networks.fuel_schedule.parts.layout import Layout, Zone
+from transforms.components import Block
 
 
-def _energy_balance(block: Any, case: FuelScheduleCase, model: Any) -> None:
+def _energy_balance(block: Block, case: FuelScheduleCase, model: Block) -> None:
     result = model.energy_balance
     if result.status == "infeasible":
         block.impossible = pyo.Constraint(rule=lambda _: pyo.Constraint.Infeasible)
@@ -21,7 +20,7 @@ def _energy_balance(block: Any, case: FuelScheduleCase, model: Any) -> None:
         block.least_cost = pyo.Constraint(expr=model.total >= result.bound - 1e-8 * abs(result.bound))
 
 
-def _forced_flows(block: Any, case: FuelScheduleCase, model: Any) -> None:
+def _forced_flows(block: Block, case: FuelScheduleCase, model: Block) -> None:
     """A bridge must flow towards a side that cannot meet its own demand, and that flow may be turbulent."""
     layout: Layout = model.layout
     block.settled = pyo.LogicalConstraintList()

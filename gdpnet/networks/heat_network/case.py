@@ -9,9 +9,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from gdpnet import equipment, limits
-from gdpnet.case import Case
-from gdpnet.equipment import (
+from gdpnet import limits
+from gdpnet.networks.common import equipment
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.common.equipment import (
     Approach,
     Area,
     FilmCoefficient,
@@ -23,7 +24,7 @@ from gdpnet.equipment import (
     PowerCost,
     Utility,
 )
-from gdpnet.schema import (
+from gdpnet.networks.common.schema import (
     Count,
     Fault,
     Item,
@@ -37,7 +38,7 @@ from gdpnet.schema import (
     repeated_names,
     unknown_names,
 )
-from gdpnet.units import Measure, Quantity
+from gdpnet.units.quantities import Measure, Quantity
 
 HeatCapacityFlow = Annotated[float, Field(gt=0), Measure("heat_capacity_flow")]
 

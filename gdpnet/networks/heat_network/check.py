@@ -6,15 +6,15 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from gdpnet.audit import Audit, Tables
-from gdpnet.equipment_check import check_exchanger, check_price
+from gdpnet.networks.common.checklist import Checklist, Tables
+from gdpnet.networks.common.equipment_check import check_exchanger, check_price
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream
 
 Row = Mapping[str, Any]
 
 
-def check(case: HeatNetworkCase, tables: Tables, audit: Audit) -> tuple[dict[str, float], float]:
-    network = _Network(case, tables, audit)
+def check(case: HeatNetworkCase, tables: Tables, checklist: Checklist) -> tuple[dict[str, float], float]:
+    network = _Network(case, tables, checklist)
     for stream in case.streams:
         network.walk(stream)
     network.check_exchangers()
@@ -24,8 +24,8 @@ def check(case: HeatNetworkCase, tables: Tables, audit: Audit) -> tuple[dict[str
 
 
 class _Network:
-    def __init__(self, case: HeatNetworkCase, tables: Tables, audit: Audit) -> None:
-        self.case, self.audit = case, audit
+    def __init__(self, case: HeatNetworkCase, tables: Tables, checklist: Checklist) -> None:
+        self.case, self.checklist = case, checklist
         self.legs = {row["name"]: row for row in tables["legs"]}
         self.exchangers = tables["exchangers"]
         self.machines = {row["name"]: row for row in tables["machines"]}
@@ -38,7 +38,7 @@ class _Network:
         self.costs = dict.fromkeys(("exchangers", "hot_utility", "cold_utility"), 0.0)
 
     def walk(self, stream: Stream) -> None:
-        audit, steps = self.audit, stream.steps
+        checklist, steps = self.checklist, stream.steps
         temperature, pressure, flow = (
             stream.supply_temperature,
             stream.supply_pressure,
@@ -48,21 +48,25 @@ class _Network:
         for number in range(1, len(steps) + 2):
             name, last = f"{stream.name}/{number}" if steps else stream.name, number > len(steps)
             self.owner[name] = stream
-            audit.equal(f"the inlet temperature of {name}", self.legs[name]["inlet_temperature"], temperature)
-            audit.within(
+            checklist.equal(
+                f"the inlet temperature of {name}", self.legs[name]["inlet_temperature"], temperature
+            )
+            checklist.within(
                 f"the inlet temperature of {name}", temperature, *self.case.temperature_range(stream)
             )
             served = stream.target_temperature if last else self.case.settings.intermediate_utilities
             temperature = self._pass(name, hot, temperature, flow, bool(served))
-            audit.equal(
+            checklist.equal(
                 f"the outlet temperature of {name}", self.legs[name]["outlet_temperature"], temperature
             )
-            audit.within(
+            checklist.within(
                 f"the outlet temperature of {name}", temperature, *self.case.temperature_range(stream)
             )
             if not last:
                 step, after = steps[number - 1], self.legs[f"{stream.name}/{number + 1}"]["pressure"]
-                audit.within(f"the pressure after {name}", after, *stream.pressure_after(number), scale=after)
+                checklist.within(
+                    f"the pressure after {name}", after, *stream.pressure_after(number), scale=after
+                )
                 temperature = self._step(name, step.step, temperature, (pressure or 0.0, after), flow)
                 pressure, flow, hot = (
                     after,
@@ -70,7 +74,7 @@ class _Network:
                     step.step == "compress",
                 )
         if stream.target_temperature:
-            audit.equal(f"the final temperature of {stream.name}", temperature, stream.target_temperature)
+            checklist.equal(f"the final temperature of {stream.name}", temperature, stream.target_temperature)
 
     def _pass(self, leg: str, hot: bool, temperature: float, flow: float, served: bool) -> float:
         """Through the stages, where branches mix at one temperature, and then the utilities."""
@@ -78,34 +82,34 @@ class _Network:
         groups: dict[tuple[int, float, str], list[int]] = {}
         for i, row in enumerate(self.exchangers):
             if row[side] == leg and row[other] in self.utilities:
-                self.audit.require(served, f"{leg} may have no heater or cooler")
+                self.checklist.require(served, f"{leg} may have no heater or cooler")
                 order = sign * self.utilities[row[other]].supply_temperature
                 groups.setdefault((1, order, f"{[*self.utilities].index(row[other]):06}"), []).append(i)
             elif row[side] == leg:
-                self.audit.within(f"the stage of {row['name']}", row["stage"], 1, self.case.stage_count)
+                self.checklist.within(f"the stage of {row['name']}", row["stage"], 1, self.case.stage_count)
                 groups.setdefault((0, -sign * row["stage"], ""), []).append(i)
         for _, members in sorted(groups.items()):
-            self.audit.require(self.case.settings.splits or len(members) == 1, f"{leg} may not split")
+            self.checklist.require(self.case.settings.splits or len(members) == 1, f"{leg} may not split")
             after = temperature + sign * sum(self.exchangers[i]["duty"] for i in members) / flow
             self.ends.update({(i, side): (temperature, after) for i in members})
             temperature = after
         return temperature
 
     def _step(self, leg: str, step: str, inlet: float, pressures: tuple[float, float], flow: float) -> float:
-        settings, audit, machine = self.case.settings, self.audit, self.machines.get(leg)
+        settings, checklist, machine = self.case.settings, self.checklist, self.machines.get(leg)
         ratio = pressures[1] / pressures[0]
         if machine is None:
-            audit.equal(f"with no machine after {leg}, the pressure ratio", ratio, 1.0)
+            checklist.equal(f"with no machine after {leg}, the pressure ratio", ratio, 1.0)
             return inlet
         self.walked.add(leg)
         kind, ideal = machine["type"], inlet * ratio ** (1 - 1 / settings.heat_capacity_ratio) - inlet
         allowed = {"off": ["turbine"], "allowed": ["turbine", "valve"], "required": ["valve"]}[
             settings.valves
         ]
-        audit.require(
+        checklist.require(
             kind in (["compressor"] if step == "compress" else allowed), f"no {kind} may follow {leg}"
         )
-        audit.within(
+        checklist.within(
             f"the pressure ratio after {leg}", ratio, *((1.0, None) if step == "compress" else (None, 1.0))
         )
         rise = {
@@ -116,37 +120,41 @@ class _Network:
         expected = {"inlet_temperature": inlet, "outlet_temperature": inlet + rise}
         expected |= {"inlet_pressure": pressures[0], "outlet_pressure": pressures[1]}
         for column, level in (expected | {"power": 0.0 if kind == "valve" else flow * abs(rise)}).items():
-            audit.equal(f"the {column} of the {kind} after {leg}", machine[column], level)
+            checklist.equal(f"the {column} of the {kind} after {leg}", machine[column], level)
         return inlet + rise
 
     def check_exchangers(self) -> None:
-        case, audit = self.case, self.audit
+        case, checklist = self.case, self.checklist
         exchanged: Counter[frozenset[str]] = Counter()
         for i, row in enumerate(self.exchangers):
             hot, cold = self.owner[row["hot"]], self.owner[row["cold"]]
-            audit.require(hot is not cold or case.settings.self_exchange, f"{hot.name} may not heat itself")
+            checklist.require(
+                hot is not cold or case.settings.self_exchange, f"{hot.name} may not heat itself"
+            )
             exchanged[frozenset((hot.name, cold.name))] += row["duty"]
             for side in ("hot", "cold"):
                 if utility := self.utilities.get(row[side]):
-                    audit.require(utility.type == side, f"{utility.name} is no {side} utility")
+                    checklist.require(utility.type == side, f"{utility.name} is no {side} utility")
                     self.ends[i, side] = utility.temperatures
                     self.costs[f"{side}_utility"] += utility.price * row["duty"]
             films = hot.film_coefficient, cold.film_coefficient
             check_exchanger(
-                audit, row, self.ends[i, "hot"] + self.ends[i, "cold"], films, case.settings.min_approach
+                checklist, row, self.ends[i, "hot"] + self.ends[i, "cold"], films, case.settings.min_approach
             )
             self.costs["exchangers"] += check_price(
-                audit, case, row["name"], row, case.costs.exchanger, "area"
+                checklist, case, row["name"], row, case.costs.exchanger, "area"
             )
         for pair in case.settings.forbidden_matches:
-            audit.require(frozenset(pair) not in exchanged, f"{pair[0]} and {pair[1]} may not exchange heat")
+            checklist.require(
+                frozenset(pair) not in exchanged, f"{pair[0]} and {pair[1]} may not exchange heat"
+            )
         for pair in case.settings.required_matches:
             what = f"the heat between {pair[0]} and {pair[1]}"
-            audit.within(what, exchanged[frozenset(pair)], low=case.settings.required_duty)
+            checklist.within(what, exchanged[frozenset(pair)], low=case.settings.required_duty)
 
     def check_machines(self) -> None:
-        case, audit = self.case, self.audit
-        audit.require(self.walked == self.machines.keys(), "a machine stands on no pressure route")
+        case, checklist = self.case, self.checklist
+        checklist.require(self.walked == self.machines.keys(), "a machine stands on no pressure route")
         self.costs |= {"machines": 0.0, "electricity": 0.0}
         drivers = []
         for name, row in self.machines.items():
@@ -155,15 +163,15 @@ class _Network:
                 continue
             law = getattr(case.costs, row["type"])
             self.costs["machines"] += check_price(
-                audit, case, f"the {row['type']} after {name}", row, law, "power"
+                checklist, case, f"the {row['type']} after {name}", row, law, "power"
             )
             if row["type"] == "compressor" and row["driver"] == "motor":
                 self.costs["electricity"] += case.costs.electricity * row["power"]
             elif row["type"] == "compressor":
                 turbine = self.machines[row["driver"]]
-                audit.require(turbine["type"] == "turbine", f"a {turbine['type']} drives nothing")
-                audit.equal(f"the power of the compander at {name}", row["power"], turbine["power"])
+                checklist.require(turbine["type"] == "turbine", f"a {turbine['type']} drives nothing")
+                checklist.equal(f"the power of the compander at {name}", row["power"], turbine["power"])
                 drivers.append(row["driver"])
-        audit.require(len(drivers) == len(set(drivers)), "a turbine drives two compressors")
+        checklist.require(len(drivers) == len(set(drivers)), "a turbine drives two compressors")
         least, most = {"off": (0, 0), "allowed": (0, None), "required": (1, None)}[case.settings.companders]
-        audit.within("the number of companders", len(drivers), least, most)
+        checklist.within("the number of companders", len(drivers), least, most)

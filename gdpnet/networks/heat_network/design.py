@@ -9,16 +9,17 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gdpnet.design import Design, table
-from gdpnet.networks.heat_network import pinch
+from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.model import inlet, match, outlet, service_ends, stage_ends
+from gdpnet.networks.heat_network.parts import pinch
+from transforms.components import Block
 
 _ENDS = ("hot_in", "hot_out", "cold_in", "cold_out")
 _STATES = ("inlet_temperature", "outlet_temperature", "inlet_pressure", "outlet_pressure")
 
 
-def design(case: HeatNetworkCase, model: Any) -> Design:
+def design(case: HeatNetworkCase, model: Block) -> Design:
     legs = [
         {
             "name": leg.name,
@@ -56,7 +57,7 @@ def design(case: HeatNetworkCase, model: Any) -> Design:
     return Design(tables, {name: float(pyo.value(cost)) for name, cost in model.cost.items()}, units)
 
 
-def _exchangers(model: Any) -> Iterator[dict[str, Any]]:
+def _exchangers(model: Block) -> Iterator[dict[str, Any]]:
     places: list[tuple[Any, ...]] = [
         (
             match(model, (h, c, k)),
@@ -84,7 +85,7 @@ def _exchangers(model: Any) -> Iterator[dict[str, Any]]:
             yield row | sizes | {end: float(pyo.value(t)) for end, t in zip(_ENDS, temperatures, strict=True)}
 
 
-def _machines(model: Any) -> Iterator[dict[str, Any]]:
+def _machines(model: Block) -> Iterator[dict[str, Any]]:
     """A machine goes by the name of the leg that enters it."""
     for before, after in (pair for legs in model.layout.routes.values() for pair in pairwise(legs)):
         step = model.step[before.stream.name, before.number]

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from gdpnet.design import Design, Rows
-from gdpnet.drawing.figure import COLD, HOT, INK
-from gdpnet.drawing.panel import Panel, amount, arrow, extent, write
+from gdpnet.networks.common.design import Design, Rows
+from gdpnet.networks.common.drawing.figure import COLD, HOT, INK
+from gdpnet.networks.common.drawing.panel import Panel, amount, arrow, extent, write
 
 _COLUMN, _BRANCH = 1.15, 0.5
 _FILLS = {"exchanger": "white", "heater": "#f8d7d2", "cooler": "#d4e4f4"}
@@ -51,7 +50,7 @@ def _exchangers(design: Design) -> Panel | None:
         level[name] = bottom
         bottom += 0.15 + _BRANCH * max(map(len, served), default=1)
 
-    def paint(axes: Any) -> None:
+    def paint(axes: Axes) -> None:
         spots: dict[str, list[float]] = {row["name"]: [] for row in units}
         for leg in legs:
             y, hot = level[leg["name"]], leg["type"] == "hot"
@@ -82,7 +81,7 @@ def _exchangers(design: Design) -> Panel | None:
 def _composite_curves(design: Design) -> Panel | None:
     curves = dict(iter(design.composite_curves.groupby("curve", sort=False)))
 
-    def paint(axes: Any) -> None:
+    def paint(axes: Axes) -> None:
         for name, rows in curves.items():
             axes.plot(
                 rows.heat, rows.temperature, marker=".", color=HOT if name == "hot" else COLD, label=name

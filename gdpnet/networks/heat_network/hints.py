@@ -8,14 +8,15 @@ from itertools import pairwise
 from random import Random
 from typing import Any
 
-from gdpnet.design import is_idle
+from gdpnet.networks.common.design import is_idle
 from gdpnet.networks.heat_network.case import HeatNetworkCase
-from gdpnet.networks.heat_network.layout import Leg, Match
 from gdpnet.networks.heat_network.model import match
+from gdpnet.networks.heat_network.parts.layout import Leg, Match
 from transforms import Hints, Move
+from transforms.components import Block, Expression
 
 
-def hints(case: HeatNetworkCase, model: Any) -> Hints:
+def hints(case: HeatNetworkCase, model: Block) -> Hints:
     strong, outline = model.strengthening, []
     branch_first = [[step.choice for step in model.step.values()] + _drives(model)]
     if "machine-floors" in strong:
@@ -37,7 +38,7 @@ def hints(case: HeatNetworkCase, model: Any) -> Hints:
     )
 
 
-def _idle(model: Any) -> Iterator[list[Any]]:
+def _idle(model: Block) -> Iterator[list[Expression]]:
     for unit in (*model.match.values(), *model.service.values()):
         if unit.present.indicator_var.value and is_idle(unit.duty):
             yield [unit.absent]
@@ -55,11 +56,11 @@ def _idle(model: Any) -> Iterator[list[Any]]:
             yield [step.bypass, *freed]
 
 
-def _drives(model: Any) -> list[Any]:
+def _drives(model: Block) -> list[Expression]:
     return [drive.choice for drive in model.shafts.drive.values()]
 
 
-def _start(model: Any, rng: Random) -> Move:
+def _start(model: Block, rng: Random) -> Move:
     """Random machines, and a random few of the matches to choose from."""
     layout = model.layout
     offered = _sample(layout.matches, rng.randint(2, 5) * len(layout.legs), rng)
@@ -69,7 +70,7 @@ def _start(model: Any, rng: Random) -> Move:
     )
 
 
-def _random_steps(model: Any, rng: Random) -> list[Any]:
+def _random_steps(model: Block, rng: Random) -> list[Expression]:
     """Mostly bypasses, with at least one machine the way each stream's pressure must go."""
     chosen = []
     for stream in model.layout.case.streams:
@@ -84,11 +85,11 @@ def _random_steps(model: Any, rng: Random) -> list[Any]:
     return chosen
 
 
-def _sample(items: Any, count: int, rng: Random) -> list[Any]:
+def _sample(items: Any, count: int, rng: Random) -> list[Expression]:
     return rng.sample(items, min(count, len(items)))
 
 
-def _standing(model: Any, chosen: Collection[Any], rng: Random) -> list[Match]:
+def _standing(model: Block, chosen: Collection[Block], rng: Random) -> list[Match]:
     """The exchangers there are, often spread anew over the stages in the same order, to make room."""
     standing = [at for at in model.layout.matches if match(model, at).present in chosen]
     for _ in range(rng.choice((0, 3)) * len(standing)):
@@ -102,7 +103,7 @@ def _standing(model: Any, chosen: Collection[Any], rng: Random) -> list[Match]:
 
 
 def _network(
-    model: Any, keep: list[Match], offer: Collection[Match] = (), more: Collection[Any] = ()
+    model: Block, keep: list[Match], offer: Collection[Match] = (), more: Collection[Any] = ()
 ) -> Move:
     """Just these exchangers, and any of those on offer. Heaters, coolers and drives follow as needed."""
     kept, possible = set(keep), set(model.layout.matches)
@@ -115,14 +116,14 @@ def _network(
     )
 
 
-def _near(model: Any, legs: Collection[Leg], count: int, rng: Random) -> list[Match]:
+def _near(model: Block, legs: Collection[Leg], count: int, rng: Random) -> list[Match]:
     streams = {leg.stream.name for leg in legs}
     return _sample(
         [at for at in model.layout.matches if {at[0].stream.name, at[1].stream.name} & streams], count, rng
     )
 
 
-def _move_exchanger(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _move_exchanger(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """To another stage, to another partner, or away."""
     standing = _standing(model, chosen, rng)
     for old in _sample(standing, 1, rng):
@@ -133,13 +134,13 @@ def _move_exchanger(model: Any, chosen: Collection[Any], rng: Random) -> Move:
     return _network(model, standing)
 
 
-def _add_exchanger(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _add_exchanger(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     standing = _standing(model, chosen, rng)
     new = [at for at in _sample(model.layout.matches, 1, rng) if at not in standing]
     return _network(model, standing + new, standing)
 
 
-def _swap_partners(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _swap_partners(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """Two exchangers trade their cold legs, or their stages."""
     standing = _standing(model, chosen, rng)
     if len(standing) > 1:
@@ -152,7 +153,7 @@ def _swap_partners(model: Any, chosen: Collection[Any], rng: Random) -> Move:
     return _network(model, standing)
 
 
-def _replace(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _replace(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """One or two exchangers go, and others on their streams may take over."""
     standing = _standing(model, chosen, rng)
     gone = _sample(standing, rng.randint(1, 2), rng)
@@ -160,7 +161,7 @@ def _replace(model: Any, chosen: Collection[Any], rng: Random) -> Move:
     return _network(model, [at for at in standing if at not in gone], [at for at in offer if at not in gone])
 
 
-def _rematch_legs(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _rematch_legs(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """The exchangers among a few legs are chosen anew."""
     standing = _standing(model, chosen, rng)
     legs = {leg for at in _sample(standing, 2, rng) for leg in at[:2]} | {rng.choice(model.layout.legs)}
@@ -172,7 +173,7 @@ def _rematch_legs(model: Any, chosen: Collection[Any], rng: Random) -> Move:
     return _network(model, [at for at in standing if at not in among], offer)
 
 
-def _fewer_units(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _fewer_units(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """A third of the exchangers stay, one must go, and many may come. Saving a unit takes so large a step."""
     standing = _standing(model, chosen, rng)
     gone, *rest = _sample(standing, len(standing), rng) or [None]
@@ -181,7 +182,7 @@ def _fewer_units(model: Any, chosen: Collection[Any], rng: Random) -> Move:
     return _network(model, kept, offer)
 
 
-def _change_step(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _change_step(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """One or two steps of a route change, and its exchangers are chosen anew."""
     standing = _standing(model, chosen, rng)
     legs = rng.choice([legs for legs in model.layout.routes.values() if len(legs) > 1])
@@ -194,7 +195,7 @@ def _change_step(model: Any, chosen: Collection[Any], rng: Random) -> Move:
     return _network(model, [at for at in standing if at not in own], offer, changed)
 
 
-def _change_leg(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _change_leg(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """A machine moves along its route, and the exchangers may move to the legs of their type around it."""
     standing = _standing(model, chosen, rng)
     legs = rng.choice([legs for legs in model.layout.routes.values() if len(legs) > 1])

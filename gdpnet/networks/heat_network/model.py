@@ -10,47 +10,48 @@ import pyomo.environ as pyo
 
 from disjunctions import Gas, State, companders, compression, exchanger, expansion
 from gdpnet.networks.heat_network.case import HeatNetworkCase
-from gdpnet.networks.heat_network.layout import Layout, Leg, Match
+from gdpnet.networks.heat_network.parts.layout import Layout, Leg, Match
+from transforms.components import Block, Expression
 
 
-def match(model: Any, at: Match) -> Any:
+def match(model: Block, at: Match) -> Expression:
     return model.match[at[0].name, at[1].name, at[2]]
 
 
-def units_of(model: Any, leg: Leg) -> list[Any]:
+def units_of(model: Block, leg: Leg) -> list[Expression]:
     """The exchangers and the heaters or coolers that a leg may have."""
     layout = model.layout
     matches = [match(model, (*pair, stage)) for pair in layout.pairs_of[leg] for stage in layout.stages]
     return matches + [model.service[leg.name, utility.name] for utility in leg.utilities]
 
 
-def inlet(model: Any, leg: Leg) -> Any:
+def inlet(model: Block, leg: Leg) -> Expression:
     return model.leg[leg.name].temperature[0]
 
 
-def outlet(model: Any, leg: Leg) -> Any:
+def outlet(model: Block, leg: Leg) -> Expression:
     temperature = model.leg[leg.name].temperature
     return temperature[len(temperature) - 1]
 
 
-def stage_ends(model: Any, leg: Leg, stage: int) -> tuple[Any, Any]:
+def stage_ends(model: Block, leg: Leg, stage: int) -> tuple[Expression, Expression]:
     """A leg's temperature into and out of a stage. Cold legs pass the stages backwards."""
     passed = stage if leg.hot else len(model.layout.stages) + 1 - stage
     temperature = model.leg[leg.name].temperature
     return temperature[passed - 1], temperature[passed]
 
 
-def stage_span(model: Any, leg: Leg) -> tuple[Any, Any]:
+def stage_span(model: Block, leg: Leg) -> tuple[Expression, Expression]:
     """A leg's temperature before the stages and after them all."""
     return inlet(model, leg), model.leg[leg.name].temperature[len(model.layout.stages)]
 
 
-def service_ends(model: Any, leg: Leg, position: int) -> tuple[Any, Any]:
+def service_ends(model: Block, leg: Leg, position: int) -> tuple[Expression, Expression]:
     first, temperature = len(model.layout.stages) + position, model.leg[leg.name].temperature
     return temperature[first], temperature[first + 1]
 
 
-def build(case: HeatNetworkCase) -> Any:
+def build(case: HeatNetworkCase) -> Block:
     model = pyo.ConcreteModel()
     model.layout = layout = Layout(case)
     _add_legs(model, layout)
@@ -64,7 +65,7 @@ def build(case: HeatNetworkCase) -> Any:
     return model
 
 
-def _add_legs(model: Any, layout: Layout) -> None:
+def _add_legs(model: Block, layout: Layout) -> None:
     """`temperature[i]` follows the flow: the inlet, after each stage, then after each utility."""
     model.leg = pyo.Block([leg.name for leg in layout.legs])
     for leg in layout.legs:
@@ -83,8 +84,10 @@ def _add_legs(model: Any, layout: Layout) -> None:
             )
 
 
-def _add_exchangers(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
-    def add(block: Any, most: float, hot: Any, cold: Any, sides: tuple[Any, Any]) -> None:
+def _add_exchangers(model: Block, case: HeatNetworkCase, layout: Layout) -> None:
+    def add(
+        block: Block, most: float, hot: Expression, cold: Expression, sides: tuple[Expression, Expression]
+    ) -> None:
         block.duty = pyo.Var(bounds=(0, most))
         overall, approach, law = layout.coefficient(*sides), case.settings.min_approach, layout.law
         exchanger(block, block.duty, hot, cold, transfer_coefficient=overall, min_approach=approach, law=law)
@@ -107,7 +110,7 @@ def _add_exchangers(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
             )
 
 
-def _add_balances(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
+def _add_balances(model: Block, case: HeatNetworkCase, layout: Layout) -> None:
     """Branches of a split leave their stage at one temperature."""
     for leg in layout.legs:
         block, flow = model.leg[leg.name], leg.heat_capacity_flow * (1 if leg.hot else -1)
@@ -126,7 +129,7 @@ def _add_balances(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
             block.balance.add(flow * (before - after) == model.service[leg.name, utility.name].duty)
 
 
-def _add_required_matches(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
+def _add_required_matches(model: Block, case: HeatNetworkCase, layout: Layout) -> None:
     model.required = pyo.ConstraintList()
     for pair in map(set, case.settings.required_matches):
         units = [match(model, at) for at in layout.matches if {at[0].stream.name, at[1].stream.name} == pair]
@@ -138,7 +141,7 @@ def _add_required_matches(model: Any, case: HeatNetworkCase, layout: Layout) -> 
         model.required.add(duty >= case.settings.required_duty if units else pyo.Constraint.Infeasible)
 
 
-def _add_steps(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
+def _add_steps(model: Block, case: HeatNetworkCase, layout: Layout) -> None:
     """`step[stream, n]` lies between legs n and n + 1."""
     settings, costs = case.settings, case.costs
     compressor, turbine = map(layout.machine_law, ("compressor", "turbine"))
@@ -166,7 +169,7 @@ def _add_steps(model: Any, case: HeatNetworkCase, layout: Layout) -> None:
     companders(model.shafts, compressors, turbines, required=settings.companders == "required")
 
 
-def _costs(model: Any, case: HeatNetworkCase) -> Iterator[tuple[str, Any]]:
+def _costs(model: Block, case: HeatNetworkCase) -> Iterator[tuple[str, Any]]:
     yield "exchangers", sum(unit.cost for unit in (*model.match.values(), *model.service.values()))
     for kind in ("hot", "cold"):
         prices = {utility.name: utility.price for utility in case.utilities if utility.type == kind}

@@ -7,13 +7,14 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gdpnet.building import Strengthening
+from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.heat_network.case import HeatNetworkCase
-from gdpnet.networks.heat_network.layout import Leg
-from gdpnet.networks.heat_network.machines import add_machine_floors
+from gdpnet.networks.heat_network.cuts.machines import add_machine_floors
+from gdpnet.networks.heat_network.cuts.outline import add_outline
 from gdpnet.networks.heat_network.model import match, units_of
-from gdpnet.networks.heat_network.outline import add_outline
-from gdpnet.networks.heat_network.pinch import Span, targets
+from gdpnet.networks.heat_network.parts.layout import Leg
+from gdpnet.networks.heat_network.parts.pinch import Span, targets
+from transforms.components import Block, Expression
 
 _MOST_STREAMS_TO_SUM = 16
 """Looking for streams that balance among themselves takes two to this power of steps."""
@@ -28,7 +29,7 @@ def _known_spans(case: HeatNetworkCase) -> list[Span] | None:
     ]
 
 
-def _sizing(block: Any, case: HeatNetworkCase, model: Any) -> None:
+def _sizing(block: Block, case: HeatNetworkCase, model: Block) -> None:
     """An absent exchanger satisfies the sizing rows too, so they can stand with no M."""
     law = model.layout.law
     block.rows = pyo.ConstraintList()
@@ -39,7 +40,7 @@ def _sizing(block: Any, case: HeatNetworkCase, model: Any) -> None:
         block.rows.add(unit.cost >= law.fixed * present.binary_indicator_var + law.variable(unit.area))
 
 
-def _utility_targets(block: Any, case: HeatNetworkCase, model: Any) -> None:
+def _utility_targets(block: Block, case: HeatNetworkCase, model: Block) -> None:
     spans = _known_spans(case)
     heaters = [unit for leg in model.layout.legs if not leg.hot for unit in _services(model, leg)]
     coolers = [unit for leg in model.layout.legs if leg.hot for unit in _services(model, leg)]
@@ -52,11 +53,11 @@ def _utility_targets(block: Any, case: HeatNetworkCase, model: Any) -> None:
                 block.needed.add(pyo.lor(*(unit.present.indicator_var for unit in units)))
 
 
-def _services(model: Any, leg: Any) -> list[Any]:
+def _services(model: Block, leg: Any) -> list[Expression]:
     return [model.service[leg.name, utility.name] for utility in leg.utilities]
 
 
-def _unit_counts(block: Any, case: HeatNetworkCase, model: Any) -> None:
+def _unit_counts(block: Block, case: HeatNetworkCase, model: Block) -> None:
     """A stream with a load has a unit. Connected streams need one each, less one if they balance."""
     block.rules = pyo.LogicalConstraintList()
     for leg in model.layout.legs:
@@ -74,7 +75,7 @@ def _unit_counts(block: Any, case: HeatNetworkCase, model: Any) -> None:
         block.rules.add(pyo.atleast(len(loads) - min(balanced, len(loads) // 2), units))
 
 
-def _stage_order(block: Any, case: HeatNetworkCase, model: Any) -> None:
+def _stage_order(block: Block, case: HeatNetworkCase, model: Block) -> None:
     """An exchanger alone on its legs moves to the stage before, if they are idle there."""
     layout = model.layout
     block.rules = pyo.LogicalConstraintList()
@@ -91,12 +92,12 @@ def _stage_order(block: Any, case: HeatNetworkCase, model: Any) -> None:
             block.rules.add(match(model, (hot, cold, stage)).present.indicator_var.implies(blocked))
 
 
-def _leg_order(block: Any, case: HeatNetworkCase, model: Any) -> None:
+def _leg_order(block: Block, case: HeatNetworkCase, model: Block) -> None:
     """Of two like legs with only bypasses between, the earlier takes any exchangers that follow its own."""
     layout = model.layout
     block.rules = pyo.LogicalConstraintList()
 
-    def standing(leg: Leg, stages: Any) -> list[Any]:
+    def standing(leg: Leg, stages: Any) -> list[Expression]:
         pairs = layout.pairs_of[leg]
         return [match(model, (*pair, stage)).present.indicator_var for pair in pairs for stage in stages]
 

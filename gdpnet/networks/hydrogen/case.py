@@ -8,8 +8,8 @@ from typing import Annotated, Any
 from pydantic import Field, StrictBool
 
 from gdpnet import limits
-from gdpnet.case import Case
-from gdpnet.schema import (
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.common.schema import (
     Count,
     Fault,
     Fraction,
@@ -21,7 +21,7 @@ from gdpnet.schema import (
     repeated_names,
     unknown_names,
 )
-from gdpnet.units import Measure, Quantity
+from gdpnet.units.quantities import Measure, Quantity
 
 Flow = Annotated[float, Field(ge=0), Measure("flow")]
 Purity = Annotated[Fraction, Measure("purity")]

@@ -8,9 +8,9 @@ from typing import Any
 
 import networkx as nx
 
-from gdpnet.audit import Audit, Tables
+from gdpnet.networks.common.checklist import Checklist, Tables
+from gdpnet.networks.common.schema import Item
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.schema import Item
 
 Node = tuple[str, str]
 
@@ -24,13 +24,13 @@ _MAY_FEED = {
 _MACHINES = ("compressor", "new compressor")
 
 
-def check(case: HydrogenCase, tables: Tables, audit: Audit) -> tuple[dict[str, float], float]:
-    network = _Network(case, tables, audit)
-    audit.least_total = network.scale
+def check(case: HydrogenCase, tables: Tables, checklist: Checklist) -> tuple[dict[str, float], float]:
+    network = _Network(case, tables, checklist)
+    checklist.least_total = network.scale
     network.check_routes()
-    if audit.passed:
+    if checklist.passed:
         network.check_flows()
-    if audit.passed:
+    if checklist.passed:
         network.check_contents()
         network.check_summaries(tables)
         if case.pressures_count:
@@ -40,8 +40,8 @@ def check(case: HydrogenCase, tables: Tables, audit: Audit) -> tuple[dict[str, f
 
 
 class _Network:
-    def __init__(self, case: HydrogenCase, tables: Tables, audit: Audit) -> None:
-        self.case, self.audit = case, audit
+    def __init__(self, case: HydrogenCase, tables: Tables, checklist: Checklist) -> None:
+        self.case, self.checklist = case, checklist
         self.scale = 1e-3 * max(1e-6, *(sink.flow for sink in case.sinks))
         self.columns = ["purity", *(f"impurity_{name}" for name in case.impurities)]
         self.items: dict[Node, Any] = {}
@@ -58,7 +58,7 @@ class _Network:
         self.graph.add_nodes_from(self.items)
         for row in tables["connections"]:
             pipe = (row["from_type"], row["from"]), (row["to_type"], row["to"])
-            audit.require(not self.graph.has_edge(*pipe), f"{_label(*pipe)} is listed twice")
+            checklist.require(not self.graph.has_edge(*pipe), f"{_label(*pipe)} is listed twice")
             self.graph.add_edge(*pipe, row=row, flow=float(row["flow"]))
         self.content: dict[Node, list[float]] = {}
 
@@ -72,60 +72,64 @@ class _Network:
         return float(sum(flow for _, _, flow in self.graph.out_edges(node, data="flow")))
 
     def check_routes(self) -> None:
-        audit, graph, settings = self.audit, self.graph, self.case.settings
+        checklist, graph, settings = self.checklist, self.graph, self.case.settings
         for node in graph:
             known = node in self.items or node[0] in ("header", "fuel", "new compressor")
-            audit.require(known, f"the case has no {_label(node)}")
+            checklist.require(known, f"the case has no {_label(node)}")
         for origin, nearby in graph.edges:
             ends = graph.successors(nearby) if nearby[0] in _MACHINES else [nearby]
             for end in ends if origin[0] not in _MACHINES else ():
-                audit.require(end[0] in _MAY_FEED.get(origin[0], ()), f"{_label(origin, end)} is not allowed")
+                checklist.require(
+                    end[0] in _MAY_FEED.get(origin[0], ()), f"{_label(origin, end)} is not allowed"
+                )
         for machine in self.nodes("new compressor"):
             feeds_a_sink = [end[0] for end in graph.successors(machine)] == ["sink"]
-            audit.require(
+            checklist.require(
                 feeds_a_sink or graph.in_degree(machine) == 1, f"{_label(machine)} serves several sites"
             )
-        audit.within("the number of headers", len(self.nodes("header")), high=settings.headers)
-        audit.within("the number of connections", graph.number_of_edges(), high=settings.max_connections)
+        checklist.within("the number of headers", len(self.nodes("header")), high=settings.headers)
+        checklist.within("the number of connections", graph.number_of_edges(), high=settings.max_connections)
         added = len(self.nodes("new compressor"))
-        audit.within("the number of new compressors", added, high=self.case.new_compressor_limit)
+        checklist.within("the number of new compressors", added, high=self.case.new_compressor_limit)
 
     def check_flows(self) -> None:
-        audit, scale = self.audit, self.scale
+        checklist, scale = self.checklist, self.scale
         for origin, end, flow in self.graph.edges(data="flow"):
-            audit.within(f"the flow of {_label(origin, end)}", flow, self.case.settings.min_flow, scale=scale)
+            checklist.within(
+                f"the flow of {_label(origin, end)}", flow, self.case.settings.min_flow, scale=scale
+            )
         for node in self.graph:
             kind, item, what = node[0], self.items.get(node), f"the flow of {_label(node)}"
             entering, leaving = self.inflow(node), self.outflow(node)
             if kind in ("source", "sink"):
-                audit.equal(what, entering + leaving, self.items[node].flow, scale)
+                checklist.equal(what, entering + leaving, self.items[node].flow, scale)
             elif kind == "purifier":
                 leaving = self.outflow(("product", node[1])) + self.outflow(("residue", node[1]))
-                audit.within(what, entering, high=self.items[node].max_feed, scale=scale)
+                checklist.within(what, entering, high=self.items[node].max_feed, scale=scale)
             if kind in ("header", "purifier", *_MACHINES):
-                audit.equal(f"the flow out of {_label(node)}", leaving, entering, scale)
+                checklist.equal(f"the flow out of {_label(node)}", leaving, entering, scale)
             if item and kind in ("utility", "compressor"):
-                audit.within(what, leaving, high=item.max_flow, scale=scale)
+                checklist.within(what, leaving, high=item.max_flow, scale=scale)
 
     def check_contents(self) -> None:
         """Mix from the supplies onwards. Contents are in percent."""
         order = self.graph.copy()
         order.add_edges_from((unit, ("residue", unit[1])) for unit in self.nodes("purifier"))
-        if not self.audit.require(nx.is_directed_acyclic_graph(order), "gas runs in a loop"):
+        if not self.checklist.require(nx.is_directed_acyclic_graph(order), "gas runs in a loop"):
             return
         for node in nx.topological_sort(order):
             self.content[node] = self._content(node)
         for origin, end, row in self.graph.edges(data="row"):
             for column, level in zip(self.columns, self.content[origin], strict=True):
                 what = f"the {column} of {_label(origin, end)}, times its flow,"
-                self.audit.equal(what, row[column] * row["flow"], level * row["flow"], 100 * self.scale)
+                self.checklist.equal(what, row[column] * row["flow"], level * row["flow"], 100 * self.scale)
         for sink in self.case.sinks:
             if sink.flow:
                 purity, *levels = self.content["sink", sink.name]
-                self.audit.within(f"the purity of sink {sink.name}", purity, low=100 * sink.min_purity)
+                self.checklist.within(f"the purity of sink {sink.name}", purity, low=100 * sink.min_purity)
                 for name, level in zip(self.case.impurities, levels, strict=True):
                     limit = 100 * sink.max_impurities.get(name, 1.0)
-                    self.audit.within(
+                    self.checklist.within(
                         f"{name} in sink {sink.name}", level, high=limit, scale=self._trace(name)
                     )
 
@@ -155,11 +159,13 @@ class _Network:
             self.outflow(("residue", unit.name)),
             [a - b for a, b in zip(fed, made, strict=True)],
         )
-        self.audit.equal(
+        self.checklist.equal(
             f"the hydrogen that {unit.name} recovers", made[0], unit.recovery * fed[0], self.scale
         )
         for amount in (*rejected, residue - sum(rejected)):
-            self.audit.within(f"a component of the residue of {unit.name}", amount, low=0.0, scale=self.scale)
+            self.checklist.within(
+                f"a component of the residue of {unit.name}", amount, low=0.0, scale=self.scale
+            )
         return [100 * amount / (residue or math.inf) for amount in rejected]
 
     def check_pressures(self) -> None:
@@ -183,7 +189,7 @@ class _Network:
             needed = pressure(end, leaving=False)
             if needed is not None:
                 what = f"the pressure that {_label(origin, end)} needs"
-                self.audit.within(what, needed, high=pressure(origin, leaving=True))
+                self.checklist.within(what, needed, high=pressure(origin, leaving=True))
 
     def check_summaries(self, tables: Tables) -> None:
         def received(*kinds: str) -> dict[str, dict[str, Any]]:
@@ -207,7 +213,7 @@ class _Network:
             "utilities": {node[1]: {"flow": self.outflow(node)} for node in self.nodes("utility")},
         }
         for name, rows in expected.items():
-            self.audit.table(name, tables[name], rows, scale=max(1.0, self.scale))
+            self.checklist.table(name, tables[name], rows, scale=max(1.0, self.scale))
 
 
 def _label(*nodes: Node) -> str:

@@ -8,10 +8,11 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gdpnet.design import Design, table
+from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.networks.hydrogen.layout import Layout, Line, Node
 from gdpnet.networks.hydrogen.model import key, load
+from gdpnet.networks.hydrogen.parts.layout import Layout, Line, Node
+from transforms.components import Block
 
 Stream = list[float]
 """The total flow, then that of each component."""
@@ -20,7 +21,7 @@ _TRACE = 1e-8
 """A pipe with less than this share of its capacity carries only solver noise, which leaves the model."""
 
 
-def design(case: HydrogenCase, model: Any) -> Design:
+def design(case: HydrogenCase, model: Block) -> Design:
     for line in model.layout.lines:
         if not (flow := model.flow[key(line)]).fixed and flow.value <= _TRACE * model.layout.capacity(*line):
             flow.set_value(0.0, skip_validation=True)
@@ -67,7 +68,7 @@ def design(case: HydrogenCase, model: Any) -> Design:
     )
 
 
-def _pipes(model: Any, layout: Layout) -> dict[Line, Stream]:
+def _pipes(model: Block, layout: Layout) -> dict[Line, Stream]:
     sites = {line: site for site, lines in layout.boosters.items() for line in lines}
     pipes: dict[Line, Stream] = {}
     for line in layout.lines:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from gdpnet.design import Design
-from gdpnet.drawing.network import FEED, MACHINE, PRODUCT, UNIT, Edge, network
-from gdpnet.drawing.panel import Panel, amount
+from gdpnet.networks.common.design import Design
+from gdpnet.networks.common.drawing.network import FEED, MACHINE, PRODUCT, UNIT, Edge, network
+from gdpnet.networks.common.drawing.panel import Panel, amount
 
 _COLOURS = {"utility": FEED, "source": FEED, "header": UNIT, "sink": PRODUCT, "fuel": PRODUCT}
 

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from gdpnet.networks.hydrogen.case import HydrogenCase
 from gdpnet.networks.hydrogen.model import key
 from transforms import Hints
+from transforms.components import Block, Expression
 
 
-def hints(case: HydrogenCase, model: Any) -> Hints:
+def hints(case: HydrogenCase, model: Block) -> Hints:
     """Which header serves which sink decides most. A design with few headers is one with many, too."""
     layout = model.layout
     headers = layout.nodes("header")
 
-    def without(spare: list[Any]) -> list[Any]:
+    def without(spare: list[Expression]) -> list[Expression]:
         return [
             model.connection[key(line)].absent for h in spare for line in layout.into(h) + layout.out_of(h)
         ]

@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 import pyomo.environ as pyo
 
 from disjunctions import booster, connection, purifier, shared_compressor
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.networks.hydrogen.layout import HYDROGEN, Layout, Line, Node
+from gdpnet.networks.hydrogen.parts.layout import HYDROGEN, Layout, Line, Node
+from transforms.components import Block, Expression
 
 
 def key(line: Line) -> tuple[str, str]:
     return str(line[0]), str(line[1])
 
 
-def flow(model: Any, lines: Iterable[Line]) -> Any:
+def flow(model: Block, lines: Iterable[Line]) -> Expression:
     return sum(model.flow[key(line)] for line in lines)
 
 
-def load(model: Any, lines: Iterable[Line], component: str) -> Any:
+def load(model: Block, lines: Iterable[Line], component: str) -> Expression:
     """The flow of one component along these lines."""
     total = 0
     for line in lines:
@@ -31,11 +31,11 @@ def load(model: Any, lines: Iterable[Line], component: str) -> Any:
     return total
 
 
-def laid(model: Any, line: Line) -> Any:
+def laid(model: Block, line: Line) -> Expression:
     return model.connection[key(line)].present.indicator_var
 
 
-def build(case: HydrogenCase) -> Any:
+def build(case: HydrogenCase) -> Block:
     model = pyo.ConcreteModel()
     model.layout = layout = Layout(case)
     _add_variables(model, layout)
@@ -55,7 +55,7 @@ def build(case: HydrogenCase) -> Any:
     return model
 
 
-def _add_variables(model: Any, layout: Layout) -> None:
+def _add_variables(model: Block, layout: Layout) -> None:
     most = {key(line): layout.capacity(*line) for line in layout.lines}
     mixers = layout.nodes("header", "compressor")
     mixed = [key(line) for mixer in mixers for line in layout.out_of(mixer)]
@@ -68,13 +68,13 @@ def _add_variables(model: Any, layout: Layout) -> None:
     )
 
 
-def _add_connections(model: Any, case: HydrogenCase, layout: Layout) -> None:
+def _add_connections(model: Block, case: HydrogenCase, layout: Layout) -> None:
     model.connection = pyo.Block(model.flow.index_set())
     for line, block in model.connection.items():
         connection(block, model.flow[line], case.settings.min_flow)
 
 
-def _add_supplies(model: Any, case: HydrogenCase, layout: Layout) -> None:
+def _add_supplies(model: Block, case: HydrogenCase, layout: Layout) -> None:
     model.source_balance = pyo.Constraint(pyo.Any)
     model.utility_limit = pyo.Constraint(pyo.Any)
     for source in case.sources:
@@ -87,7 +87,7 @@ def _add_supplies(model: Any, case: HydrogenCase, layout: Layout) -> None:
             model.utility_limit[utility.name] = bought <= utility.max_flow
 
 
-def _add_mixers(model: Any, layout: Layout) -> None:
+def _add_mixers(model: Block, layout: Layout) -> None:
     """Headers and existing compressors: what enters leaves again, at one composition."""
     model.flow_balance = pyo.Constraint(pyo.Any)
     model.component_balance = pyo.Constraint(pyo.Any)
@@ -103,7 +103,7 @@ def _add_mixers(model: Any, layout: Layout) -> None:
     )
 
 
-def _add_sinks(model: Any, case: HydrogenCase, layout: Layout) -> None:
+def _add_sinks(model: Block, case: HydrogenCase, layout: Layout) -> None:
     model.demand = pyo.Constraint(pyo.Any)
     model.min_purity = pyo.Constraint(pyo.Any)
     model.max_impurity = pyo.Constraint(pyo.Any)
@@ -115,7 +115,7 @@ def _add_sinks(model: Any, case: HydrogenCase, layout: Layout) -> None:
             model.max_impurity[sink.name, name] = load(model, inlets, f"impurity {name}") <= limit * sink.flow
 
 
-def _add_purifiers(model: Any, case: HydrogenCase, layout: Layout) -> None:
+def _add_purifiers(model: Block, case: HydrogenCase, layout: Layout) -> None:
     model.purifier = pyo.Block([unit.name for unit in case.purifiers])
     for unit in case.purifiers:
         block, inlet = model.purifier[unit.name], Node("purifier", unit.name)
@@ -141,7 +141,7 @@ def _add_purifiers(model: Any, case: HydrogenCase, layout: Layout) -> None:
         )
 
 
-def _add_existing_compressors(model: Any, layout: Layout) -> None:
+def _add_existing_compressors(model: Block, layout: Layout) -> None:
     """A machine works before the headers or after them, so no gas bypasses the headers through it."""
     model.compressor = pyo.Block(pyo.Any)
     for machine in layout.nodes("compressor"):
@@ -162,7 +162,7 @@ def _add_existing_compressors(model: Any, layout: Layout) -> None:
                 block.only_offgas_is_purified.add(laid(model, inlet).implies(~laid(model, outlet)))
 
 
-def _add_new_compressors(model: Any, case: HydrogenCase, layout: Layout) -> None:
+def _add_new_compressors(model: Block, case: HydrogenCase, layout: Layout) -> None:
     model.booster = pyo.Block([*map(str, layout.boosters)])
     for site, lines in layout.boosters.items():
         block = model.booster[str(site)]

@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import Any
 
 import pyomo.environ as pyo
 
-from gdpnet.building import Strengthening
+from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.networks.hydrogen.layout import FUEL, Line, Node
 from gdpnet.networks.hydrogen.model import key, laid
-from gdpnet.networks.hydrogen.target import pinch_target
+from gdpnet.networks.hydrogen.parts.layout import FUEL, Line, Node
+from gdpnet.networks.hydrogen.parts.target import pinch_target
+from transforms.components import Block, Expression
 
 _SORTING_SINKS = 10
 """More would give the sorting rows coefficients that differ too widely."""
 
 
-def _pinch_target(block: Any, case: HydrogenCase, model: Any) -> None:
+def _pinch_target(block: Block, case: HydrogenCase, model: Block) -> None:
     target = pinch_target(case)
     if target is not None:
         block.least_utility = pyo.Constraint(expr=model.total >= target * (1 - 1e-8))
 
 
-def _connectivity(block: Any, case: HydrogenCase, model: Any) -> None:
+def _connectivity(block: Block, case: HydrogenCase, model: Block) -> None:
     """Every source and sink with a flow has a pipe."""
     layout = model.layout
     block.has_a_pipe = pyo.LogicalConstraintList()
@@ -34,7 +34,7 @@ def _connectivity(block: Any, case: HydrogenCase, model: Any) -> None:
             )
 
 
-def _paths(block: Any, case: HydrogenCase, model: Any) -> None:
+def _paths(block: Block, case: HydrogenCase, model: Block) -> None:
     """Follow each inlet of a header to each outlet. No path carries more than its narrower end allows."""
     layout = model.layout
     block.header = pyo.Block(pyo.Any)
@@ -43,13 +43,13 @@ def _paths(block: Any, case: HydrogenCase, model: Any) -> None:
             _paths_through(block.header[header.name], model, header)
 
 
-def _paths_through(block: Any, model: Any, header: Node) -> None:
+def _paths_through(block: Block, model: Block, header: Node) -> None:
     layout = model.layout
     inlets, outlets = layout.into(header), layout.out_of(header)
     block.flow = pyo.Var([str(a) for a, _ in inlets], [str(b) for _, b in outlets], bounds=(0, None))
     block.sums, block.needs_pipe = pyo.ConstraintList(), pyo.ConstraintList()
 
-    def path(inlet: Line, outlet: Line) -> Any:
+    def path(inlet: Line, outlet: Line) -> Expression:
         return block.flow[str(inlet[0]), str(outlet[1])]
 
     for inlet in inlets:
@@ -65,7 +65,7 @@ def _paths_through(block: Any, model: Any, header: Node) -> None:
                 block.needs_pipe.add(path(inlet, outlet) <= most * laid(model, line).get_associated_binary())
 
 
-def _useful_headers(block: Any, case: HydrogenCase, model: Any) -> None:
+def _useful_headers(block: Block, case: HydrogenCase, model: Block) -> None:
     """A header with any pipe has an inlet and serves a sink. Otherwise its gas could go to fuel directly."""
     layout = model.layout
     headers = layout.nodes("header")
@@ -80,12 +80,12 @@ def _useful_headers(block: Any, case: HydrogenCase, model: Any) -> None:
             block.rules.add((fed | laid(model, (header, FUEL))).implies(pyo.lor(*serving)))
 
 
-def _header_order(block: Any, case: HydrogenCase, model: Any) -> None:
+def _header_order(block: Block, case: HydrogenCase, model: Block) -> None:
     """Headers are alike, so sort them by the sinks they serve, the largest sink first."""
     layout = model.layout
     sinks = sorted(layout.nodes("sink"), key=layout.capacity, reverse=True)[:_SORTING_SINKS]
 
-    def rank(header: Node) -> Any:
+    def rank(header: Node) -> Expression:
         return sum(
             2**i * laid(model, (header, k)).get_associated_binary() for i, k in enumerate(reversed(sinks))
         )

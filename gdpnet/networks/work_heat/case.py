@@ -7,9 +7,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StrictBool
 
-from gdpnet import equipment
-from gdpnet.case import Case
-from gdpnet.equipment import (
+from gdpnet.networks.common import equipment
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.common.equipment import (
     Approach,
     Area,
     FilmCoefficient,
@@ -21,8 +21,8 @@ from gdpnet.equipment import (
     PowerCost,
     Utility,
 )
-from gdpnet.grid import GridSize
-from gdpnet.schema import (
+from gdpnet.networks.common.grid import GridSize
+from gdpnet.networks.common.schema import (
     Count,
     Fault,
     Item,
@@ -37,7 +37,7 @@ from gdpnet.schema import (
     repeated_names,
     unknown_names,
 )
-from gdpnet.units import Measure, Quantity
+from gdpnet.units.quantities import Measure, Quantity
 
 Flow = Annotated[float, Field(gt=0), Measure("flow")]
 Coefficients = tuple[float, float, float]

@@ -9,8 +9,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from gdpnet.audit import Audit, Tables
-from gdpnet.equipment_check import check_exchanger, check_price
+from gdpnet.networks.common.checklist import Checklist, Tables
+from gdpnet.networks.common.equipment_check import check_exchanger, check_price
 from gdpnet.networks.work_heat.case import Stream, WorkHeatCase
 
 Row = Mapping[str, Any]
@@ -26,8 +26,8 @@ _ITEMS = (
 )
 
 
-def check(case: WorkHeatCase, tables: Tables, audit: Audit) -> tuple[dict[str, float], float]:
-    network = _Network(case, tables, audit)
+def check(case: WorkHeatCase, tables: Tables, checklist: Checklist) -> tuple[dict[str, float], float]:
+    network = _Network(case, tables, checklist)
     network.check_routes()
     for block in tables["blocks"]:
         network.check_block(block)
@@ -40,8 +40,8 @@ def check(case: WorkHeatCase, tables: Tables, audit: Audit) -> tuple[dict[str, f
 
 
 class _Network:
-    def __init__(self, case: WorkHeatCase, tables: Tables, audit: Audit) -> None:
-        self.case, self.tables, self.audit = case, tables, audit
+    def __init__(self, case: WorkHeatCase, tables: Tables, checklist: Checklist) -> None:
+        self.case, self.tables, self.checklist = case, tables, checklist
         self.blocks = {row["name"]: row for row in tables["blocks"]}
         self.carriers = {carrier.name: carrier for carrier in case.carriers}
         self.utilities = {utility.name: utility for utility in case.utilities}
@@ -82,25 +82,25 @@ class _Network:
         return float(np.interp(enthalpy, *self.curve(block["stream"], block["pressure"])))
 
     def check_routes(self) -> None:
-        case, audit = self.case, self.audit
+        case, checklist = self.case, self.checklist
         places = {(block["row"], block["column"]) for block in self.blocks.values()}
         inside = all(
             1 <= row <= case.grid.rows and 1 <= column <= case.grid.columns for row, column in places
         )
-        audit.require(
+        checklist.require(
             inside and len(places) == len(self.tables["blocks"]), "each block needs its own place on the grid"
         )
-        audit.require(self.work.keys() <= self.flows.keys(), "a machine stands on no pipe")
+        checklist.require(self.work.keys() <= self.flows.keys(), "a machine stands on no pipe")
         for (origin, end), flow in self.flows.items():
             a, b = self.blocks[origin], self.blocks[end]
-            audit.require(a["stream"] == b["stream"], f"the streams of {origin} and {end} mix")
-            audit.require(
+            checklist.require(a["stream"] == b["stream"], f"the streams of {origin} and {end} mix")
+            checklist.require(
                 case.grid.jump_flows or _step(a, b) in ((0, 1), (1, 0)),
                 f"{origin} and {end} are no neighbours",
             )
-            audit.within(f"the flow from {origin} to {end}", flow, low=case.least_flow)
+            checklist.within(f"the flow from {origin} to {end}", flow, low=case.least_flow)
             if (origin, end) not in self.work:
-                audit.equal(
+                checklist.equal(
                     f"with no machine from {origin} to {end}, the pressure ratio",
                     b["pressure"] / a["pressure"],
                     1.0,
@@ -108,28 +108,33 @@ class _Network:
         for stream in case.streams:
             own = [block for block in self.blocks.values() if block["stream"] == stream.name]
             for port in ("feed", "product"):
-                audit.equal(
+                checklist.equal(
                     f"the {port} of {stream.name}",
                     sum(block[port] for block in own),
                     stream.flow,
                     stream.flow,
                 )
             pipes = nx.DiGraph([pipe for pipe in self.flows if self.blocks[pipe[0]]["stream"] == stream.name])
-            audit.require(nx.is_directed_acyclic_graph(pipes), f"{stream.name} runs in a loop")
+            checklist.require(nx.is_directed_acyclic_graph(pipes), f"{stream.name} runs in a loop")
 
     def check_block(self, block: Row) -> None:
-        audit, name, flow, carrier = self.audit, block["name"], block["flow"], self.carriers[block["stream"]]
+        checklist, name, flow, carrier = (
+            self.checklist,
+            block["name"],
+            block["flow"],
+            self.carriers[block["stream"]],
+        )
         inlets = [pipe for pipe in self.flows if pipe[1] == name]
-        audit.equal(
+        checklist.equal(
             f"the flow into {name}", block["feed"] + sum(self.flows[pipe] for pipe in inlets), flow, flow
         )
-        audit.equal(
+        checklist.equal(
             f"the flow out of {name}",
             block["product"] + sum(f for p, f in self.flows.items() if p[0] == name),
             flow,
             flow,
         )
-        audit.within(f"the pressure of {name}", block["pressure"], *self.case.settings.pressure)
+        checklist.within(f"the pressure of {name}", block["pressure"], *self.case.settings.pressure)
         energy = sum(
             self.flows[p] * self.blocks[p[0]]["outlet_enthalpy"] + self.work.get(p, 0.0) for p in inlets
         )
@@ -139,38 +144,38 @@ class _Network:
             )
             self._check_ports(block, carrier)
         else:
-            audit.require(
+            checklist.require(
                 not block["feed"] and not block["product"], f"{carrier.name} has a feed or a product"
             )
-            audit.within(f"the flow of {name}", flow, high=vars(carrier)["max_flow"])
-        audit.equal(f"the inlet enthalpy of {name}", block["inlet_enthalpy"], energy / flow, 100.0)
+            checklist.within(f"the flow of {name}", flow, high=vars(carrier)["max_flow"])
+        checklist.equal(f"the inlet enthalpy of {name}", block["inlet_enthalpy"], energy / flow, 100.0)
         gained, lost = (
             sum(r["duty"] for r in self.tables["exchangers"] if r[side] == name) for side in ("cold", "hot")
         )
-        audit.within(f"the lesser of the heat that {name} gains and loses", min(gained, lost), high=0.0)
-        audit.equal(
+        checklist.within(f"the lesser of the heat that {name} gains and loses", min(gained, lost), high=0.0)
+        checklist.equal(
             f"the outlet enthalpy of {name}", block["outlet_enthalpy"], (energy + gained - lost) / flow, 100.0
         )
         for end in ("inlet", "outlet"):
             level = self.temperature(block, block[f"{end}_enthalpy"])
-            audit.equal(f"the {end} temperature of {name}", block[f"{end}_temperature"], level)
-            audit.within(f"the {end} temperature of {name}", level, *self.case.settings.temperature)
+            checklist.equal(f"the {end} temperature of {name}", block[f"{end}_temperature"], level)
+            checklist.within(f"the {end} temperature of {name}", level, *self.case.settings.temperature)
 
     def _check_ports(self, block: Row, stream: Stream) -> None:
         for port, pressure in (("feed", stream.supply_pressure), ("product", stream.final_pressure)):
             if block[port]:
-                self.audit.equal(
+                self.checklist.equal(
                     f"the pressure of the {port} in {block['name']}", block["pressure"], pressure, pressure
                 )
         if block["product"] and stream.target_temperature:
             target = self.enthalpy(stream.name, stream.target_temperature, stream.final_pressure)
-            self.audit.equal(
+            self.checklist.equal(
                 f"the enthalpy of the product of {block['name']}", block["outlet_enthalpy"], target, 100.0
             )
 
     def check_exchanger(self, row: Row) -> None:
         """Walk both curves from the cold end, and test the approach at every corner of either."""
-        case, audit = self.case, self.audit
+        case, checklist = self.case, self.checklist
         (hot, hot_film), (cold, cold_film) = (self._side(row, side) for side in ("hot", "cold"))
         if row["hot"] in self.blocks and row["cold"] in self.blocks:
             ways = {"horizontal": [(0, 1)], "vertical": [(1, 0)], "both": [(0, 1), (1, 0)]}[
@@ -178,21 +183,23 @@ class _Network:
             ]
             open_to_flow = {(row["hot"], row["cold"]), (row["cold"], row["hot"])} & self.flows.keys()
             walled = _step(self.blocks[row["hot"]], self.blocks[row["cold"]]) in ways and not open_to_flow
-            audit.require(walled, f"{row['name']} stands on no boundary that may pass heat")
+            checklist.require(walled, f"{row['name']} stands on no boundary that may pass heat")
         temperatures = hot[1][-1], hot[1][0], cold[1][0], cold[1][-1]
-        check_exchanger(audit, row, temperatures, (hot_film, cold_film), case.settings.min_approach)
+        check_exchanger(checklist, row, temperatures, (hot_film, cold_film), case.settings.min_approach)
         closest = min(float(np.interp(share, *hot) - np.interp(share, *cold)) for share in hot[0] + cold[0])
-        audit.within(
+        checklist.within(
             f"the approach inside {row['name']}", closest, case.settings.min_approach, scale=0.1 * hot[1][0]
         )
-        self.costs["exchangers"] += check_price(audit, case, row["name"], row, case.costs.exchanger, "area")
+        self.costs["exchangers"] += check_price(
+            checklist, case, row["name"], row, case.costs.exchanger, "area"
+        )
 
     def _side(self, row: Row, side: str) -> tuple[tuple[list[float], list[float]], float]:
         """Shares of the duty from the cold end with their temperatures, and the film coefficient."""
         if utility := self.utilities.get(row[side]):
             served = self.carriers[self.blocks[row["cold" if side == "hot" else "hot"]]["stream"]]
             allowed = utility.type == side and getattr(served, "target_temperature", True)
-            self.audit.require(allowed, f"{utility.name} may not serve {served.name} in {row['name']}")
+            self.checklist.require(allowed, f"{utility.name} may not serve {served.name} in {row['name']}")
             self.costs[f"{side}_utility"] += utility.price * row["duty"]
             return ([0.0, 1.0], sorted(utility.temperatures)), utility.film_coefficient
         block = self.blocks[row[side]]
@@ -204,20 +211,20 @@ class _Network:
         ].film_coefficient
 
     def check_machine(self, row: Row) -> None:
-        case, audit, name, kind = self.case, self.audit, row["name"], row["type"]
+        case, checklist, name, kind = self.case, self.checklist, row["name"], row["type"]
         origin, end, flow = (
             self.blocks[row["from"]],
             self.blocks[row["to"]],
             self.flows[row["from"], row["to"]],
         )
-        if not audit.require(kind in case.machine_kinds, f"the case allows no {kind}"):
+        if not checklist.require(kind in case.machine_kinds, f"the case allows no {kind}"):
             return
         ratio = end["pressure"] / origin["pressure"]
-        audit.within(
+        checklist.within(
             f"the pressure ratio of {name}", ratio, *((1.0, None) if kind == "compressor" else (None, 1.0))
         )
         for column, block in (("inlet_pressure", origin), ("outlet_pressure", end)):
-            audit.equal(f"the {column} of {name}", row[column], block["pressure"], block["pressure"])
+            checklist.equal(f"the {column} of {name}", row[column], block["pressure"], block["pressure"])
         fluid, k = case.fluid_of(self.carriers[origin["stream"]]), case.settings.heat_capacity_ratio
         ideal = (
             flow
@@ -233,30 +240,30 @@ class _Network:
             "turbine": ideal * case.settings.efficiency,
             "valve": 0.0,
         }[kind]
-        audit.equal(f"the power of {name}", row["power"], power)
+        checklist.equal(f"the power of {name}", row["power"], power)
         if kind == "valve":
             self.costs["machines"] += case.costs.annual_factor * case.costs.valve
             return
-        self.costs["machines"] += check_price(audit, case, name, row, getattr(case.costs, kind), "power")
+        self.costs["machines"] += check_price(checklist, case, name, row, getattr(case.costs, kind), "power")
         entering = origin["outlet_enthalpy"]
         for block, level in ((origin, entering), (end, entering + self.work[row["from"], row["to"]] / flow)):
             corners = self.curve(block["stream"], block["pressure"])[0]
             dew = corners[-2] if fluid.vapour_enthalpy else math.inf
-            audit.within(f"to be vapour, the enthalpy in {name}", level, low=dew, scale=100.0)
+            checklist.within(f"to be vapour, the enthalpy in {name}", level, low=dew, scale=100.0)
 
     def check_shafts(self) -> None:
-        case, audit = self.case, self.audit
+        case, checklist = self.case, self.checklist
         net: dict[int, float] = {}
         for row in (row for row in self.tables["machines"] if row["type"] != "valve"):
-            audit.within(f"the shaft of {row['name']}", row["shaft"], 1, case.settings.shafts)
+            checklist.within(f"the shaft of {row['name']}", row["shaft"], 1, case.settings.shafts)
             net[row["shaft"]] = net.get(row["shaft"], 0.0) + self.work[row["from"], row["to"]]
-        audit.require(
+        checklist.require(
             sorted(net) == sorted(row["shaft"] for row in self.tables["shafts"]),
             "the shafts are not those in use",
         )
         for row in self.tables["shafts"]:
             sign, what = {"motor": 1, "generator": -1, "neither": 0}[row["drive"]], f"shaft {row['shaft']}"
-            audit.equal(
+            checklist.equal(
                 f"the net work on {what}",
                 net[row["shaft"]],
                 sign * row["power"],
@@ -264,7 +271,7 @@ class _Network:
             )
             if sign:
                 law = getattr(case.costs, row["drive"])
-                self.costs["motors_and_generators"] += check_price(audit, case, what, row, law, "power")
+                self.costs["motors_and_generators"] += check_price(checklist, case, what, row, law, "power")
                 item, price = (
                     ("electricity", case.costs.electricity)
                     if sign > 0

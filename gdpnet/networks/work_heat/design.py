@@ -7,12 +7,13 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gdpnet.design import Design, table
-from gdpnet.grid import Cell
-from gdpnet.networks.work_heat.blocks import ENDS
-from gdpnet.networks.work_heat.boundaries import WAYS, between, machines_on, passages
+from gdpnet.networks.common.design import Design, table
+from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.flowsheet import flowsheet, name_units
+from gdpnet.networks.work_heat.parts.blocks import ENDS
+from gdpnet.networks.work_heat.parts.boundaries import WAYS, between, machines_on, passages
+from gdpnet.networks.work_heat.parts.flowsheet import flowsheet, name_units
+from transforms.components import Block, Expression
 
 Row = dict[str, Any]
 
@@ -27,7 +28,7 @@ _UNITS = {
 }
 
 
-def design(case: WorkHeatCase, model: Any) -> Design:
+def design(case: WorkHeatCase, model: Block) -> Design:
     layout = model.layout
     blocks = [row for cell in layout.grid.blocks if (row := _block(model, cell))]
     flows, machines = [], []
@@ -70,7 +71,7 @@ def _chosen(terms: Any) -> Any:
     return next((term for term in terms if term.indicator_var.value), None)
 
 
-def _block(model: Any, cell: Cell) -> Row | None:
+def _block(model: Block, cell: Cell) -> Row | None:
     here = model.block[str(cell)]
     term = _chosen(here.fluid.holds.values())
     if term is None:
@@ -95,7 +96,7 @@ def _block(model: Any, cell: Cell) -> Row | None:
     }
 
 
-def _machine(model: Any, a: Cell, b: Cell) -> list[Row]:
+def _machine(model: Block, a: Cell, b: Cell) -> list[Row]:
     edge = between(model, a, b)[0]
     term = _chosen(machines_on(edge))
     if term is None:
@@ -117,10 +118,10 @@ def _machine(model: Any, a: Cell, b: Cell) -> list[Row]:
     ]
 
 
-def _exchangers(case: WorkHeatCase, model: Any) -> Iterator[Row]:
+def _exchangers(case: WorkHeatCase, model: Block) -> Iterator[Row]:
     ends = {utility.name: utility.temperatures for utility in case.utilities}
 
-    def row(hot: str, cold: str, duty: Any, surface: Any) -> Row:
+    def row(hot: str, cold: str, duty: Expression, surface: Any) -> Row:
         sides = (
             ends.get(side) or [t.value for t in model.block[side].temperature.values()]
             for side in (hot, cold)
@@ -144,7 +145,7 @@ def _exchangers(case: WorkHeatCase, model: Any) -> Iterator[Row]:
             yield row(hot, cold, block.heat.duty[utility.name], block.heat) | {"utility": utility.type}
 
 
-def _shafts(model: Any) -> Iterator[Row]:
+def _shafts(model: Block) -> Iterator[Row]:
     for number, shaft in model.shaft.items():
         if _chosen(edge.shaft.on[number] for edge in model.boundary.values()):
             sides = shaft.bought, shaft.sold
@@ -154,7 +155,7 @@ def _shafts(model: Any) -> Iterator[Row]:
             yield {"shaft": number, "drive": _chosen(shaft.choice.disjuncts).local_name, **sizes}
 
 
-def _boundary(model: Any, a: Cell, b: Cell) -> Row:
+def _boundary(model: Block, a: Cell, b: Cell) -> Row:
     edge = between(model, a, b)[0]
     kind, machine = _chosen(edge.choice.disjuncts), _chosen(machines_on(edge))
     way = next(

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import itertools
 
-from gdpnet.design import Design
-from gdpnet.drawing.blocks import block_grid
-from gdpnet.drawing.figure import COLOURS
-from gdpnet.drawing.network import FEED, MACHINE, PRODUCT, UNIT, Edge, network
-from gdpnet.drawing.panel import Panel, amount
+from gdpnet.networks.common.design import Design
+from gdpnet.networks.common.drawing.blocks import block_grid
+from gdpnet.networks.common.drawing.figure import COLOURS
+from gdpnet.networks.common.drawing.network import FEED, MACHINE, PRODUCT, UNIT, Edge, network
+from gdpnet.networks.common.drawing.panel import Panel, amount
 
 _COLOURS = {"feed": FEED, "product": PRODUCT} | dict.fromkeys(("compressor", "turbine", "valve"), MACHINE)
 

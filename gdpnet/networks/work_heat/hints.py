@@ -7,18 +7,19 @@ from collections.abc import Collection, Iterator
 from random import Random
 from typing import Any
 
-from gdpnet.grid import Cell
-from gdpnet.networks.work_heat.boundaries import WAYS, between, machines_on, passages
+from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.idle import idle_units
-from gdpnet.networks.work_heat.placement import Placement
-from gdpnet.networks.work_heat.plans import Machine, Plan, Planner, Stop, contacts, stops
+from gdpnet.networks.work_heat.parts.boundaries import WAYS, between, machines_on, passages
+from gdpnet.networks.work_heat.search.idle import idle_units
+from gdpnet.networks.work_heat.search.placement import Placement
+from gdpnet.networks.work_heat.search.plans import Machine, Plan, Planner, Stop, contacts, stops
 from transforms import Hints, Move
+from transforms.components import Block, Expression
 
 _TRIES = 30
 
 
-def hints(case: WorkHeatCase, model: Any) -> Hints:
+def hints(case: WorkHeatCase, model: Block) -> Hints:
     blocks, edges = model.block.values(), model.boundary.values()
     return Hints(
         branch_first=[[block.fluid.choice for block in blocks], [edge.choice for edge in edges]],
@@ -28,12 +29,12 @@ def hints(case: WorkHeatCase, model: Any) -> Hints:
     )
 
 
-def _start(model: Any, rng: Random) -> Move:
+def _start(model: Block, rng: Random) -> Move:
     planner = Planner(model.layout.case, rng)
     return next(filter(None, (_lay(model, planner.fresh(), rng) for _ in range(_TRIES))), Move(fresh=True))
 
 
-def _edited(model: Any, chosen: Collection[Any], rng: Random, count: int) -> Move:
+def _edited(model: Block, chosen: Collection[Block], rng: Random, count: int) -> Move:
     planner = Planner(model.layout.case, rng)
     for _ in range(_TRIES):
         plan = _read(model, chosen)
@@ -46,15 +47,15 @@ def _edited(model: Any, chosen: Collection[Any], rng: Random, count: int) -> Mov
     return _start(model, rng)
 
 
-def _one_edit(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _one_edit(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     return _edited(model, chosen, rng, 1)
 
 
-def _several_edits(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _several_edits(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     return _edited(model, chosen, rng, rng.randint(2, 3))
 
 
-def _reopen_walls(model: Any, chosen: Collection[Any], rng: Random) -> Move:
+def _reopen_walls(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """The flows stay, one wall changes, and phases, utilities and shafts are chosen anew."""
     walls = [between(model, *pair)[0].restricted for pair in model.layout.heat_pairs]
     kept = [term for block in model.block.values() for term in _routing(block) if term in chosen]
@@ -70,14 +71,14 @@ def _reopen_walls(model: Any, chosen: Collection[Any], rng: Random) -> Move:
     return Move(kept + rng.sample(changed, min(1, len(changed))), fresh=True)
 
 
-def _routing(block: Any) -> Iterator[Any]:
+def _routing(block: Block) -> Iterator[Any]:
     yield from block.fluid.choice.disjuncts
     for name in block.feed:
         for port in (block.fluid.holds[name].feed, block.fluid.holds[name].product):
             yield from port.choice.disjuncts
 
 
-def _read(model: Any, chosen: Collection[Any]) -> Plan | None:
+def _read(model: Block, chosen: Collection[Block]) -> Plan | None:
     """The plan of the design that the model holds. None if a stream splits."""
     layout, plan = model.layout, Plan()
     onward: dict[Cell, Cell] = {}
@@ -107,7 +108,7 @@ def _read(model: Any, chosen: Collection[Any]) -> Plan | None:
     return plan
 
 
-def _lay(model: Any, plan: Plan, rng: Random) -> Move | None:
+def _lay(model: Block, plan: Plan, rng: Random) -> Move | None:
     layout = model.layout
     kinds = {item.kind for route in plan.values() for item in route if isinstance(item, Machine)}
     if not kinds <= set(layout.case.machine_kinds) or not (placed := Placement(layout, plan, rng)).fits:
@@ -150,7 +151,9 @@ def _lay(model: Any, plan: Plan, rng: Random) -> Move | None:
     return Move(choose, guesses=list(_guesses(model, placed, heating, rng)), fresh=True)
 
 
-def _guesses(model: Any, placed: Placement, heating: list[Any], rng: Random) -> Iterator[tuple[Any, float]]:
+def _guesses(
+    model: Block, placed: Placement, heating: list[Expression], rng: Random
+) -> Iterator[tuple[Any, float]]:
     """Pressures that fall and rise as the machines do, and one flow around each loop."""
     layout = model.layout
     low, high = layout.case.settings.pressure

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from gdpnet import equipment
-from gdpnet.conflicts import Lifts
+from gdpnet.networks.common import equipment
+from gdpnet.networks.common.case import Lifts
 from gdpnet.networks.work_heat.case import WorkHeatCase
 
 

@@ -7,14 +7,15 @@ from typing import Any
 import pyomo.environ as pyo
 
 from disjunctions import shaft
-from gdpnet.grid import Cell
-from gdpnet.networks.work_heat import blocks
-from gdpnet.networks.work_heat.boundaries import add_boundary, between
+from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.layout import Layout
+from gdpnet.networks.work_heat.parts import blocks
+from gdpnet.networks.work_heat.parts.boundaries import add_boundary, between
+from gdpnet.networks.work_heat.parts.layout import Layout
+from transforms.components import Block
 
 
-def build(case: WorkHeatCase) -> Any:
+def build(case: WorkHeatCase) -> Block:
     model = pyo.ConcreteModel()
     model.layout = layout = Layout(case)
     model.block = pyo.Block([*map(str, layout.grid.blocks)])
@@ -48,7 +49,7 @@ def build(case: WorkHeatCase) -> Any:
     return model
 
 
-def _add_balances(model: Any, layout: Layout, cell: Cell) -> None:
+def _add_balances(model: Block, layout: Layout, cell: Cell) -> None:
     """Whatever enters, with the work done on its way, mixes to the inlet state."""
     here, streams = model.block[str(cell)], layout.case.streams
     entering, leaving = sum(here.feed.values()), sum(here.product.values())
@@ -66,7 +67,7 @@ def _add_balances(model: Any, layout: Layout, cell: Cell) -> None:
     here.mixing = pyo.Constraint(expr=here.flow * here.enthalpy["inlet"] == energy)
 
 
-def _costs(model: Any, case: WorkHeatCase) -> dict[str, Any]:
+def _costs(model: Block, case: WorkHeatCase) -> dict[str, Any]:
     heats, edges, shafts = (
         [b.heat for b in model.block.values()],
         [*model.boundary.values()],

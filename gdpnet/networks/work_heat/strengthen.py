@@ -8,18 +8,19 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gdpnet.building import Strengthening
-from gdpnet.networks.work_heat.boundaries import WAYS, between, machines_on
+from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.layout import Layout
+from gdpnet.networks.work_heat.parts.boundaries import WAYS, between, machines_on
+from gdpnet.networks.work_heat.parts.layout import Layout
+from transforms.components import Block, Expression
 
 
-def _works(model: Any) -> tuple[Any, Any]:
+def _works(model: Block) -> tuple[Expression, Expression]:
     ways = [(edge, way) for edge in model.boundary.values() for way in WAYS]
     return sum(edge.compression[way] for edge, way in ways), sum(edge.expansion[way] for edge, way in ways)
 
 
-def _duty(model: Any, case: WorkHeatCase, kind: str) -> Any:
+def _duty(model: Block, case: WorkHeatCase, kind: str) -> Expression:
     return sum(b.heat.duty[u.name] for u in case.utilities if u.type == kind for b in model.block.values())
 
 
@@ -32,7 +33,7 @@ def _gains(case: WorkHeatCase, layout: Layout, name: str) -> list[float]:
     return [0.0, 0.0]
 
 
-def _first_law(block: Any, case: WorkHeatCase, model: Any) -> None:
+def _first_law(block: Block, case: WorkHeatCase, model: Block) -> None:
     """The heat and work put in are what the streams gain."""
     gains = [
         sum(ends) for ends in zip(*(_gains(case, model.layout, s.name) for s in case.streams), strict=True)
@@ -43,7 +44,7 @@ def _first_law(block: Any, case: WorkHeatCase, model: Any) -> None:
     block.balance = pyo.Constraint(expr=block.supplied == heat + compression - expansion)
 
 
-def _stream_balances(block: Any, case: WorkHeatCase, model: Any) -> None:
+def _stream_balances(block: Block, case: WorkHeatCase, model: Block) -> None:
     """Each stream gains its own change of enthalpy, from the heat and work of the blocks that it holds."""
     layout: Layout = model.layout
     most, names = layout.most_energy, list(layout.fluids)
@@ -73,7 +74,7 @@ def _stream_balances(block: Any, case: WorkHeatCase, model: Any) -> None:
         block.rows.add(pyo.inequality(least - 1e-7, sum(block.gain[:, name]), largest + 1e-7))
 
 
-def _work_limit(block: Any, case: WorkHeatCase, model: Any) -> None:
+def _work_limit(block: Block, case: WorkHeatCase, model: Block) -> None:
     """Turbines can use only the pressure that streams give up, and what compressors make.
 
     For each unit of F R ln(ratio), a turbine gives at most `efficiency * T_max`, and a compressor takes at
@@ -92,7 +93,7 @@ def _work_limit(block: Any, case: WorkHeatCase, model: Any) -> None:
         )
 
 
-def _power_balance(block: Any, case: WorkHeatCase, model: Any) -> None:
+def _power_balance(block: Block, case: WorkHeatCase, model: Block) -> None:
     """No more is sold than the turbines give, whichever shafts they are on."""
     compression, expansion = _works(model)
     bought, sold = (
@@ -102,11 +103,11 @@ def _power_balance(block: Any, case: WorkHeatCase, model: Any) -> None:
     block.revenue = pyo.Constraint(expr=sold <= expansion)
 
 
-def _cost_floors(block: Any, case: WorkHeatCase, model: Any) -> None:
+def _cost_floors(block: Block, case: WorkHeatCase, model: Block) -> None:
     """Each unit costs at least a straight line under its law, with no M."""
     block.rows = pyo.ConstraintList()
 
-    def floor(name: str, unit: Any, size: Any, terms: list[Any]) -> None:
+    def floor(name: str, unit: Any, size: Expression, terms: list[Expression]) -> None:
         law = model.layout.law(name)
         if law and (rate := law.least_rate(size.ub)) is not None:
             block.rows.add(
@@ -130,7 +131,7 @@ def _cost_floors(block: Any, case: WorkHeatCase, model: Any) -> None:
             floor(name, side, side.power, [shaft.component(name)])
 
 
-def _needed_units(block: Any, case: WorkHeatCase, model: Any) -> None:
+def _needed_units(block: Block, case: WorkHeatCase, model: Block) -> None:
     """Each stream has a feed and a product, and each change of pressure a machine."""
     block.rules = pyo.LogicalConstraintList()
     for stream in case.streams:
@@ -154,7 +155,7 @@ def _needed_units(block: Any, case: WorkHeatCase, model: Any) -> None:
             block.rules.add(pyo.atleast(count, able))
 
 
-def _symmetry(block: Any, case: WorkHeatCase, model: Any) -> None:
+def _symmetry(block: Block, case: WorkHeatCase, model: Block) -> None:
     """The first stream enters in one corner region of the grid, and shafts are sorted by their load."""
     corner = model.layout.grid.representatives(keep_rows=case.grid.heat_boundaries != "both")
     feeds = [

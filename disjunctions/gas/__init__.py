@@ -1,0 +1,1 @@
+"""Choices of gas networks: pipes, boosters, purifiers and products."""

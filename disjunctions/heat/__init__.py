@@ -1,0 +1,1 @@
+"""Choices about heat: exchangers, phases, and the boundary between two blocks."""

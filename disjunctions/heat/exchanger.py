@@ -1,0 +1,74 @@
+"""A counter-current heat exchanger is present or absent."""
+
+from __future__ import annotations
+
+from pyomo.environ import Var
+
+from disjunctions.choice import choose
+from disjunctions.components import Amount, Block, Relation
+from disjunctions.cost import CostLaw, span
+
+Side = tuple[Amount, Amount]
+"""An inlet and an outlet temperature."""
+
+
+def exchanger(
+    block: Block,
+    duty: Amount,
+    hot: Side,
+    cold: Side,
+    *,
+    transfer_coefficient: float,
+    min_approach: float,
+    law: CostLaw,
+) -> None:
+    """
+    [                   present                     ]     [  absent  ]
+    [ min_approach <= hot_end <= hot in - cold out  ]     [          ]
+    [ min_approach <= cold_end <= hot out - cold in ]  v  [ duty = 0 ]
+    [ duty <= U * area * mean(hot_end, cold_end)    ]     [ area = 0 ]
+    [ cost >= law(area)                             ]     [ cost = 0 ]
+
+    The block gets the variables of a `Surface`.
+    """
+    widest = span(hot[0] - cold[1])[1], span(hot[1] - cold[0])[1]
+    surface = Surface(block, span(duty)[1] / transfer_coefficient, widest, min_approach, law)
+    choose(
+        block,
+        present=surface.transfers(duty, hot, cold, transfer_coefficient),
+        absent={"nothing": [amount == 0 for amount in (duty, block.area, block.cost)]},
+    )
+
+
+class Surface:
+    """Gives a block the variables `area`, `cost`, `hot_end`, `cold_end` and `mean`, for any of several uses.
+
+    `most` bounds the duty over U, and `widest` the two end differences.
+    """
+
+    def __init__(
+        self, block: Block, most: float, widest: tuple[float, float], min_approach: float, law: CostLaw
+    ) -> None:
+        self.block = block
+        block.hot_end, block.cold_end = (Var(bounds=(min_approach, max(min_approach, end))) for end in widest)
+        block.mean = Var(
+            bounds=(min_approach, max(min_approach, chen_mean(block.hot_end.ub, block.cold_end.ub)))
+        )
+        block.area = Var(bounds=(0, min(max(law.min_size, most / min_approach), law.max_size)))
+        self._bought = law.add_cost(block, block.area)
+
+    def transfers(
+        self, duty: Amount, hot: Side, cold: Side, transfer_coefficient: Amount
+    ) -> dict[str, Relation]:
+        block = self.block
+        return {
+            "approach": [block.hot_end <= hot[0] - cold[1], block.cold_end <= hot[1] - cold[0]],
+            "mean_difference": block.mean <= chen_mean(block.hot_end, block.cold_end),
+            "transfer": duty <= transfer_coefficient * block.area * block.mean,
+            **self._bought,
+        }
+
+
+def chen_mean(a: Amount, b: Amount) -> Amount:
+    """Chen's logarithmic mean, as a product of roots that a solver can see to be concave."""
+    return a ** (1 / 3) * b ** (1 / 3) * ((a + b) / 2) ** (1 / 3)

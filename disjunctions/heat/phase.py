@@ -1,0 +1,87 @@
+"""A fluid is liquid, two-phase or vapour."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from disjunctions.choice import choose
+from disjunctions.components import Amount, Block, Relation
+
+
+class Plane(NamedTuple):
+    """`temperature * T + pressure * P + constant`."""
+
+    temperature: float
+    pressure: float
+    constant: float
+
+    def __call__(self, temperature: Amount, pressure: Amount) -> Amount:
+        return self.temperature * temperature + self.pressure * pressure + self.constant
+
+
+@dataclass(frozen=True)
+class Fluid:
+    """The enthalpy of each phase it has. With both, it has bubble and dew points, as planes in P alone."""
+
+    liquid: Plane | None = None
+    vapour: Plane | None = None
+    bubble: Plane | None = None
+    dew: Plane | None = None
+
+    def saturation(self, pressure: Amount) -> tuple[Amount, Amount, Amount, Amount] | None:
+        """The bubble temperature and enthalpy, then those at the dew point. None if it has one phase."""
+        if not (self.liquid and self.vapour and self.bubble and self.dew):
+            return None
+        bubble, dew = self.bubble(0, pressure), self.dew(0, pressure)
+        return bubble, self.liquid(bubble, pressure), dew, self.vapour(dew, pressure)
+
+
+def phase(
+    block: Block,
+    fluid: Fluid,
+    temperature: Amount,
+    pressure: Amount,
+    enthalpy: Amount,
+    optional: bool = False,
+) -> None:
+    """
+    [      liquid       ]     [             two_phase               ]     [      vapour       ]
+    [ h = liquid(T, P)  ]  v  [ T and h lie on the line from the    ]  v  [ h = vapour(T, P)  ]
+    [ T <= bubble point ]     [ bubble point to the dew point       ]     [ T >= dew point    ]
+
+    An `optional` state has one more alternative, `unused`, which asks nothing.
+    """
+    liquid = {"enthalpy": enthalpy == fluid.liquid(temperature, pressure)} if fluid.liquid else None
+    vapour = {"enthalpy": enthalpy == fluid.vapour(temperature, pressure)} if fluid.vapour else None
+    mixed = None
+    if liquid and vapour and (saturation := fluid.saturation(pressure)):
+        bubble, bubble_enthalpy, dew, dew_enthalpy = saturation
+        liquid["subcooled"], vapour["superheated"] = temperature <= bubble, temperature >= dew
+        mixed = {
+            "between": [
+                enthalpy >= bubble_enthalpy,
+                enthalpy <= dew_enthalpy,
+                temperature >= bubble,
+                temperature <= dew,
+            ],
+            "on_the_line": (temperature - bubble) * (dew_enthalpy - bubble_enthalpy)
+            == (dew - bubble) * (enthalpy - bubble_enthalpy),
+        }
+    choose(block, liquid=liquid, two_phase=mixed, vapour=vapour, unused={} if optional else None)
+
+
+def crossing(block: Block, low: Amount, level: Amount, high: Amount, if_crossed: dict[str, Relation]) -> None:
+    """
+    [    above     ]     [     below     ]     [       crossed        ]
+    [ level <= low ]  v  [ high <= level ]  v  [ low <= level <= high ]
+    [              ]     [               ]     [ if_crossed           ]
+
+    Whether a stream whose enthalpy runs between `low` and `high` passes a bubble or dew point at `level`.
+    """
+    choose(
+        block,
+        above={"stays": level <= low},
+        below={"stays": high <= level},
+        crossed={"inside": [low <= level, level <= high], **if_crossed},
+    )

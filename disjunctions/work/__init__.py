@@ -1,0 +1,1 @@
+"""Choices about pressure: machines, valves, companders and shafts."""

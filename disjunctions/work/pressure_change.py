@@ -1,0 +1,38 @@
+"""A stream is compressed, expanded, or keeps its pressure."""
+
+from __future__ import annotations
+
+from disjunctions.choice import choose
+from disjunctions.components import Amount, Block
+from disjunctions.work.machine import working
+
+
+def pressure_change(
+    block: Block,
+    inlet: Amount,
+    outlet: Amount,
+    *,
+    ideal_work: Amount,
+    compression: Amount,
+    expansion: Amount,
+    efficiency: float,
+    allow_none: bool = True,
+    flow: Amount = None,
+) -> None:
+    """
+    [           compressor             ]     [            expander             ]     [      none      ]
+    [ outlet >= inlet, no expansion    ]  v  [ outlet <= inlet, no compression ]  v  [ outlet = inlet ]
+    [ efficiency * compression = ideal ]     [ expansion = -efficiency * ideal ]     [ no work        ]
+
+    `ideal_work` is the isentropic work put in. Given `flow`, there is a fourth alternative, `closed`, with
+    no flow and no work, which leaves the two pressures unrelated.
+    """
+    compressor, expander = working(inlet, outlet, ideal_work, compression, expansion, efficiency)
+    no_work = [compression == 0, expansion == 0]
+    choose(
+        block,
+        compressor=compressor,
+        expander=expander,
+        none={"level": outlet == inlet, "no_work": no_work} if allow_none else None,
+        closed=None if flow is None else {"no_flow": flow == 0, "no_work": no_work},
+    )

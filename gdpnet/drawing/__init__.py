@@ -1,1 +1,0 @@
-"""Figures: the plots of studies, and what the drawings of all kinds share."""

@@ -1,0 +1,137 @@
+"""Temperatures, pressures, work and heat. Enthalpy is counted from 0 K, and power is in kW."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
+from pyomo.core.expr import as_numeric
+
+from disjunctions import heating_or_cooling, pressure_change
+from gdpnet.networks.fuel_gas.case import FuelGasCase, Sink
+from gdpnet.networks.fuel_gas.parts.blending import blend
+from gdpnet.networks.fuel_gas.parts.layout import Layout
+from gdpnet.networks.fuel_gas.parts.streams import feeds_into, key, links_into, outlets
+from transforms.components import Block, Expression
+
+GAS_CONSTANT = 8.314462618
+
+
+def add_states(model: Block, case: FuelGasCase, layout: Layout) -> None:
+    coldest, hottest = case.temperature_range()
+    capacities = [blend(case, case.composition(source), "heat_capacity") for source in case.sources]
+    for block in layout.roles:
+        here = model.block[str(block)]
+        here.temperature = pyo.Var(bounds=(coldest, hottest))
+        here.pressure = pyo.Var(bounds=case.pressure_range())
+        for stream in outlets(model, block):
+            stream.capacity_flow = pyo.Var(bounds=(0, stream.flow.ub * max(capacities)))
+            stream.enthalpy = pyo.Var(bounds=(0, stream.capacity_flow.ub * hottest))
+            stream.capacity_is = pyo.Constraint(
+                expr=stream.capacity_flow == blend(case, stream.carried, "heat_capacity")
+            )
+            stream.one_temperature = pyo.Constraint(
+                expr=stream.enthalpy == stream.capacity_flow * here.temperature
+            )
+    for source, block in layout.feeds:
+        feed, outlet = model.feed[source.name, str(block)], model.block[str(block)].pressure
+        feed.enthalpy = pyo.Expression(expr=blend(case, feed.carried, "heat_capacity") * source.temperature)
+        exponent = source.compression_exponent or case.settings.compression_exponent
+        _add_work(feed, case, source.temperature, source.pressure, outlet, exponent)
+        choose_machine(feed, case, feed, source.pressure, outlet, flow=feed.flow)
+    for link in layout.links:
+        origin, end = (model.block[name] for name in key(link))
+        stream = model.link[key(link)]
+        _add_work(
+            stream,
+            case,
+            origin.temperature,
+            origin.pressure,
+            end.pressure,
+            case.settings.compression_exponent,
+        )
+    for block in layout.roles:
+        _add_energy_balance(
+            model.block[str(block)],
+            feeds_into(model, block) + links_into(model, block),
+            outlets(model, block),
+        )
+
+
+def _span(quantity: Expression) -> tuple[float, float]:
+    return (quantity, quantity) if isinstance(quantity, float) else quantity.bounds
+
+
+def _add_work(
+    stream: Any,
+    case: FuelGasCase,
+    temperature: Expression,
+    inlet: Expression,
+    outlet: Expression,
+    exponent: float,
+) -> None:
+    scale = stream.flow.ub * _span(temperature)[1] * GAS_CONSTANT / exponent
+    lowest, highest = (_span(outlet)[i] / _span(inlet)[1 - i] for i in (0, 1))
+    gained, given = max(0.0, scale * (highest**exponent - 1)), max(0.0, scale * (1 - lowest**exponent))
+    stream.ideal_work = pyo.Var(bounds=(-given, gained))
+    stream.compression = pyo.Var(bounds=(0, gained / case.settings.efficiency))
+    stream.expansion = pyo.Var(bounds=(0, given * case.settings.efficiency))
+    lift = outlet**exponent * inlet**-exponent - 1
+    stream.isentropic = pyo.Constraint(
+        expr=stream.ideal_work == GAS_CONSTANT / exponent * stream.flow * temperature * lift
+    )
+
+
+def choose_machine(
+    block: Block, case: FuelGasCase, stream: Any, inlet: Expression, outlet: Expression, **options: Any
+) -> None:
+    pressure_change(
+        block,
+        inlet,
+        outlet,
+        ideal_work=stream.ideal_work,
+        compression=stream.compression,
+        expansion=stream.expansion,
+        efficiency=case.settings.efficiency,
+        **options,
+    )
+
+
+def _add_energy_balance(here: Block, entering: list[Expression], leaving: list[Expression]) -> None:
+    brought = sum(stream.enthalpy + stream.compression - stream.expansion for stream in entering)
+    least, most = compute_bounds_on_expr(as_numeric(brought))
+    here.heating = pyo.Var(bounds=(0, max(0.0, sum(stream.enthalpy.ub for stream in leaving) - least)))
+    here.cooling = pyo.Var(bounds=(0, max(0.0, most)))
+    here.energy = pyo.Constraint(
+        expr=brought + here.heating - here.cooling == sum(s.enthalpy for s in leaving)
+    )
+    here.utility = pyo.Block()
+    heating_or_cooling(here.utility, here.heating, here.cooling)
+
+
+def delivery_limits(here: Block, sink: Sink) -> dict[str, Any]:
+    """What the state of a block must be for it to feed a sink. The dew point correlations take bar."""
+    temperature, hundreds = here.temperature, here.pressure / 100
+    limits = {}
+    for name in ("temperature", "pressure"):
+        if span := getattr(sink, name):
+            limits[name] = pyo.inequality(span[0], getattr(here, name), span[1])
+    if sink.moisture_dew_point:
+        limits["moisture_dew_point"] = temperature >= sink.moisture_dew_point + 5 / 9 * (
+            5.15 * hundreds - 312
+        )
+    if sink.hydrocarbon_dew_point:
+        margin = 2.33 * hundreds**2 - 2.8 * hundreds - 305
+        limits["hydrocarbon_dew_point"] = temperature >= sink.hydrocarbon_dew_point + 5 / 9 * margin
+    return limits
+
+
+def equipment_costs(model: Block, case: FuelGasCase) -> dict[str, Any]:
+    streams, blocks = [*model.feed.values(), *model.link.values()], list(model.block.values())
+    return {
+        "compressors": case.costs.compressor * sum(stream.compression for stream in streams),
+        "expanders": case.costs.expander * sum(stream.expansion for stream in streams),
+        "heaters": case.costs.heater * sum(block.heating for block in blocks),
+        "coolers": case.costs.cooler * sum(block.cooling for block in blocks),
+    }

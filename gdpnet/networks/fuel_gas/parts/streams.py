@@ -1,0 +1,23 @@
+"""The streams around a block of the model."""
+
+from __future__ import annotations
+
+from gdpnet.networks.common.grid import Cell, Pair
+from transforms.components import Block, Expression
+
+
+def key(pair: Pair) -> tuple[str, str]:
+    return str(pair[0]), str(pair[1])
+
+
+def feeds_into(model: Block, block: Cell) -> list[Expression]:
+    return [model.feed[source.name, str(block)] for source, cell in model.layout.feeds if cell == block]
+
+
+def links_into(model: Block, block: Cell) -> list[Expression]:
+    return [model.link[key(link)] for link in model.layout.into(block)]
+
+
+def outlets(model: Block, block: Cell) -> list[Expression]:
+    """The product, then the links to other blocks."""
+    return [model.block[str(block)].product, *(model.link[key(link)] for link in model.layout.out_of(block))]

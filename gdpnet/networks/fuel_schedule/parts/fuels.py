@@ -1,0 +1,76 @@
+"""What is bought and burnt, whatever the pipes do; and the energy balance that ignores them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pyomo.environ as pyo
+
+import transforms
+from gdpnet.networks.fuel_schedule.case import Consumer, in_period
+from gdpnet.networks.fuel_schedule.parts.layout import Layout
+from transforms.components import Block, Expression
+
+
+def add_fuels(model: Block, layout: Layout) -> None:
+    """`supply` is in Nm3/h. In GJ are `burnt`, a consumer's backup fuel, and `drawn`, a zone's linepack."""
+    case, periods = layout.case, layout.periods
+    most = {
+        (g.name, t): layout.most_supply(zone, g, t)
+        for zone in layout.zones
+        for g in zone.gases
+        for t in periods
+    }
+    model.supply = pyo.Var(list(most), bounds={key: (0, limit) for key, limit in most.items()})
+    demands = {
+        (c.name, f, t): (0, in_period(c.energy_demand, t))
+        for c in case.consumers
+        for f in c.backup_fuels
+        for t in periods
+    }
+    model.burnt = pyo.Var(list(demands), bounds=demands)
+    most_drawn = {zone.name: (0, layout.stored_range(zone)[1]) for zone in layout.zones}
+    model.drawn = pyo.Var(list(most_drawn), bounds=most_drawn, initialize=0)
+    per_gj = {fuel.name: 1000 * fuel.price.amount / fuel.heating_value.amount for fuel in case.backup_fuels}
+    supplied = {
+        gas.name: layout.hours * sum(model.supply[gas.name, t] for t in periods) for gas in layout.gases
+    }
+    offered = {p.name: layout.hours * sum(in_period(p.max_flow, t) for t in periods) for p in case.producers}
+    items: Mapping[str, Any] = {
+        "backup_fuel": sum(gas.price * supplied[gas.name] for gas in layout.gases)
+        + sum(per_gj[fuel] * energy for (_, fuel, _), energy in model.burnt.items()),
+        "gas_penalty": case.settings.gas_penalty * sum(supplied.values()),
+        "disposal": sum(p.disposal_price * (offered[p.name] - supplied[p.name]) for p in case.producers),
+        "linepack": case.dearest_energy * sum(model.drawn.values()),
+    }
+    model.cost = pyo.Expression(list(items), initialize=items)
+    model.total = pyo.Expression(expr=sum(items.values()))
+
+
+def from_gas(model: Block, consumer: Consumer, period: int) -> Expression:
+    """The GJ that a consumer needs from the network."""
+    burnt = sum(model.burnt[consumer.name, fuel, period] for fuel in dict.fromkeys(consumer.backup_fuels))
+    return in_period(consumer.energy_demand, period) - burnt
+
+
+def energy_balance(layout: Layout) -> tuple[Any, transforms.Result]:
+    """A linear program in which each zone is one tank. Its optimum bounds the cost of every schedule."""
+    model = pyo.ConcreteModel()
+    add_fuels(model, layout)
+    model.rows = pyo.ConstraintList()
+    model.stored = pyo.Var(range(len(layout.zones)), layout.periods)
+    for number, zone in enumerate(layout.zones):
+        stored = [model.stored[number, t] for t in layout.periods]
+        for t, now, before in zip(layout.periods, stored, [stored[0], *stored], strict=False):
+            now.bounds = layout.stored_range(zone)
+            given = layout.hours * sum(
+                gas.heating_value / 1000 * model.supply[gas.name, t] for gas in zone.gases
+            )
+            needs = [from_gas(model, consumer, t) for consumer in zone.consumers]
+            model.rows.add(now - before == given - sum(needs))
+            for need in (need for need, c in zip(needs, zone.consumers, strict=True) if c.backup_fuels):
+                model.rows.add(need >= 0)
+        model.rows.add(stored[-1] - stored[0] + model.drawn[zone.name] >= 0)
+    model.objective = pyo.Objective(expr=model.total)
+    return model, transforms.solve(model, "bigm", gap=0)

@@ -1,0 +1,1 @@
+"""What the model and the design are built from."""

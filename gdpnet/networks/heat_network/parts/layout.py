@@ -1,0 +1,103 @@
+"""The superstructure: each stream as legs between pressure steps, and every exchanger that may stand."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from itertools import product
+
+from disjunctions import CostLaw
+from gdpnet.networks.common.equipment import Utility
+from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A stretch of a stream at one pressure. It is hot after compression, and cold after expansion."""
+
+    name: str
+    number: int = field(compare=False)
+    stream: Stream = field(compare=False)
+    hot: bool = field(compare=False)
+    heat_capacity_flow: float = field(compare=False)
+    temperature: tuple[float, float] = field(compare=False)
+    utilities: tuple[Utility, ...] = field(compare=False)
+    """Those that it passes after the stages, in order."""
+
+    @property
+    def is_last(self) -> bool:
+        return self.number == len(self.stream.steps) + 1
+
+    @property
+    def most_heat(self) -> float:
+        return self.heat_capacity_flow * (self.temperature[1] - self.temperature[0])
+
+
+Match = tuple[Leg, Leg, int]
+"""The hot leg, the cold leg, and the stage, counted from 1 at the hot end."""
+
+
+class Layout:
+    def __init__(self, case: HeatNetworkCase) -> None:
+        self.case = case
+        self._forbidden = set(map(frozenset, case.settings.forbidden_matches))
+        self.law = case.costs.exchanger.annual(case.costs.annual_factor, case.in_own_unit("area"))
+        self.stages = range(1, case.stage_count + 1)
+        self.routes = {stream.name: self._legs(stream) for stream in case.streams}
+        self.legs = [leg for legs in self.routes.values() for leg in legs]
+        hot, cold = ([leg for leg in self.legs if leg.hot == side] for side in (True, False))
+        self.pairs = [(h, c) for h, c in product(hot, cold) if self._may_meet(h, c)]
+        self.pairs_of: dict[Leg, list[tuple[Leg, Leg]]] = {leg: [] for leg in self.legs}
+        for pair in self.pairs:
+            for leg in pair:
+                self.pairs_of[leg].append(pair)
+        self.coldest = min(leg.temperature[0] for leg in self.legs)
+        self.hottest = max(leg.temperature[1] for leg in self.legs)
+        self.matches: list[Match] = [(h, c, stage) for h, c in self.pairs for stage in self.stages]
+
+    def most_duty(self, hot: Leg, cold: Leg) -> float:
+        """Each leg can change only within its own range, and up to the approach from the other's far end."""
+        approach = self.case.settings.min_approach
+        fall = hot.temperature[1] - max(hot.temperature[0], cold.temperature[0] + approach)
+        rise = min(cold.temperature[1], hot.temperature[1] - approach) - cold.temperature[0]
+        return min(hot.heat_capacity_flow * fall, cold.heat_capacity_flow * rise)
+
+    def machine_law(self, kind: str) -> CostLaw | None:
+        law = getattr(self.case.costs, kind)
+        return law and law.annual(self.case.costs.annual_factor, self.case.in_own_unit("power"))
+
+    @staticmethod
+    def coefficient(first: Stream | Utility, second: Stream | Utility) -> float:
+        """Of heat transfer between the two."""
+        return 1 / (1 / first.film_coefficient + 1 / second.film_coefficient)
+
+    def _allowed(self, first: str, second: str) -> bool:
+        return frozenset((first, second)) not in self._forbidden
+
+    def _may_meet(self, hot: Leg, cold: Leg) -> bool:
+        strangers = hot.stream is not cold.stream or self.case.settings.self_exchange
+        return (
+            strangers and self._allowed(hot.stream.name, cold.stream.name) and self.most_duty(hot, cold) > 0
+        )
+
+    def _legs(self, stream: Stream) -> list[Leg]:
+        steps, legs = stream.steps, []
+        sides = [step.step == "compress" for step in (*steps[:1], *steps)] or [stream.is_hot]
+        flows = [
+            stream.heat_capacity_flow,
+            *(step.heat_capacity_flow or stream.heat_capacity_flow for step in steps),
+        ]
+        for number, (hot, flow) in enumerate(zip(sides, flows, strict=True), 1):
+            low, high = self.case.temperature_range(stream)
+            last = number == len(sides)
+            start, end = (
+                stream.supply_temperature if number == 1 else None,
+                stream.target_temperature if last else None,
+            )
+            low, high = (end or low, start or high) if hot else (start or low, end or high)
+            served = stream.target_temperature if last else self.case.settings.intermediate_utilities
+            utilities = [u for u in self.case.utilities if served and (u.type == "cold") == hot]
+            utilities = [u for u in utilities if self._allowed(u.name, stream.name)]
+            utilities.sort(key=lambda u: u.supply_temperature, reverse=hot)
+            name = f"{stream.name}/{number}" if steps else stream.name
+            legs.append(Leg(name, number, stream, hot, flow, (low, high), tuple(utilities)))
+        return legs

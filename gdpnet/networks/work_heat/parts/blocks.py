@@ -1,0 +1,192 @@
+"""The inside of a block: its fluid, phases, feed and product, and its heater or cooler."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from disjunctions import Each, Surface, choose, crossing, phase
+from gdpnet.networks.common.equipment import Utility
+from gdpnet.networks.common.grid import Cell
+from gdpnet.networks.work_heat.case import Carrier, Stream
+from gdpnet.networks.work_heat.parts.layout import Layout
+from transforms.components import Block, Expression
+
+ENDS = ("inlet", "outlet")
+
+
+def add_variables(here: Block, layout: Layout, cell: Cell) -> None:
+    """`inlet` is after mixing. `branch[other]` is the flow that exchanges heat with that block."""
+    case, settings = layout.case, layout.case.settings
+    films, others = (
+        [c.film_coefficient for c in case.carriers],
+        [str(p[p[0] == cell]) for p in layout.contacts(cell)],
+    )
+    here.flow = pyo.Var(bounds=(0, layout.most_flow))
+    here.branch = pyo.Var(others, bounds=here.flow.bounds)
+    here.feed, here.product = (
+        pyo.Var([s.name for s in case.streams], bounds=lambda _, s: (0, layout.flows[s])) for _ in ENDS
+    )
+    here.pressure = pyo.Var(bounds=settings.pressure)
+    here.temperature = pyo.Var(ENDS, bounds=settings.temperature)
+    here.enthalpy = pyo.Var(ENDS, bounds=layout.enthalpy)
+    here.resistance = pyo.Var(bounds=(1 / max(films), 1 / min(films)))
+    here.gas_constant = pyo.Var(
+        bounds=(min(layout.gas_constants.values()), max(layout.gas_constants.values()))
+    )
+    here.circulates = pyo.Var(bounds=(0, 1))
+    here.rank = pyo.Var(bounds=(0, len(layout.grid.blocks)))
+    points = [saturation(layout, c.name, p) for c in case.carriers for p in settings.pressure]
+    for name, levels in zip(
+        ("bubble", "bubble_enthalpy", "dew", "dew_enthalpy"), zip(*points, strict=True), strict=True
+    ):
+        here.add_component(name, pyo.Var(bounds=(min(levels), max(levels))))
+    probed = others if layout.changes_phase else []
+    here.probe_temperature = pyo.Var(probed, bounds=layout.reach)
+    here.probe_enthalpy = pyo.Var(probed, bounds=layout.enthalpy)
+
+
+def saturation(layout: Layout, carrier: str, pressure: Expression) -> tuple[Any, ...]:
+    """A fluid with one phase gets points that lie beyond all its states, on the proper side."""
+    fluid = layout.fluids[carrier]
+    side = 0 if fluid.vapour else 1
+    return fluid.saturation(pressure) or (layout.reach[side], layout.enthalpy[side] + 2 * side - 1) * 2
+
+
+def add_fluid(here: Block, layout: Layout) -> None:
+    holding = Each({carrier.name: _holding(here, layout, carrier) for carrier in layout.case.carriers})
+    resting = (
+        here.pressure,
+        here.resistance,
+        here.gas_constant,
+        here.rank,
+        *here.temperature.values(),
+        *here.enthalpy.values(),
+    )
+    still = (here.flow, here.circulates, *here.feed.values(), *here.product.values())
+    here.fluid = pyo.Block()
+    choose(
+        here.fluid,
+        holds=holding,
+        idle={"empty": [x == 0 for x in still], "at_rest": [x == x.lb for x in resting]},
+    )
+    for carrier in layout.case.carriers:
+        term, fluid = here.fluid.holds[carrier.name], layout.fluids[carrier.name]
+        term.phase, term.probe = pyo.Block(ENDS), pyo.Block(list(here.probe_enthalpy))
+        for end in ENDS:
+            phase(term.phase[end], fluid, here.temperature[end], here.pressure, here.enthalpy[end])
+        for other, probe in term.probe.items():
+            phase(
+                probe,
+                fluid,
+                here.probe_temperature[other],
+                here.pressure,
+                here.probe_enthalpy[other],
+                optional=True,
+            )
+        if isinstance(carrier, Stream):
+            _add_ports(term, here, layout, carrier)
+
+
+def _holding(here: Block, layout: Layout, carrier: Carrier) -> dict[str, Any]:
+    name = carrier.name
+    points = here.bubble, here.bubble_enthalpy, here.dew, here.dew_enthalpy
+    return {
+        "flow": [here.flow >= layout.case.least_flow, here.flow <= layout.flows[name]],
+        "properties": [
+            here.resistance == 1 / carrier.film_coefficient,
+            here.gas_constant == layout.gas_constants[name],
+        ],
+        "saturation": [
+            x == level for x, level in zip(points, saturation(layout, name, here.pressure), strict=True)
+        ],
+        "circulation": [here.circulates == 0]
+        if isinstance(carrier, Stream)
+        else [here.circulates == 1, here.rank == 0],
+        "no_other": [
+            port[other] == 0 for port in (here.feed, here.product) for other in port if other != name
+        ],
+    }
+
+
+def _add_ports(term: Block, here: Block, layout: Layout, stream: Stream) -> None:
+    least, feed, product = layout.case.least_flow, here.feed[stream.name], here.product[stream.name]
+    target = {"flow": product >= least, "pressure": here.pressure == stream.final_pressure}
+    if stream.target_temperature:
+        level = layout.enthalpy_at(stream.name, stream.target_temperature, stream.final_pressure)
+        target["state"] = here.enthalpy["outlet"] == level
+    term.feed, term.product = pyo.Block(), pyo.Block()
+    choose(
+        term.feed,
+        open={"flow": feed >= least, "pressure": here.pressure == stream.supply_pressure},
+        shut={"no_flow": feed == 0},
+    )
+    choose(term.product, open=target, shut={"no_flow": product == 0})
+
+
+def add_heating(here: Block, layout: Layout) -> None:
+    """The flow passes its exchangers side by side, each branch from the block's inlet to its outlet state."""
+    case, block = layout.case, pyo.Block()
+    here.heat = block
+    block.duty = pyo.Var([utility.name for utility in case.utilities], bounds=(0, layout.most_energy))
+    surface = add_surface(block, layout, [utility.film_coefficient for utility in case.utilities])
+    exchanging, gain = sum(here.branch.values()), here.enthalpy["outlet"] - here.enthalpy["inlet"]
+    own = here.temperature["inlet"], here.temperature["outlet"]
+
+    def serving(utility: Utility) -> dict[str, Any]:
+        duty, hot = block.duty[utility.name], utility.type == "hot"
+        giver, taker = (utility.temperatures, own) if hot else (own, utility.temperatures)
+        return {
+            "branch": here.flow - exchanging >= case.least_flow,
+            "balance": duty == (here.flow - exchanging) * (gain if hot else -gain),
+            "only": [other == 0 for other in block.duty.values() if other is not duty],
+            **surface.transfers(duty, giver, taker, 1 / (here.resistance + 1 / utility.film_coefficient)),
+        }
+
+    none = [amount == 0 for amount in (block.area, block.cost, *block.duty.values())]
+    choose(
+        block,
+        utility=Each({utility.name: serving(utility) for utility in case.utilities}),
+        process={
+            "no_utility": none,
+            "branches": exchanging == here.flow,
+            "busy": here.flow >= case.least_flow,
+        }
+        if len(here.branch)
+        else None,
+        adiabatic={
+            "no_utility": none,
+            "no_branches": [x == 0 for x in here.branch.values()],
+            "no_change": gain == 0,
+        },
+    )
+    free_ended = [here.fluid.holds[s.name].indicator_var for s in case.streams if not s.target_temperature]
+    block.rules = pyo.LogicalConstraintList()
+    for utility in case.utilities:
+        term = block.utility[utility.name]
+        block.rules.add(term.indicator_var.implies(~pyo.lor(*free_ended, here.fluid.idle.indicator_var)))
+        if layout.changes_phase and len(set(utility.temperatures)) == 2:
+            _keep_apart(term, here, utility, case.settings.min_approach)
+
+
+def add_surface(block: Block, layout: Layout, other_films: list[float]) -> Surface:
+    case = layout.case
+    worst = min([*other_films, *(carrier.film_coefficient for carrier in case.carriers)]) / 2
+    levels = [*case.settings.temperature, *(t for utility in case.utilities for t in utility.temperatures)]
+    widest, law = max(levels) - min(levels), layout.law("exchanger")
+    assert law is not None
+    return Surface(block, layout.most_energy / worst, (widest, widest), case.settings.min_approach, law)
+
+
+def _keep_apart(term: Block, here: Block, utility: Utility, approach: float) -> None:
+    """A utility that changes temperature may come closest at the fluid's dew or bubble point."""
+    first, last = utility.temperatures
+    entering, leaving = here.enthalpy["inlet"], here.enthalpy["outlet"]
+    if utility.type == "cold":
+        low, level, high, room = leaving, here.dew_enthalpy, entering, here.dew - approach - first
+        row = (level - leaving) * (last - first) <= room * (high - low)
+    else:
+        low, level, high, room = entering, here.bubble_enthalpy, leaving, first - here.bubble - approach
+        row = (leaving - level) * (first - last) <= room * (high - low)
+    crossing(term, low, level, high, {"approach_there": row})

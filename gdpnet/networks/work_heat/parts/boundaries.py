@@ -1,0 +1,184 @@
+"""The boundaries between blocks, each one nested disjunction."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from disjunctions import boundary, choose, crossing, machine, mounting
+from gdpnet.networks.common.grid import Cell, Pair
+from gdpnet.networks.work_heat.parts.blocks import add_surface
+from gdpnet.networks.work_heat.parts.layout import Layout
+from transforms.components import Block, Expression
+
+WAYS = ("forward", "backward")
+
+
+def between(model: Block, a: Cell, b: Cell) -> tuple[Any, str]:
+    """The boundary of two blocks, and the way that leads from the first to the second."""
+    return model.boundary[str(min(a, b)), str(max(a, b))], WAYS[a > b]
+
+
+def passages(block: Block, way: str) -> list[Expression]:
+    """The disjuncts in which fluid crosses a boundary this way."""
+    return [kind.component(way) for kind in block.choice.disjuncts if kind is not block.restricted]
+
+
+def machines_on(block: Block) -> list[Expression]:
+    semi = block.component("semi_restricted")
+    return [] if semi is None else [term for way in WAYS for term in semi.component(way).choice.disjuncts]
+
+
+def add_boundary(model: Block, layout: Layout, pair: Pair) -> None:
+    """`flow`, `compression` and `expansion` go by way. Forward is in reading order."""
+    block, kinds = between(model, *pair)[0], layout.case.machine_kinds
+    first, second = (model.block[str(cell)] for cell in pair)
+    ends = dict(zip(WAYS, ((first, second), (second, first)), strict=True))
+    block.flow = pyo.Var(WAYS, bounds=(0, layout.most_flow))
+    block.compression, block.expansion = (
+        pyo.Var(WAYS, bounds=(0, layout.most_energy if kind in kinds else 0))
+        for kind in ("compressor", "turbine")
+    )
+    works = [*block.compression.values(), *block.expansion.values(), *_add_machine_costs(block, layout)]
+    heat = []
+    if pair in layout.heat_pairs:
+        heat = [*_add_heat_variables(block, layout), first.branch[str(pair[1])], second.branch[str(pair[0])]]
+    boundary(
+        block,
+        *([block.flow[way]] for way in WAYS),
+        pressures=(first.pressure, second.pressure),
+        works=works,
+        duties=heat,
+        semi_restricted=bool(kinds),
+    )
+    block.rules = pyo.LogicalConstraintList()
+    for way, (origin, end) in ends.items():
+        _add_passage(block, layout, way, origin, end)
+        if kinds:
+            _add_machine(block, layout, way, origin, end)
+    if heat:
+        _add_exchanger(block, layout, ends, heat)
+    block.shaft = pyo.Block()
+    net = sum(block.compression.values()) - sum(block.expansion.values())
+    mounting(block.shaft, net, list(range(1, layout.case.settings.shafts + 1)))
+    working = [term.indicator_var for term in machines_on(block) if term.local_name != "valve"]
+    block.rules.add(pyo.exactly(1, [block.shaft.none.indicator_var, *working]))
+
+
+def _add_passage(block: Block, layout: Layout, way: str, origin: Any, end: Any) -> None:
+    """Streams do not mix. Only a working fluid may come back to a block, or a loop could run on nothing."""
+    terms = passages(block, way)
+    for term in terms:
+        term.least_flow = pyo.Constraint(expr=block.flow[way] >= layout.case.least_flow)
+        term.onwards = pyo.Constraint(expr=end.rank >= origin.rank + 1 - origin.circulates)
+    flowing = pyo.lor(*(term.indicator_var for term in terms))
+    for name in layout.fluids:
+        here, there = origin.fluid.holds[name].indicator_var, end.fluid.holds[name].indicator_var
+        block.rules.add((flowing & here).implies(there))
+
+
+def _add_machine_costs(block: Block, layout: Layout) -> list[Expression]:
+    block.unit = pyo.Block(layout.case.machine_kinds)
+    for kind, unit in block.unit.items():
+        if kind == "valve":
+            unit.cost = pyo.Var(bounds=(0, layout.case.costs.annual_factor * layout.case.costs.valve))
+            unit.bought = {"price": unit.cost == unit.cost.ub}
+        elif law := layout.law(kind):
+            work = block.compression if kind == "compressor" else block.expansion
+            unit.power = pyo.Var(bounds=(0, min(layout.most_energy, law.max_size)))
+            unit.power_is = pyo.Constraint(expr=unit.power == sum(work.values()))
+            unit.bought = law.add_cost(unit, unit.power)
+    return [unit.cost for unit in block.unit.values()]
+
+
+def _add_machine(block: Block, layout: Layout, way: str, origin: Any, end: Any) -> None:
+    term, other = block.semi_restricted.component(way), WAYS[way == "forward"]
+    flow, compression, expansion = block.flow[way], block.compression[way], block.expansion[way]
+    term.other_way_idle = pyo.Constraint(expr=block.compression[other] + block.expansion[other] == 0)
+    entering, n = origin.enthalpy["outlet"], layout.exponent
+    vapour = [
+        entering >= origin.dew_enthalpy,
+        flow * (entering - end.dew_enthalpy) + compression - expansion >= 0,
+    ]
+    kinds = {
+        kind: {
+            **unit.bought,
+            "no_other": [block.unit[k].cost == 0 for k in block.unit if k != kind],
+            "vapour_at_both_ends": [] if kind == "valve" else vapour,
+        }
+        for kind, unit in block.unit.items()
+    }
+    lift = end.pressure**n * origin.pressure**-n - 1
+    machine(
+        term,
+        origin.pressure,
+        end.pressure,
+        ideal_work=flow * origin.gas_constant / n * origin.temperature["outlet"] * lift,
+        compression=compression,
+        expansion=expansion,
+        efficiency=layout.case.settings.efficiency,
+        kinds=kinds,
+    )
+
+
+def _add_heat_variables(block: Block, layout: Layout) -> list[Expression]:
+    block.duty = pyo.Var(bounds=(0, layout.most_energy))
+    block.surface = add_surface(block, layout, [])
+    return [block.duty, block.area, block.cost]
+
+
+def _add_exchanger(
+    block: Block, layout: Layout, ends: dict[str, tuple[Expression, Expression]], heat: list[Expression]
+) -> None:
+    """`restricted.forward` passes heat from the first block to the second."""
+
+    def exchanging(hot: Expression, cold: Expression) -> dict[str, Any]:
+        flows = hot.branch[cold.index()], cold.branch[hot.index()]
+        sides = [(side.temperature["inlet"], side.temperature["outlet"]) for side in (hot, cold)]
+        return {
+            "branches": [flow >= layout.case.least_flow for flow in flows],
+            "given": block.duty == flows[0] * (hot.enthalpy["inlet"] - hot.enthalpy["outlet"]),
+            "taken": block.duty == flows[1] * (cold.enthalpy["outlet"] - cold.enthalpy["inlet"]),
+            **block.surface.transfers(block.duty, *sides, 1 / (hot.resistance + cold.resistance)),
+        }
+
+    choose(
+        block.restricted,
+        wall={"no_heat": [x == 0 for x in heat]},
+        **{way: exchanging(*ends[way]) for way in WAYS},
+    )
+    if layout.changes_phase:
+        for way in WAYS:
+            _keep_apart(block.restricted.component(way), *ends[way], layout.case.settings.min_approach)
+        for way, (side, other) in ends.items():
+            as_hot, as_cold = (
+                block.restricted.component(way),
+                block.restricted.component(WAYS[way == "forward"]),
+            )
+            needed = [as_hot.bubble.crossed.indicator_var, as_cold.dew.crossed.indicator_var]
+            unused = [term.probe[other.index()].unused.indicator_var for term in side.fluid.holds.values()]
+            block.rules.add(pyo.exactly(1, [*needed, *unused, side.fluid.idle.indicator_var]))
+
+
+def _keep_apart(term: Block, hot: Expression, cold: Expression, approach: float) -> None:
+    """Two curves come closest at their ends, the hot one's dew point or the cold one's bubble point.
+
+    At such a point a probe finds a state of the other fluid that is an approach away. The other curve
+    must not have got beyond that state.
+    """
+    hot_flow, cold_flow = hot.branch[cold.index()], cold.branch[hot.index()]
+    (hot_in, hot_out), (cold_in, cold_out) = (side.enthalpy.values() for side in (hot, cold))
+    term.dew, term.bubble = pyo.Block(), pyo.Block()
+    below = {
+        "probe": cold.probe_temperature[hot.index()] == hot.dew - approach,
+        "approach_there": hot_flow * (hot.dew_enthalpy - hot_out)
+        <= cold_flow * (cold.probe_enthalpy[hot.index()] - cold_in),
+    }
+    above = {
+        "probe": hot.probe_temperature[cold.index()] == cold.bubble + approach,
+        "approach_there": cold_flow * (cold_out - cold.bubble_enthalpy)
+        <= hot_flow * (hot_in - hot.probe_enthalpy[cold.index()]),
+    }
+    crossing(term.dew, hot_out, hot.dew_enthalpy, hot_in, below)
+    crossing(term.bubble, cold_in, cold.bubble_enthalpy, cold_out, above)

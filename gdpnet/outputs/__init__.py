@@ -1,0 +1,1 @@
+"""Result files, tables, the report, and plots of formulations and studies."""

@@ -1,0 +1,87 @@
+"""Result files: JSON that loads again, a web page, or a workbook."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gdpnet import limits
+from gdpnet.errors import InputError
+from gdpnet.files import read_text, write_bytes
+from gdpnet.outputs.tables import to_workbook
+from gdpnet.solving.result import Result
+
+
+def read_saved(path: Path) -> Any:
+    """The object of a result file, or its list of them."""
+    try:
+        document = json.loads(read_text(path, limit=limits.RESULT_BYTES))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    for saved in document if isinstance(document, list) else [document]:
+        if (
+            not isinstance(saved, dict)
+            or "format" not in saved
+            or not isinstance(saved.get("changes", {}), dict)
+        ):
+            raise InputError(f"{path}: not a result written by --json")
+        if saved["format"] != 1:
+            raise InputError(f"{path}: format: this gdpnet reads format 1, not {saved['format']!r}")
+    return document
+
+
+def load_result(path: str | os.PathLike[str]) -> Any:
+    """A `Result`, or a list of them for the file of a comparison or sweep."""
+    document = read_saved(Path(path))
+    try:
+        return (
+            list(map(Result.from_dict, document))
+            if isinstance(document, list)
+            else Result.from_dict(document)
+        )
+    except (TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{path}: not a whole result: {error}") from None
+
+
+def save_result(results: Result | Sequence[Result], path: str | os.PathLike[str]) -> None:
+    """Write one result or several as .json, .html or .xlsx, by the file's ending."""
+    listed, ending = [results] if isinstance(results, Result) else list(results), Path(path).suffix.lower()
+    if ending == ".json":
+        document = results.to_dict() if isinstance(results, Result) else [r.to_dict() for r in listed]
+        content = json.dumps(document, indent=1, allow_nan=False).encode()
+    elif ending in (".html", ".xlsx"):
+        content = (as_page if ending == ".html" else as_workbook)(listed)
+    else:
+        raise InputError(f"{path}: a result is written as .json, .html or .xlsx")
+    write_bytes(Path(path), content)
+
+
+def as_page(results: Sequence[Result]) -> bytes:
+    from gdpnet.outputs.report import page
+
+    return page(results).encode()
+
+
+def as_workbook(results: Sequence[Result]) -> bytes:
+    """The designs of several results share their sheets, each under its number in the summary."""
+    sheets: dict[str, list[dict[str, Any]]] = {"summary": []}
+    for i, result in enumerate(results, 1):
+        run = {"run": i} if len(results) > 1 else {}
+        about = {"target": result.target, **result.changes, "seed": result.seed, "unit": result.unit}
+        sheets["summary"].append(run | about | result.row())
+        tables = {"values": [{"variable": name, "value": x} for name, x in result.values.items()]}
+        units = result.design.units if result.design else {}
+        if result.design:
+            tables = {
+                "costs": [{"item": name, "cost": x} for name, x in result.costs.items()]
+            } | result.design.rows()
+        for name, rows in tables.items():
+            for row in rows:
+                cells = {f"{key} [{units[key]}]" if key in units else key: cell for key, cell in row.items()}
+                sheets.setdefault(name, []).append(run | cells)
+    return to_workbook({name: pd.DataFrame(rows) for name, rows in sheets.items()})

@@ -1,0 +1,1 @@
+"""Solve one case or model, check its design, and give the result."""

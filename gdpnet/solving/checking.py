@@ -1,0 +1,41 @@
+"""Check a design against its case, from the tables alone."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from gdpnet.errors import InputError
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.common.checklist import Checklist, Tables
+from gdpnet.networks.kinds import Kind
+
+if TYPE_CHECKING:
+    from gdpnet.solving.result import Result
+
+
+def check(case: Case, result: Result | Mapping[str, Any]) -> Checklist:
+    """Recompute the balances, limits and cost of a result, or of one read from JSON."""
+    saved = result if isinstance(result, Mapping) else result.to_dict()
+    if not saved.get("tables"):
+        raise InputError(f"the result holds no design: its status is {saved.get('status')!r}")
+    if saved.get("kind", case.kind) != case.kind:
+        raise InputError(f"the result is of kind {saved['kind']!r}, and the case of kind {case.kind!r}")
+    return check_design(case, saved["tables"], saved.get("costs", {}), saved.get("objective"))
+
+
+def check_design(case: Case, tables: Tables, costs: Mapping[str, float], total: Any) -> Checklist:
+    checklist = Checklist()
+    try:
+        items, expected = Kind(case.kind).check(case, tables, checklist)
+        if checklist.passed:
+            scale = max([checklist.least_total, *(1e-3 * abs(item) for item in items.values())])
+            checklist.require(set(costs) == set(items), f"the cost items are {[*costs]}, not {[*items]}")
+            for name in items.keys() & costs.keys():
+                checklist.equal(f"cost item {name}", costs[name], items[name], scale)
+            checklist.equal("the objective", total, expected, scale)
+    except KeyError as error:
+        checklist.require(False, f"the design lacks {error}, or the case does")
+    except (TypeError, ValueError, ArithmeticError, AttributeError, IndexError) as error:
+        checklist.require(False, f"the design holds a value that makes no sense: {error}")
+    return checklist

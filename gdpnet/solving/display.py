@@ -1,0 +1,87 @@
+"""One result as tables in HTML: what a notebook shows, and a section of the report."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Protocol
+
+import jinja2
+
+from gdpnet.networks.common.design import Design, Rows
+from gdpnet.units.numbers import number
+
+
+class Result(Protocol):
+    """What is shown of a result, beside the figures of its summary."""
+
+    target: str
+    unit: str
+    message: str
+    changes: dict[str, Any]
+    gap: float | None
+    seconds: float
+    verified: bool
+    checks: int
+    max_violation: float | None
+    choices: dict[str, list[str]]
+    values: dict[str, float]
+    design: Design | None
+
+    @property
+    def costs(self) -> dict[str, float]: ...
+
+
+def fragment(result: Result) -> str:
+    return render(Path(__file__).with_name("sections.html"), sections=[section(result, result.target)])
+
+
+def render(template: Path, **content: object) -> str:
+    loader = jinja2.FileSystemLoader([template.parent, Path(__file__).parent])
+    return jinja2.Environment(autoescape=True, loader=loader).get_template(template.name).render(**content)
+
+
+def table(title: str, rows: Rows, units: Mapping[str, str]) -> dict[str, Any]:
+    keys = [key for key in rows[0] if any(row[key] not in (None, "") for row in rows)]
+    heads = [
+        (key.replace("_", " "), units.get(key), any(isinstance(row[key], str) for row in rows))
+        for key in keys
+    ]
+    cells = [[number(row[key]) for key in keys] for row in rows]
+    return {"title": title.replace("_", " ").capitalize(), "heads": heads, "rows": cells}
+
+
+def summary(result: Result) -> dict[str, Any]:
+    row = {key: getattr(result, key) for key in ("method", "status", "objective", "bound", "relaxation")}
+    return row | {"gap": result.gap and 100 * round(result.gap, 4), "seconds": round(result.seconds, 1)}
+
+
+def units_of(result: Result) -> dict[str, str]:
+    return dict.fromkeys(("objective", "bound", "relaxation", "amount"), result.unit) | {"gap": "%"}
+
+
+def section(result: Result, title: str) -> dict[str, Any]:
+    tables = [table("", [result.changes | summary(result)], units_of(result))]
+    notes = [result.message]
+    if result.verified:
+        again = (
+            f", and in {result.checks:,} independent checks of its balances, limits and costs"
+            if result.checks
+            else ""
+        )
+        notes.append(f"Checked on the model{again}. The largest violation is {result.max_violation:.1e}.")
+    if result.design:
+        costs = [{"item": name.replace("_", " "), "amount": cost} for name, cost in result.costs.items()]
+        tables.append(table("costs", costs, units_of(result)))
+        tables += [
+            table(name, rows, result.design.units) for name, rows in result.design.rows().items() if rows
+        ]
+    else:
+        choices = [
+            {"disjunction": name, "chosen": ", ".join(terms)} for name, terms in result.choices.items()
+        ]
+        values = [
+            {"variable": name, "value": x} for name, x in result.values.items() if "indicator_var" not in name
+        ]
+        tables += [table(name, rows, {}) for name, rows in (("choices", choices), ("values", values)) if rows]
+    return {"title": title, "tables": tables, "notes": list(filter(None, notes)), "figures": []}

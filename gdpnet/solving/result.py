@@ -1,0 +1,87 @@
+"""The result of a solve, with the design if the model came from a case."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Self
+
+import transforms
+from gdpnet.errors import InputError, suggest
+from gdpnet.networks.common.design import Design, restored
+from gdpnet.networks.kinds import Kind
+
+if TYPE_CHECKING:
+    from gdpnet.networks.common.drawing.figure import Figure
+    from gdpnet.networks.common.drawing.panel import Panel
+
+
+@dataclass
+class Result(transforms.Result):
+    target: str = ""
+    """The name of the case or model."""
+    kind: str | None = None
+    changes: dict[str, Any] = field(default_factory=dict)
+    """The keys that were set apart from the case file."""
+    unit: str = ""
+    """The unit of the objective and the bound."""
+    strengthenings: list[str] = field(default_factory=list, repr=False)
+    checks: int = field(default=0, repr=False)
+    """How many balances, limits and costs the independent check recomputed."""
+    conflicts: list[str] = field(default_factory=list, repr=False)
+    """Keys of an infeasible case that cannot all be met."""
+    design: Design | None = None
+
+    @property
+    def costs(self) -> dict[str, float]:
+        return self.design.costs if self.design else {}
+
+    def _panels(self) -> dict[str, Panel]:
+        if not (self.kind and self.design):
+            return {}
+        drawers = Kind(self.kind).drawings
+        return {name: panel for name, draw in drawers.items() if (panel := draw(self.design))}
+
+    def drawings(self) -> dict[str, Figure]:
+        """Each drawing of the design by name, as a Matplotlib figure."""
+        from gdpnet.networks.common.drawing.panel import compose
+
+        return {name: compose([panel]) for name, panel in self._panels().items()}
+
+    def plot(self, name: str | None = None) -> Figure:
+        """All the drawings in one figure, or the named one. `progress` serves where there is none."""
+        from gdpnet.networks.common.drawing.panel import compose
+        from gdpnet.solving.progress import plot_progress
+
+        panels = self._panels()
+        if name == "progress" or not (name or panels):
+            return plot_progress(self)
+        if name and name not in panels:
+            raise InputError(f"there is no drawing '{name}'; {suggest(name, [*panels, 'progress'])}")
+        return compose([panels[name]] if name else list(panels.values()))
+
+    def _repr_html_(self) -> str:
+        from gdpnet.solving.display import fragment
+
+        return fragment(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ("target", "kind", "changes", "unit", "strengthenings", "checks", "conflicts", "costs")
+        return {
+            "format": 1,
+            **{name: getattr(self, name) for name in names},
+            "tables": self.design.rows() if self.design else {},
+            "columns": {name: list(table) for name, table in self.design.tables.items()}
+            if self.design
+            else {},
+            "column_units": self.design.units if self.design else {},
+        } | super().to_dict()
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Self:
+        result = super().from_dict(saved)
+        if saved.get("tables"):
+            columns = saved.get("columns", {})
+            tables = {name: restored(rows, columns.get(name)) for name, rows in saved["tables"].items()}
+            result.design = Design(tables, dict(saved.get("costs", {})), dict(saved.get("column_units", {})))
+        return result

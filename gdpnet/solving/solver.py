@@ -1,0 +1,181 @@
+"""Solve a case or any Pyomo.GDP model, and check the design."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterable
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from typing import TypeAlias
+
+import pyomo.environ as pyo
+
+import transforms
+from gdpnet.inputs.loading import load
+from gdpnet.networks.building import case_of, valid_strengthenings
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.kinds import Kind
+from gdpnet.solving.checking import check_design
+from gdpnet.solving.conflicts import find_conflicts
+from gdpnet.solving.result import Result
+from transforms.components import Block
+from transforms.running.options import Option, Options, takes_options
+from transforms.running.result import OnProgress, Progress, relative_gap
+from transforms.runtime.alarm import OutOfTime, alarm
+
+Subject: TypeAlias = Case | Block
+"""What is solved: a case or a Pyomo model."""
+Target: TypeAlias = Subject | str | os.PathLike[str] | dict[str, object]
+"""A subject, or whatever `load` takes."""
+Strengthen = bool | Iterable[str]
+
+_DIAGNOSIS = 20.0
+"""The most seconds spent on finding why a case is infeasible."""
+_PATIENCE = 2.0
+"""Seconds that building, and the last restriction, get however short the time limit is."""
+_OF_A_DESIGN = (
+    "objective",
+    "design",
+    "verified",
+    "max_violation",
+    "checks",
+    "choices",
+    "values",
+    "interrupted",
+)
+
+
+@takes_options
+def solve(
+    target: Target,
+    method: str | transforms.Method = "auto",
+    *,
+    strengthen: Strengthen = True,
+    progress: OnProgress | None = None,
+    diagnose: bool = True,
+    **options: Option,
+) -> Result:
+    """Solve a model, a case, or a case by name or path. A model keeps the values of the answer.
+
+    `strengthen` applies where the model is still to be built. With `diagnose`, an infeasible case is
+    searched for its conflicting limits, within the time limit. The rest is as in `transforms.solve`.
+    """
+    started = time.monotonic()
+    method, time_limit = transforms.get_method(method), Options(**options).time_limit
+    target = resolve(target)
+    options["progress"] = progress
+    restrictions = target.restrictions() if isinstance(target, Case) and method.seeks_designs else {}
+    # A model that takes longer than this to build could not be read and searched in the rest of the time.
+    patience = _PATIENCE + (time_limit / 4 if restrictions else time_limit)
+    result = _attempt(target, method, strengthen, started + time_limit, patience, options)
+    solved = time.monotonic()
+    if diagnose and result.status == "infeasible" and isinstance(target, Case):
+        _attach_conflicts(result, target, min(started + time_limit + 2 - time.monotonic(), _DIAGNOSIS))
+    for name, changes in restrictions.items():
+        if result.status != "no-solution" or result.interrupted:
+            break
+        left = started + time_limit - time.monotonic()
+        if left > _PATIENCE or name == [*restrictions][-1]:
+            deadline = time.monotonic() + max(left, _PATIENCE)
+            patience = _PATIENCE + max(left, 0) / 3
+            plain = options | {"relaxation": False}
+            smaller = _attempt(target.with_changes(changes), method, False, deadline, patience, plain)
+            result = _adopt(result, smaller, name, started)
+    result.seconds += time.monotonic() - solved
+    return result
+
+
+def _attempt(
+    target: Subject,
+    method: transforms.Method,
+    strengthen: Strengthen,
+    deadline: float,
+    patience: float,
+    options: dict[str, Option],
+) -> Result:
+    """Build, if that takes no more than `patience` seconds, then solve and check."""
+    started = time.monotonic()
+    model: Block = target
+    if isinstance(target, Case):
+        try:
+            with alarm(patience):
+                model = target.build(strengthen)
+        except OutOfTime:
+            count, what = target.choices()
+            message = f"its model of {count:,} {what} is too large to build within the time limit"
+            result = Result(
+                method.name,
+                "no-solution",
+                message=message,
+                target=target.name,
+                seed=Options.among(options).seed,
+            )
+            result.seconds = result.build_seconds = time.monotonic() - started
+            _attach_design(result, target, None)
+            return result
+    case = case_of(model)
+    with valid_strengthenings(model) if case and model is target else nullcontext("") as note:
+        building = time.monotonic() - started
+        left = max(deadline - time.monotonic(), 0.01)
+        given: dict[str, Option] = options | {"time_limit": left}
+        solved = transforms.solve(model, method, **given)
+        result = Result(**vars(solved), target=model.local_name)
+        if case:
+            result.strengthenings = [name for name, block in model.strengthening.items() if block.active]
+    checking = time.monotonic()
+    result.message = "; ".join(filter(None, (result.message, note)))
+    if case:
+        _attach_design(result, case, model)
+    result.build_seconds += building
+    result.seconds += building + time.monotonic() - checking
+    result.history = [step._replace(seconds=step.seconds + building) for step in result.history]
+    return result
+
+
+def _adopt(result: Result, smaller: Result, restriction: str, started: float) -> Result:
+    """The design of a restriction is one of the case. Its bound is not, so the case keeps its own."""
+    if smaller.design is None or smaller.objective is None:
+        result.interrupted = smaller.interrupted
+        return result
+    gap = None if result.bound is None else relative_gap(smaller.objective, result.bound)
+    found = Progress(result.method, time.monotonic() - started, smaller.objective, result.bound, gap)
+    return replace(
+        result,
+        **{name: getattr(smaller, name) for name in _OF_A_DESIGN},
+        status="feasible",
+        gap=gap,
+        message=f"{result.message}; this design is the best found with {restriction}".lstrip("; "),
+        history=[*result.history, found],
+    )
+
+
+def resolve(target: Target) -> Subject:
+    return load(target) if isinstance(target, str | os.PathLike | dict) else target
+
+
+def _attach_conflicts(result: Result, case: Case, seconds: float) -> None:
+    with suppress(KeyboardInterrupt):
+        result.conflicts = find_conflicts(case, seconds)
+    if keys := result.conflicts:
+        result.message = (
+            f"these cannot all be met: {', '.join(keys)}" if keys[1:] else f"{keys[0]} cannot be met"
+        )
+
+
+def _attach_design(result: Result, case: Case, model: Block) -> None:
+    result.kind, result.changes, result.unit = case.kind, case.changes, case.objective_unit
+    if not result.verified:
+        return
+    total = pyo.value(model.total)
+    design = Kind(case.kind).design(case, model)
+    if result.objective is not None and model.objective.active and model.objective.expr is model.total:
+        result.objective += pyo.value(model.total) - total  # reading a design may clear solver noise
+    checklist = check_design(case, design.rows(), design.costs, pyo.value(model.total))
+    result.max_violation = max(result.max_violation or 0.0, checklist.max_violation)
+    result.checks = checklist.checks
+    if checklist.passed:
+        result.design = design
+    else:
+        result.status, result.verified, result.objective, result.gap = "error", False, None, None
+        result.message = "the design failed the independent check: " + "; ".join(checklist.failures[:3])

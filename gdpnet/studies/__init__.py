@@ -1,0 +1,1 @@
+"""Many solves side by side, and a look at formulations."""

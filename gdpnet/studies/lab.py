@@ -1,0 +1,80 @@
+"""The formulation lab for cases as well as models: explain, reformulate and export."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gdpnet.errors import InputError
+from gdpnet.files import require_writable, write_text
+from gdpnet.networks.building import case_of, valid_strengthenings
+from gdpnet.networks.common.case import Case
+from gdpnet.solving.solver import Strengthen, Target, resolve
+from transforms import Method
+from transforms.components import Component
+from transforms.errors import Infeasible, Unsupported
+from transforms.lab import explain as explaining, export as exporting
+from transforms.lab.aside import read
+
+
+@contextmanager
+def model_of(target: Target, strengthen: Strengthen = True) -> Iterator[Any]:
+    """The target's model. A question that it cannot answer becomes an `InputError`."""
+    target = resolve(target)
+    model = target.build(strengthen) if isinstance(target, Case) else target
+    try:
+        if case_of(model):
+            with valid_strengthenings(model):
+                yield model
+        else:
+            yield model
+    except Infeasible as error:
+        raise InputError(f"the model is infeasible: {error}") from None
+    except (Unsupported, ValueError) as error:
+        raise InputError(str(error)) from None
+
+
+def disjunctions(target: Target) -> pd.DataFrame:
+    """One row a disjunction, with the names that `explain` takes."""
+    with model_of(target, strengthen=False) as model:
+        problem = read(model)
+    rows = [
+        (choice.component.name, ", ".join(problem.disjuncts[i].local_name for i in choice.members))
+        for choice in problem.choices
+    ]
+    return pd.DataFrame(rows, columns=["disjunction", "disjuncts"])
+
+
+def explain(
+    target: Target, disjunction: Component = None, method: str | Method = "bigm", *, time_limit: float = 60.0
+) -> explaining.Explanation:
+    """A disjunction in bracket form, its logic as clauses, and the algebra that the method makes of it."""
+    with model_of(target, strengthen=False) as model:
+        return explaining.explain(model, disjunction, method, time_limit=time_limit)
+
+
+def reformulate(
+    target: Target, method: str | Method = "bigm", *, strengthen: Strengthen = True, time_limit: float = 60.0
+) -> Any:
+    """A new Pyomo model with no disjunctions."""
+    with model_of(target, strengthen) as model:
+        return exporting.reformulate(model, method, time_limit=time_limit)
+
+
+def export(
+    target: Target,
+    path: str | os.PathLike[str],
+    method: str | Method = "bigm",
+    *,
+    strengthen: Strengthen = True,
+    time_limit: float = 60.0,
+) -> None:
+    """Write the reformulation as .nl, .lp or .gms, by the file's ending."""
+    require_writable(Path(path))
+    with model_of(target, strengthen) as model:
+        write_text(Path(path), exporting.model_text(model, Path(path).suffix, method, time_limit=time_limit))

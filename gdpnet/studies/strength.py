@@ -1,0 +1,133 @@
+"""How strong each reformulation of a model is, and where it could be tightened."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from gdpnet.errors import InputError
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.kinds import Kind
+from gdpnet.solving.result import Result
+from gdpnet.solving.solver import Strengthen, Target, resolve
+from gdpnet.studies.lab import model_of
+from gdpnet.studies.trials import Trial, run_trials
+from transforms import Method, get_method
+from transforms.comparison import get_methods, set_side_by_side, to_frame
+from transforms.defaults import REFORMULATIONS
+from transforms.lab import big_m
+from transforms.running.options import Option
+
+
+@dataclass(frozen=True, repr=False)
+class Strength:
+    methods: pd.DataFrame
+    """One row a reformulation."""
+    disjunctions: pd.DataFrame
+    """One row a disjunction: the most fractional under the first method first, then the largest M."""
+    m_values: pd.DataFrame
+    """One row for each side of each constraint in a disjunct."""
+    strengthenings: pd.DataFrame
+    """The first method on the plain model, with each strengthening alone, and with all."""
+    results: list[Result] = field(default_factory=list)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: table for name, table in vars(self).items() if isinstance(table, pd.DataFrame)}
+
+    def _shown(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        shown = self.tables() | {"disjunctions": self.disjunctions.head(10), "m_values": pd.DataFrame()}
+        return ((name, table) for name, table in shown.items() if len(table))
+
+    def __repr__(self) -> str:
+        return "\n\n".join(f"{name}\n{table.to_string(index=False)}" for name, table in self._shown())
+
+    def _repr_html_(self) -> str:
+        return "".join(
+            f"<h4>{name}</h4>{table.to_html(index=False, na_rep='')}" for name, table in self._shown()
+        )
+
+
+_METHOD_COLUMNS = (
+    *(
+        "method",
+        "status",
+        "objective",
+        "relaxation",
+        "relaxation_solved",
+        "gap_closed",
+        "root_bound",
+        "bound",
+    ),
+    *("nodes", "variables", "binaries", "constraints", "nonlinear"),
+    *("smallest_coefficient", "largest_coefficient", "seconds", "message"),
+)
+
+
+def strength(
+    target: Target,
+    methods: Iterable[str | Method] = REFORMULATIONS,
+    *,
+    time_limit: float = 10.0,
+    strengthen: Strengthen = True,
+    strengthenings: bool = True,
+    **options: Option,
+) -> Strength:
+    """Each solve, and each relaxation, gets the time limit. Big-M is the yardstick, so it always runs.
+
+    With `strengthenings`, a case's named ones are measured too. The other options are those of `compare`.
+    """
+    subject, chosen = resolve(target), get_methods(methods)
+    chosen += [] if any(method.name == "bigm" for method in chosen) else [get_method("bigm")]
+    for method in chosen:
+        if not method.relaxation_task():
+            raise InputError(f"{method.name} has no relaxation: choose from {', '.join(REFORMULATIONS)}")
+    running = {
+        key: options.pop(key) for key in ("jobs", "scheduler", "journal", "progress") if key in options
+    }
+    options |= {"time_limit": time_limit, "relaxation": float(time_limit)}
+    trials = [Trial(subject, method, options | {"strengthen": strengthen}) for method in chosen]
+    subsets: dict[str, Any] = {}
+    if strengthenings and isinstance(subject, Case):
+        subsets = {"none": [], **{s.name: [s.name] for s in Kind(subject.kind).strengthenings}, "all": True}
+    trials += [Trial(subject, chosen[0], options | {"strengthen": names}) for names in subsets.values()]
+    finished = run_trials(trials, **running)
+    results = [result for result in finished[: len(chosen)] if result]
+    set_side_by_side(results)
+    try:
+        with model_of(subject, strengthen) as model:
+            values = big_m.m_values(model)
+    except InputError:  # big-M's own row says why
+        values = []
+    m_values = pd.DataFrame(values, columns=["disjunction", "constraint", "side", "m"])
+    measured = {name: result for name, result in zip(subsets, finished[len(chosen) :], strict=True) if result}
+    return Strength(
+        to_frame(results)[list(_METHOD_COLUMNS)],
+        _ranked(results, m_values),
+        m_values,
+        _added(measured),
+        results,
+    )
+
+
+def _ranked(results: list[Result], m_values: pd.DataFrame) -> pd.DataFrame:
+    shares = pd.DataFrame({f"fractional_{r.method}": r.fractionality for r in results if r.fractionality})
+    sizes = m_values.groupby("disjunction", sort=False).m.agg(rows="size", smallest_m="min", largest_m="max")
+    table = shares.join(sizes, how="outer").astype({"rows": "Int64"})
+    order = [*shares.columns[:1], "largest_m"]
+    return table.sort_values(order, ascending=False, kind="stable").rename_axis("disjunction").reset_index()
+
+
+def _added(results: dict[str, Result]) -> pd.DataFrame:
+    columns = ["relaxation", "relaxation_solved", "root_bound", "bound", "nodes", "constraints", "seconds"]
+    table = to_frame(list(results.values()))[columns]
+    table.insert(0, "strengthening", list(results))
+    if "none" in results:
+        for position, column in ((2, "relaxation"), (5, "root_bound")):
+            added = table[column] - table[column].iloc[0]
+            table.insert(
+                position, f"{column}_added", added.mask(added.abs() < 1e-6 * table[column].abs(), 0.0)
+            )
+    return table

@@ -1,0 +1,1 @@
+"""Numbers with units: read, converted and printed."""

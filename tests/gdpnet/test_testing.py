@@ -1,0 +1,33 @@
+import pyomo.environ as pyo
+import pytest
+from battery import KNOWN, plane
+from pyomo.gdp import Disjunct, Disjunction
+
+from gdpnet.testing import assert_equivalent_optima
+
+
+def model(name):
+    return KNOWN[name][0]()
+
+
+def either():
+    m = plane()
+    m.low, m.high = Disjunct(), Disjunct()
+    m.low.limit, m.high.limit = pyo.Constraint(expr=m.x <= 2), pyo.Constraint(expr=m.x >= 7)
+    m.pick = Disjunction(expr=[m.low, m.high])
+    m.objective = pyo.Objective(expr=m.x)
+    return m
+
+
+def test_the_assertion_passes_and_fails_with_the_table():
+    assert len(assert_equivalent_optima(model("circles"), ["bigm", "hull", "search"], expected=16)) == 3
+    assert set(assert_equivalent_optima(model("infeasible")).status) == {"infeasible"}
+    m = either()
+    m.objective.sense = pyo.maximize
+    m.high.deactivate()
+    with pytest.raises(AssertionError, match=r"(?s)bigm gives 2, not 3.*method +status +objective"):
+        assert_equivalent_optima(m, expected=3)
+    with pytest.raises(AssertionError, match="gloa ended with the status unsupported"):
+        assert_equivalent_optima(m, ["bigm", "gloa"])
+    with pytest.raises(AssertionError, match="no method proved"):
+        assert_equivalent_optima(m, ["search", "gloa"], skip_unsupported=True)

@@ -1,0 +1,1 @@
+"""Rows over numbered columns, and what intervals tell about them. Nothing here knows Pyomo."""

@@ -1,0 +1,109 @@
+"""Evaluate an answer on the user's own Pyomo objects, not on anything derived from them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from transforms.algebra.program import Row
+from transforms.algebra.units import Unit
+from transforms.checking.evaluation import holds, largest_term, value
+from transforms.components import Block, Component, Implied
+from transforms.model.problem import Problem
+from transforms.rewriting.scaling import rescaled
+
+TOLERANCE = 1e-6
+"""The largest violation accepted, relative to a constraint's largest term where that exceeds its unit."""
+
+
+class Verdict(NamedTuple):
+    objective: float
+    max_violation: float
+    where: str
+
+    @property
+    def passed(self) -> bool:
+        return self.max_violation <= TOLERANCE
+
+
+def check_point(problem: Problem, point: Sequence[float]) -> Verdict:
+    """Load a point and test the bounds, the choices, the logic and every constraint in force."""
+    problem.load(point)
+    return _verdict(problem, point)
+
+
+def check_values(model: Block) -> Verdict:
+    """Test the values that a model holds now."""
+    problem, point = rescaled(Problem(model)), []
+    for column, variable in enumerate(problem.variables):
+        if variable is None or isinstance(variable, Implied):
+            point.append(0.0)
+        elif variable.value is None:
+            return Verdict(math.nan, math.inf, variable.name)
+        else:
+            point.append(problem.units.inward(column, float(variable.value)))
+    return _verdict(problem, point)
+
+
+def _verdict(problem: Problem, point: Sequence[float]) -> Verdict:
+    amount, component = max(_violations(problem, point), key=lambda item: item[0], default=(0.0, None))
+    objective = 0.0 if problem.goal is None else value(problem.goal.expr)
+    if not math.isfinite(objective):
+        amount, component = math.inf, problem.goal
+    return Verdict(objective, amount, component.name if amount and component is not None else "")
+
+
+def _violations(problem: Problem, point: Sequence[float]) -> Iterator[tuple[float, Component]]:
+    """What is only implied is passed over: the components that imply it are tested as they stand."""
+    box = zip(problem.variables, point, problem.lower, problem.upper, problem.integer, strict=True)
+    for variable, x, low, high, whole in box:
+        if variable is not None and not isinstance(variable, Implied):
+            yield max(low - x, x - high, 0.0) / max(1.0, abs(x)), variable
+            if whole:
+                yield abs(x - round(x)), variable
+    chosen = problem.enforced(point)
+    for choice in problem.choices:
+        count = sum(member in chosen for member in choice.members)
+        wrong = count == 0 or (choice.exclusive and count > 1)
+        if wrong and choice.owner in chosen and not isinstance(choice.component, Implied):
+            yield 1.0, choice.component
+    rules = {id(row.source): row.source for row in problem.logic if row.owner in chosen}
+    for rule in rules.values():
+        if rule is not None and not holds(rule.expr, TOLERANCE / 1e3):
+            yield 1.0, rule
+    for owner, component, members in problem.ordered_sets:
+        if owner in chosen:
+            units = [problem.units.columns.get(problem.column(x), Unit()).size for x in members]
+            sizes = [abs(x.value) / min(unit, 1.0) for x, unit in zip(members, units, strict=True)]
+            runs = range(max(len(sizes) - component.level, 0) + 1)
+            yield min(max([0.0, *sizes[:i], *sizes[i + component.level :]]) for i in runs), component
+    for row, written in zip(problem.rows, problem.original.rows, strict=True):
+        if row.owner in chosen and not isinstance(row.source, Implied):
+            level = value(row.source.body)
+            excess = (
+                max(written.lower - level, level - written.upper, 0.0) if math.isfinite(level) else math.inf
+            )
+            if excess == math.inf:
+                yield excess, row.source
+            elif excess > 1e-12 * min(row.unit, 1.0):
+                yield excess / _size(row, written, point), row.source
+
+
+def _size(row: Row, written: Row, point: Sequence[float]) -> float:
+    """What a violation is measured against: the largest term, or the row's unit if all are smaller.
+
+    A row in large units counts as divided by its smallest coefficient. A term that is large only because its
+    variable is counted from a distant zero does not count.
+    """
+    largest = largest_term(row.source.body)
+    if row is written:
+        return max(1.0, largest)
+    factors = [abs(c) for c in (*written.body.linear.values(), *(term[0] for term in written.body.terms))]
+    unit = min(row.unit, max(1.0, min(factors, default=1.0)))
+    if not row.body.terms:
+        shifted = row.unit * max(
+            (abs(c * point[column]) for column, c in row.body.linear.items()), default=0.0
+        )
+        largest = max(min(largest, shifted), 1e-9 * largest)
+    return max(unit, largest)

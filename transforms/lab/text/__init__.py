@@ -1,0 +1,1 @@
+"""A formulation in words and symbols."""

@@ -1,0 +1,1 @@
+"""Reformulations: methods that turn the GDP into one mixed-integer program."""

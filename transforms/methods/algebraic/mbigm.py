@@ -1,0 +1,61 @@
+"""Multiple big-M: one M for each row and each other disjunct."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import pyomo.environ as pyo
+
+from transforms.algebra.forms import Form
+from transforms.algebra.program import Program, Row
+from transforms.methods.algebraic.reformulation import Reformulation
+from transforms.model.problem import Problem
+from transforms.rewriting.bounds import complete_bounds, require_bounds, require_defined
+from transforms.rewriting.standard import StandardForm
+from transforms.solvers import highs, scip
+
+
+@dataclass(frozen=True)
+class MultipleBigM(Reformulation):
+    """Each M is a proved bound on the row's violation within the other disjunct, found in `seconds_each`.
+
+    Pyomo's own search for M stops at the first solve that ends at a limit, so the values are handed to it.
+    """
+
+    name = "mbigm"
+    flat = True
+    seconds_each: float = 1.0
+
+    def apply(self, standard: StandardForm) -> str | None:
+        box = complete_bounds(standard)
+        require_bounds(standard, (row for row, _ in standard.disjunctive), box)
+        require_defined(standard, box, self.name)
+        standard.normalise_bounds()
+        gdp = Problem(standard.model)
+        values = {}
+        for choice in gdp.choices:
+            for own, other in ((a, b) for a in choice.members for b in choice.members if a != b):
+                within = Program(gdp.lower, gdp.upper, gdp.integer, gdp.rows_of(other), Form())
+                for row in gdp.rows_of(own):
+                    if row.body.terms or len(row.body.linear) != 1:
+                        values[row.source, gdp.disjuncts[other]] = self._limits(
+                            row, within, standard.deadline
+                        )
+        pyo.TransformationFactory("gdp.mbigm").apply_to(standard.model, bigM=values, threads=1)
+        return None
+
+    def _limits(self, row: Row, within: Program, deadline: float) -> tuple[float, float]:
+        def least(form: Form) -> float:
+            plain = form.range(within.lower, within.upper)[0]
+            seconds = min(self.seconds_each, deadline - time.monotonic())
+            if seconds <= 0:
+                return plain
+            program = replace(within, objective=form)
+            bound = (highs if program.is_linear else scip).solve(program, seconds).bound
+            return plain if bound == math.inf else max(plain, bound)
+
+        below = least(row.body) - row.lower if row.lower > -math.inf else 0.0
+        above = -least(Form().add(row.body, -1)) - row.upper if row.upper < math.inf else 0.0
+        return below, above

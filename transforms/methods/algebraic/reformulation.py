@@ -1,0 +1,148 @@
+"""Methods that turn the GDP into one mixed-integer program and hand it to a global solver."""
+
+from __future__ import annotations
+
+import math
+import time
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, ClassVar
+
+from pyomo.gdp import Disjunction
+
+from transforms.algebra.program import Point, Program
+from transforms.errors import Unbounded
+from transforms.methods.base import Method
+from transforms.model.hints import hints_of
+from transforms.model.problem import Problem
+from transforms.rewriting.derived import Derived
+from transforms.rewriting.standard import StandardForm
+from transforms.running.run import Run
+from transforms.running.worker import Task
+from transforms.runtime.garbage import uncollected
+from transforms.solvers import highs, scip
+
+
+class Reformulation(Method):
+    flat: ClassVar[bool] = False
+    """Nested disjunctions are lifted to the top first."""
+
+    @abstractmethod
+    def apply(self, standard: StandardForm) -> str | None:
+        """Transform `standard.model` in place. Return a reason if the result may cut off designs."""
+
+    def run(self, run: Run) -> None:
+        Reformulated(self, run).solve()
+
+    @uncollected()
+    def reformulate(
+        self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
+    ) -> Derived:
+        standard = StandardForm(problem, self.flat, deadline)
+        return Derived(standard, earlier, self.apply(standard))
+
+    def relaxation_task(self) -> Task | None:
+        return self.relax
+
+    def relax(self, run: Run) -> None:
+        """Prove a bound on the reformulation with every discrete variable made continuous."""
+        reformulated = Reformulated(self, run)
+        program = replace(reformulated.program, integer=[False] * len(reformulated.program.integer))
+        if reformulated.exact:
+            solver = highs.solve if program.is_linear else scip.solve
+            watch: dict[str, Any] = {} if program.is_linear else {"on_progress": lambda x, _: run.prove(x)}
+            outcome = solver(program, run.remaining, 1e-6, **watch)
+            if outcome.point is not None and not outcome.unbounded:
+                run.relaxed(reformulated.derived.invert(outcome.point))
+            run.count(relaxation_solved=outcome.finished)
+            run.prove(outcome.bound)
+
+
+class Reformulated:
+    """A run's problem as one program, and the way back from its points."""
+
+    def __init__(self, method: Reformulation, run: Run, relaxed: Problem | None = None) -> None:
+        """A `relaxed` problem over the same columns stands in for the run's own."""
+        self.run = run
+        self.derived = method.reformulate(relaxed or run.problem, time.monotonic() + run.remaining / 3)
+        if self.derived.doubt:
+            run.note(self.derived.doubt)
+        self.exact = not self.derived.doubt
+        self.program = self.derived.problem.program()
+
+    def indicators(self, disjuncts: Iterable[Any]) -> list[int]:
+        return self._columns(disjunct.binary_indicator_var for disjunct in disjuncts)
+
+    def priorities(self) -> dict[int, int]:
+        """For branching, from the hints."""
+        groups, found = hints_of(self.run.problem.model).branch_first, {}
+        for rank, item in ((rank, item) for rank, group in enumerate(groups) for item in group):
+            columns = self.indicators(item.disjuncts) if item.ctype is Disjunction else self._columns([item])
+            found.update(dict.fromkeys(columns, len(groups) - rank))
+        return found
+
+    def _columns(self, variables: Iterable[Any]) -> list[int]:
+        originals = map(self.run.problem.find, variables)
+        columns = (self.derived.column(original) for original in originals if original is not None)
+        return [column for column in columns if column is not None]
+
+    def bound_linearly(self) -> None:
+        """A first bound, from the linear rows alone. SCIP's own root can take long on a large model."""
+        program = self.program
+        if self.exact and not program.objective.terms:
+            rows = [row for row in program.rows if not row.body.terms]
+            relaxed = replace(program, rows=rows, integer=[False] * len(program.integer))
+            bound = highs.solve(relaxed, self.run.remaining / 10).bound
+            if bound < math.inf:
+                self.run.prove(bound)
+
+    def solve(self, **options: Any) -> None:
+        run, nodes = self.run, 0
+        run.built(self.program.size())
+
+        def report(bound: float, more_nodes: int) -> bool:
+            run.count(nodes=nodes + more_nodes)
+            if self.exact and bound < math.inf:
+                run.prove(bound)
+            return run.over
+
+        # SCIP's optimum may lean on its tolerance by more than the gap. A tighter one settles that.
+        for tolerance in (1e-6, 1e-8):
+            outcome = self._solve(
+                self.program, run.remaining, on_progress=report, tolerance=tolerance, **options
+            )
+            report(outcome.bound, outcome.nodes)
+            if self.exact and not nodes and math.isfinite(outcome.root_bound):
+                run.count(root_bound=outcome.root_bound)
+            nodes += outcome.nodes
+            if self.exact and outcome.bound == math.inf:
+                run.prove(math.inf)
+            if (
+                run.over
+                or outcome.point is None
+                or not (outcome.finished and self.exact and math.isfinite(outcome.bound))
+            ):
+                return
+
+    def _solve(self, program: Program, seconds: float, **options: Any) -> scip.Outcome:
+        run = self.run
+
+        def offer(point: Point) -> None:
+            if program.objective.value(point) < run.objective:
+                run.offer(self.derived.invert(point))
+
+        outcome = run.solve(
+            "minlp",
+            program,
+            seconds,
+            run.options.gap / 2,
+            on_point=offer,
+            cutoff=run.cutoff,
+            **options,
+        )
+        if outcome.unbounded:
+            raise Unbounded
+        if outcome.point is not None:
+            offer(outcome.point)
+        return outcome

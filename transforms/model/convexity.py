@@ -1,0 +1,70 @@
+"""Certify convexity by composition rules. A `False` means "not shown", never "shown nonconvex"."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from transforms.algebra.forms import Form
+from transforms.algebra.program import Row
+from transforms.model.problem import Problem
+
+
+def is_convex(problem: Problem) -> bool:
+    """True if every choice of disjuncts leaves a convex program."""
+    lower, upper = problem.lower, problem.upper
+    fixed = problem.program().fixed_columns()
+    rows = [Row(problem.objective, -math.inf, 0.0), *problem.rows]
+    return all(row_is_convex(row._replace(body=row.body.restrict(fixed)), lower, upper) for row in rows)
+
+
+def row_is_convex(row: Row, lower: Sequence[float], upper: Sequence[float]) -> bool:
+    signs = (sign for sign, end in ((1.0, row.upper), (-1.0, row.lower)) if math.isfinite(end))
+    return all(_convex(row.body, sign, lower, upper) for sign in signs)
+
+
+def _convex(form: Form, sign: float, lower: Sequence[float], upper: Sequence[float]) -> bool:
+    """Whether `sign * form` is convex over the box."""
+    products = []
+    for factor, op, a, b in form.terms:
+        square = op == "^" and b is not None and b.constant == 2
+        if not a.terms and b is not None and (square or (op == "*" and not b.terms)):
+            products.append((sign * factor, a, a if square else b))
+            continue
+        bend, slope = _shape(op, b.constant if b else 0.0, *a.range(lower, upper))
+        if bend * sign * factor <= 0:
+            return False
+        if a.terms and not (slope and _convex(a, bend * slope, lower, upper)):
+            return False
+    return _semidefinite(products)
+
+
+def _shape(op: str, exponent: float, low: float, high: float) -> tuple[int, int]:
+    """Curvature and direction of an operator on an interval: 1, -1, or 0 for neither."""
+    if op == "exp":
+        return 1, 1
+    if op == "xlogx":
+        return 1, 0
+    if op == "tanh":
+        return -1 if low >= 0 else 1 if high <= 0 else 0, 1
+    if op == "log":
+        return -1, 1
+    if op == "abs" or (op == "^" and exponent > 0 and exponent % 2 == 0):
+        return 1, 1 if low >= 0 else -1 if high <= 0 else 0
+    if op == "^" and low >= 0:
+        return (1, 1) if exponent > 1 else (-1, 1) if exponent > 0 else (1, -1)
+    return 0, 0
+
+
+def _semidefinite(products: list[tuple[float, Form, Form]]) -> bool:
+    if all(factor > 0 and a is b for factor, a, b in products):
+        return True
+    columns = sorted({column for _, a, b in products for column in (*a.linear, *b.linear)})
+    hessian = np.zeros((len(columns), len(columns)))
+    for factor, a, b in products:
+        left, right = ([form.linear.get(column, 0.0) for column in columns] for form in (a, b))
+        hessian += factor * (np.outer(left, right) + np.outer(right, left))
+    eigenvalues = np.linalg.eigvalsh(hessian)
+    return bool(eigenvalues[0] >= -1e-12 * abs(eigenvalues).max())

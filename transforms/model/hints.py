@@ -1,0 +1,52 @@
+"""What a model's author may tell the methods about it. A hint can change the speed, never the answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from random import Random
+from typing import Any, NamedTuple
+
+from transforms.components import Block, Component, Variable
+
+
+class Move(NamedTuple):
+    """A change to a design. What it does not mention stays; in a start, that is left open."""
+
+    choose: Sequence[Block] = ()
+    """Disjuncts."""
+    free: Sequence[Component] = ()
+    """Disjunctions left to a solver, even if one of their disjuncts is in `choose`."""
+    guesses: Sequence[tuple[Variable, float]] = ()
+    """Variables with values near which to take tangents and start the local solver."""
+    fresh: bool = False
+    """Keep nothing of the current design, as in a start."""
+
+
+@dataclass
+class Hints:
+    """Set as `model.hints`, from where they follow the model into its clones."""
+
+    branch_first: Sequence[Sequence[Component]] = ()
+    """Groups of disjunctions or integer variables, the most decisive group first."""
+    restrictions: Sequence[Sequence[Block]] = ()
+    """Each lists disjuncts to choose, which leaves an easier problem that is worth solving first."""
+    cuts: Sequence[Block] = ()
+    """Blocks of constraints that only help a proof: some optimum satisfies them, and a design need not."""
+    tighten: bool = False
+    """The proof depends on tight bounds for the nonlinear terms more than on branching fast."""
+    openers: Sequence[Any] = ()
+    """Heuristic methods that suit the model, for the search to run before anything else."""
+    start: Callable[[Block, Random], Move] | None = None
+    """`start(model, rng)` gives the search a place to begin, a different one each time."""
+    moves: Sequence[Callable[[Block, Collection[Block], Random], Move]] = ()
+    """`move(model, chosen, rng)` changes the design that the model holds, with `chosen` in force."""
+    outline: Sequence[Component] = ()
+    """Blocks and constraints that bound the objective well with the rest of the model left out."""
+    idle: Callable[[Block], Iterable[Sequence[Block]]] | None = None
+    """`idle(model)` gives, for each unit that does nothing in its design, the disjuncts that remove it."""
+
+
+def hints_of(model: Block) -> Hints:
+    hints = getattr(model, "hints", None)
+    return hints if isinstance(hints, Hints) else Hints()

@@ -1,0 +1,349 @@
+"""A Pyomo.GDP model read into numbered columns, rows and choices. The model itself is never changed."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from operator import attrgetter
+
+import pyomo.environ as pyo
+from pyomo.core.base.boolean_var import BooleanVarData
+from pyomo.core.base.piecewise import PiecewiseData
+from pyomo.gdp import Disjunction
+from pyomo.gdp.disjunct import AutoLinkedBooleanVar
+
+from transforms.algebra.forms import Form
+from transforms.algebra.program import GLOBAL, NO_BOUND, Choice, Point, Program, Row, Size
+from transforms.algebra.propagation import Propagation
+from transforms.algebra.units import Units
+from transforms.components import Block, Component, Variable
+from transforms.errors import Infeasible, Unsupported
+from transforms.model.hints import hints_of
+from transforms.model.implied import Reader
+from transforms.model.strays import refuse_strays
+from transforms.runtime.garbage import uncollected
+
+_BLOCKS = (pyo.Block, pyo.Piecewise)
+
+
+class Problem:
+    """Disjunct `i` has its indicator in column `i`. The objective is turned so that less is better.
+
+    As in Pyomo, a nested disjunct is enforced only if every disjunct around it is chosen too.
+    """
+
+    @uncollected()
+    def __init__(self, model: Block, first: Sequence[Variable] = ()) -> None:
+        """The variables in `first` get the columns after the indicators, in that order."""
+        self.model = model
+        self.label: Callable[[Component], str] = attrgetter("name")
+        """What the user calls a component. It differs from its name if the model is a transformed copy."""
+        self.variables: list[Variable] = []
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        self.integer: list[bool] = []
+        self.disjuncts: list[Block] = []
+        self.parent: list[int] = []
+        self.choices: list[Choice] = []
+        self.rows: list[Row] = []
+        self.logic: list[Row] = []
+        self.cuts: list[Row] = []
+        self.ordered_sets: list[tuple[int, Component, list[Variable]]] = []
+        """Each SOS with the disjunct that it lies in, and its variables in order."""
+        self.units = Units()
+        """How the columns and the objective are measured, if not as in the model."""
+        self.original = self
+        """The problem as the model has it, before any change of units."""
+        self._columns: dict[int, int] = {}
+        self._shadows: dict[int, Variable] = {}  # Booleans that Pyomo does not tie to their binaries
+        self._find_choices(model, GLOBAL)
+        for variable in first:
+            self.column(variable)
+        objectives = list(_active(model, pyo.Objective))
+        if len(objectives) > 1:
+            names = ", ".join(objective.name for objective in objectives)
+            raise Unsupported(f"several objectives are active: {names}; deactivate all but one")
+        self.goal = objectives[0] if objectives else None
+        self.sign = -1.0 if objectives and objectives[0].sense == pyo.maximize else 1.0
+        self.objective = Form()
+        blocks = self._blocks()
+        self._read(blocks)
+        refuse_strays([block for _, block in blocks], self.disjuncts, self.find)
+        for _, block in blocks:  # a Boolean may be in no formula, and its binary in a row
+            for boolean in block.component_data_objects(pyo.BooleanVar):
+                if boolean.fixed and self.find(boolean) is not None:
+                    self.column(boolean)
+
+    def column(self, variable: Variable) -> int:
+        """The column of a variable, added if it is new. A Boolean shares that of its binary."""
+        if (stored := _storage(variable)) is not variable:
+            column = self.column(stored)
+            if not isinstance(variable, AutoLinkedBooleanVar):
+                self._shadows[id(variable)] = variable
+                if variable.fixed:
+                    self.lower[column] = max(self.lower[column], _fixed_value(variable))
+                    self.upper[column] = min(self.upper[column], _fixed_value(variable))
+            return column
+        if id(variable) not in self._columns:
+            self._columns[id(variable)] = self.add_column(variable, *_domain(variable))
+        return self._columns[id(variable)]
+
+    def find(self, variable: Variable) -> int | None:
+        """The column of a variable, or None if nothing active uses it."""
+        return self._columns.get(id(_storage(variable)))
+
+    def enforced(self, point: Sequence[float]) -> set[int]:
+        """The disjuncts in force at a point, and GLOBAL."""
+        chosen = {GLOBAL}
+        for disjunct, parent in enumerate(self.parent):
+            if point[disjunct] > 0.5 and parent in chosen:
+                chosen.add(disjunct)
+        return chosen
+
+    def choice_of(self, disjunct: int) -> Choice:
+        return self._by_member[disjunct]
+
+    @cached_property
+    def _by_member(self) -> dict[int, Choice]:
+        return {member: choice for choice in self.choices for member in choice.members}
+
+    def locate(self, row: Row) -> str:
+        """A row of a disjunct, for a message."""
+        return f"{self.label(row.source)} of disjunction {self.label(self.choice_of(row.owner).component)}"
+
+    def rows_of(self, owner: int) -> list[Row]:
+        """The constraints and logic that lie directly in a disjunct, or in none."""
+        return self._by_owner.get(owner, [])
+
+    @cached_property
+    def _by_owner(self) -> dict[int, list[Row]]:
+        grouped: dict[int, list[Row]] = {}
+        for row in self.rows + self.logic:
+            grouped.setdefault(row.owner, []).append(row)
+        return grouped
+
+    def program(self) -> Program:
+        """The global rows alone: the whole problem if it has no disjunctions."""
+        rows = [row for row in self.rows + self.logic if row.owner == GLOBAL]
+        return Program(list(self.lower), list(self.upper), list(self.integer), rows, self.objective)
+
+    def part(self, choices: list[Choice], rows: list[Row], lower: list[float], upper: list[float]) -> Problem:
+        """A problem over the same columns, with just these choices and rows, and no objective."""
+        part = self.copy()
+        part.choices, part.rows, part.lower, part.upper = choices, rows, lower, upper
+        part.logic, part.cuts, part.objective = [], [], Form()
+        return part
+
+    def copy(self) -> Problem:
+        """It shares this one's lists, which are to be replaced and not changed."""
+        twin = copy.copy(self)
+        for name in ("_by_member", "_by_owner"):
+            vars(twin).pop(name, None)
+        return twin
+
+    def propagation(self) -> Propagation:
+        """Over its own bounds, with nothing settled yet."""
+        return Propagation(self.rows + self.logic, self.choices, self.lower, self.upper, self.integer)
+
+    def size(self) -> Size:
+        """Of the GDP as it stands, with one row for each disjunction."""
+        choices = [choice.row() for choice in self.choices]
+        return Program(
+            self.lower, self.upper, self.integer, self.rows + self.logic + choices, self.objective
+        ).size()
+
+    def fixed(self, point: Sequence[float]) -> Program:
+        """The original constraints, with every discrete column fixed as in the point."""
+        chosen = self.enforced(point)
+        lower, upper = list(self.lower), list(self.upper)
+        for column, whole in enumerate(self.integer):
+            if whole:
+                lower[column] = upper[column] = float(round(point[column]))
+        rows = [row for row in self.rows if row.owner in chosen]
+        return Program(lower, upper, [False] * len(lower), rows, self.objective)
+
+    def start(self) -> Point:
+        """The values the model holds, with the middle of the range where it holds none."""
+        values = []
+        for column, (variable, low, high) in enumerate(
+            zip(self.variables, self.lower, self.upper, strict=True)
+        ):
+            if variable is None or variable.value is None:
+                values.append((low + high) / 2 if math.isfinite(high - low) else 1.0)
+            else:
+                values.append(self.units.inward(column, float(variable.value)))
+        return self.program().clip(values)
+
+    def values(self, point: Sequence[float]) -> Point:
+        """A point in the model's own units.
+
+        Pyomo cannot evaluate `x * log(x)` at 0, so such an x is moved to the next number above it.
+        """
+        original, values = self.original, self.units.outward(point)
+        for column in self.units.columns:
+            values[column] = min(max(values[column], original.lower[column]), original.upper[column])
+        for argument in original._entropies:
+            for column, c in argument.linear.items():
+                movable = not original.integer[column] and original.lower[column] < original.upper[column]
+                if movable and -1e-12 <= (level := argument.value(values)) <= 0:
+                    step = max(1e-300, 4 * math.ulp(values[column]), 2 * abs(level / c))
+                    values[column] += math.copysign(step, c)
+        return values
+
+    @cached_property
+    def _entropies(self) -> list[Form]:
+        forms = (self.objective, *(row.body for row in self.rows))
+        return [a for form in forms for _, op, a, _ in form.all_terms() if op == "xlogx" and not a.terms]
+
+    def load(self, point: Sequence[float]) -> None:
+        """Write a point into the model's variables."""
+        for variable, x, whole in zip(self.variables, self.values(point), self.integer, strict=True):
+            if variable is None or variable.fixed:
+                continue
+            if isinstance(variable, BooleanVarData):
+                variable.set_value(x > 0.5)
+            else:
+                variable.set_value(round(x) if whole else x, skip_validation=True)
+        for boolean in self._shadows.values():
+            if not boolean.fixed:
+                boolean.set_value(_storage(boolean).value > 0.5)
+
+    def add_column(self, variable: Variable, low: float, high: float, whole: bool) -> int:
+        self.variables.append(variable)
+        self.lower.append(low)
+        self.upper.append(high)
+        self.integer.append(whole)
+        return len(self.variables) - 1
+
+    def _find_choices(self, block: Block, owner: int) -> None:
+        for disjunction in _active(block, Disjunction):
+            members = []
+            for disjunct in disjunction.disjuncts:
+                if self.find(disjunct.binary_indicator_var) is not None:
+                    raise Unsupported(
+                        f"disjunct {disjunct.name} belongs to more than one disjunction: "
+                        "give each its own, and tie them by logic"
+                    )
+                members.append(self.column(disjunct.binary_indicator_var))
+                self.disjuncts.append(disjunct)
+                self.parent.append(owner)
+                if not disjunct.active:
+                    self.upper[members[-1]] = 0.0
+            if not members:
+                raise Unsupported(
+                    f"disjunction {disjunction.name} has no disjuncts: give it some, or deactivate it"
+                )
+            self.choices.append(Choice(disjunction, owner, tuple(members), bool(disjunction.xor)))
+            for member in members:
+                if self.disjuncts[member].active:
+                    self._find_choices(self.disjuncts[member], member)
+
+    def _blocks(self) -> list[tuple[int, Block]]:
+        return [(GLOBAL, self.model), *((i, d) for i, d in enumerate(self.disjuncts) if d.active)]
+
+    def _read(self, blocks: list[tuple[int, Block]]) -> None:
+        reader = Reader(self)
+        try:
+            for reader.owner, block in blocks:
+                self._read_block(reader, block)
+            reader.owner, reader.source = GLOBAL, self.goal
+            if self.goal is not None:
+                self.objective = Form().add(reader.parse(self.goal.expr), self.sign)
+        except (Unsupported, Infeasible, ArithmeticError, ValueError) as error:
+            remedy = "" if isinstance(error, Unsupported) else "; correct the numbers in it"
+            raise Unsupported(f"{getattr(reader.source, 'name', '')}: {error}{remedy}") from None
+        self.logic.extend(Row(*row) for row in reader.logic.definitions)
+        if reader.disjuncts:
+            self._admit(reader.disjuncts)
+        kinds = (pyo.Constraint, pyo.LogicalConstraint)
+        optional = {id(c) for block in hints_of(self.model).cuts for c in _active(block, kinds)}
+        self.cuts = [row for row in self.rows + self.logic if id(row.source) in optional]
+        for rows in (self.rows, self.logic):
+            rows[:] = [row for row in rows if id(row.source) not in optional]
+
+    def _read_block(self, reader: Reader, block: Block) -> None:
+        owner = reader.owner
+        for reader.source in _active(block, pyo.Constraint):
+            low, body, high = reader.source.to_bounded_expression(evaluate_bounds=True)
+            if low is not None or high is not None:
+                form = reader.parse(body)
+                low, high = _sides(low, high, form, reader)
+                if low > -math.inf or high < math.inf:
+                    self.rows.append(Row(form, low, high, owner, reader.source))
+        for reader.source in _active(block, pyo.LogicalConstraint):
+            self.logic += [Row(*row, owner, reader.source) for row in reader.logic.rows(reader.source.expr)]
+        for reader.source in _active(block, pyo.SOSConstraint):
+            home = reader.source.parent_block()
+            reader.ordered_set(reader.source, home if isinstance(home, PiecewiseData) else None)
+        for reader.source in _active(block, pyo.Piecewise):
+            if not any(True for _ in _active(reader.source, pyo.SOSConstraint)):
+                reader.piecewise(reader.source)
+
+    def _admit(self, implied: dict[int, tuple[Component, int]]) -> None:
+        """Number the columns anew, so that the indicators of these disjuncts follow the model's own."""
+        count = len(self.disjuncts)
+        order = [*range(count), *implied, *(c for c in range(count, len(self.lower)) if c not in implied)]
+        new = {old: i for i, old in enumerate(order)} | {GLOBAL: GLOBAL}
+        cells: list
+        for cells in (self.variables, self.lower, self.upper, self.integer):
+            cells[:] = [cells[old] for old in order]
+        for rows in (self.rows, self.logic):
+            rows[:] = [row._replace(body=row.body.renumbered(new), owner=new[row.owner]) for row in rows]
+        self.objective = self.objective.renumbered(new)
+        self.choices = [
+            choice._replace(owner=new[choice.owner], members=tuple(new[m] for m in choice.members))
+            for choice in self.choices
+        ]
+        self._columns = {key: new[column] for key, column in self._columns.items()}
+        self.disjuncts += [disjunct for disjunct, _ in implied.values()]
+        self.parent += [new[parent] for _, parent in implied.values()]
+
+
+def _active(block: Block, ctype: type | tuple[type, ...]) -> Iterator[Component]:
+    return block.component_data_objects(ctype, active=True, descend_into=_BLOCKS)
+
+
+def _sides(low: float | None, high: float | None, body: Form, reader: Reader) -> tuple[float, float]:
+    """A side of 1e20 or more is none, unless the bounds show that the body does get that far."""
+    low, high = -math.inf if low is None else low, math.inf if high is None else high
+    if -math.inf < low <= -NO_BOUND and not -math.inf < reader.span(body)[0] < low:
+        low = -math.inf
+    if NO_BOUND <= high < math.inf and not high < reader.span(body)[1] < math.inf:
+        high = math.inf
+    return low, high
+
+
+def _domain(variable: Variable) -> tuple[float, float, bool]:
+    """The bounds of a variable, and whether it is whole."""
+    boolean = isinstance(variable, BooleanVarData)
+    low, high = (0, 1) if boolean else variable.bounds
+    low = -math.inf if low is None or low <= -NO_BOUND else float(low)
+    high = math.inf if high is None or high >= NO_BOUND else float(high)
+    if not boolean and variable.is_continuous():
+        whole = False
+    elif whole := boolean or variable.is_integer():
+        low = float(math.ceil(low - 1e-9)) if low % 1 > 0 else low
+        high = float(math.floor(high + 1e-9)) if high % 1 > 0 else high
+    else:
+        raise Unsupported(
+            f"the domain of {variable.name} is neither an interval nor the integers: "
+            "make it an interval, and choose among its values in a disjunction"
+        )
+    if variable.fixed:
+        at = _fixed_value(variable)
+        low, high = (at, at) if low - 1e-9 <= at <= high + 1e-9 else (max(low, at), min(high, at))
+    return low, high, whole
+
+
+def _fixed_value(variable: Variable) -> float:
+    if variable.value is None:
+        raise Unsupported(f"{variable.name} is fixed but has no value: give it one, or unfix it")
+    return float(variable.value)
+
+
+def _storage(variable: Variable) -> Variable:
+    if isinstance(variable, BooleanVarData) and variable.get_associated_binary() is not None:
+        return variable.get_associated_binary()
+    return variable

@@ -1,0 +1,1 @@
+"""From one problem to another: other units, a standard form, steps and relaxations, and the way back."""

@@ -1,0 +1,104 @@
+"""Steps that turn a GDP into an equivalent, tighter GDP, before any method."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import pyomo.environ as pyo
+from pyomo.gdp.basic_step import apply_basic_step
+
+from transforms.algebra.program import GLOBAL, Choice
+from transforms.components import Component
+from transforms.errors import Unsupported
+from transforms.model.problem import Problem
+from transforms.rewriting.bounds import tighten_bounds
+from transforms.rewriting.standard import StandardForm
+
+
+class Step(ABC):
+    name: ClassVar[str]
+
+    @abstractmethod
+    def apply(self, standard: StandardForm) -> None:
+        """Change `standard.model`, which has no nested disjunction, in place."""
+
+
+@dataclass(frozen=True)
+class Tighten(Step):
+    """Propagate bounds through rows and disjunctions, then merge those that disjuncts give a variable."""
+
+    name = "tighten"
+
+    def apply(self, standard: StandardForm) -> None:
+        tighten_bounds(standard)
+        standard.normalise_bounds()
+        pyo.TransformationFactory("gdp.bound_pretransformation").apply_to(standard.model)
+
+
+@dataclass(frozen=True)
+class BasicSteps(Step):
+    """Intersect disjunctions, which tightens their hull.
+
+    Each of `groups` names disjunctions to intersect. By default they are paired, those with most variables
+    in common first, up to `max_terms` disjuncts. Each takes in the global linear rows over its own variables.
+    """
+
+    name = "basic-steps"
+    groups: Sequence[Sequence[str]] = ()
+    max_terms: int = 16
+
+    def apply(self, standard: StandardForm) -> None:
+        gdp = Problem(standard.model)
+        columns = {
+            choice.members: {c for i in choice.members for row in gdp.rows_of(i) for c in row.body.columns()}
+            for choice in gdp.choices
+        }
+        groups = self._named(gdp, standard) if self.groups else self._paired(gdp, columns)
+        linear = [row for row in gdp.rows_of(GLOBAL) if len(row.body.linear) > 1 and not row.body.terms]
+        for number, group in enumerate(groups):
+            own = set().union(*(columns[choice.members] for choice in group))
+            rows = [row.source for row in linear if own.issuperset(row.body.linear)]
+            if len(group) > 1 or rows:
+                _intersect(standard, f"basic_step_{number}", [choice.component for choice in group], rows)
+
+    def _named(self, gdp: Problem, standard: StandardForm) -> list[list[Choice]]:
+        open_choices = {standard.label(choice.component): choice for choice in gdp.choices}
+        try:
+            return [[open_choices.pop(name) for name in group] for group in self.groups]
+        except KeyError as error:
+            raise Unsupported(
+                f"{error.args[0]} is no open disjunction, or is in two basic steps: name each open one once"
+            ) from None
+
+    def _paired(self, gdp: Problem, columns: dict[tuple[int, ...], set[int]]) -> list[list[Choice]]:
+        def shared(pair: tuple[Choice, Choice]) -> int:
+            small = math.prod(len(choice.members) for choice in pair) <= self.max_terms
+            return len(columns[pair[0].members] & columns[pair[1].members]) if small else 0
+
+        groups, taken = [], set[tuple[int, ...]]()
+        for pair in sorted(filter(shared, itertools.combinations(gdp.choices, 2)), key=shared, reverse=True):
+            if taken.isdisjoint(choice.members for choice in pair):
+                groups.append(list(pair))
+                taken.update(choice.members for choice in pair)
+        return groups + [[choice] for choice in gdp.choices if choice.members not in taken]
+
+
+def _intersect(
+    standard: StandardForm, name: str, disjunctions: list[Component], rows: list[Component]
+) -> None:
+    block = apply_basic_step(disjunctions + rows)
+    standard.model.add_component(name, block)
+    for row in rows:  # big-M would otherwise relax it
+        row.activate()
+    standard.rename(block.disjunction, *disjunctions)
+    sources = itertools.product(*(disjunction.disjuncts for disjunction in disjunctions))
+    for term, source in zip(block.disjuncts.values(), sources, strict=True):
+        standard.rename(term, *source)
+
+
+STEPS: dict[str, type[Step]] = {step.name: step for step in (Tighten, BasicSteps)}

@@ -1,0 +1,1 @@
+"""A solve under way: its options, its processes, what they report, and the result."""

@@ -1,0 +1,59 @@
+"""The options of a solve, declared here alone. Every layer above hands them down by name."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import InitVar, dataclass, field
+from typing import Any, TypeAlias, TypeVar
+
+from transforms import defaults
+from transforms.solvers.selection import Names, Settings, Solvers
+
+Option: TypeAlias = Any
+"""The value of a field of `Options`, on its way there."""
+
+F = TypeVar("F", bound=Callable[..., object])
+
+
+@dataclass(frozen=True)
+class Options:
+    time_limit: float = defaults.TIME_LIMIT
+    gap: float = defaults.GAP
+    seed: int = defaults.SEED
+    solvers: Solvers = field(default_factory=Solvers)
+    relaxation: bool | float = False
+    """Bound a reformulation's relaxations too: in a tenth of the time limit more, or in that many seconds."""
+    solver: InitVar[Names] = None
+    solver_options: InitVar[Settings | None] = None
+    """These two make `solvers`: see `Solvers.chosen`."""
+
+    def __post_init__(self, solver: Names, solver_options: Settings | None) -> None:
+        if not self.time_limit > 0:
+            raise ValueError(f"the time limit must be above 0 seconds, not {self.time_limit}")
+        if not 0 <= self.gap < 1:
+            raise ValueError(f"the gap must be a fraction from 0 up to 1, not {self.gap}")
+        if not (isinstance(self.seed, int) and 0 <= self.seed < 2**30):
+            raise ValueError(f"the seed must be a whole number from 0 up to 2**30, not {self.seed}")
+        if solver or solver_options:
+            object.__setattr__(self, "solvers", Solvers.chosen(solver, solver_options))
+
+    @classmethod
+    def among(cls, given: Mapping[str, Option]) -> Options:
+        """From the arguments of a layer that has more of its own."""
+        return cls(**{name: value for name, value in given.items() if name in OPTIONS})
+
+
+OPTIONS = {
+    name: parameter.replace(kind=parameter.KEYWORD_ONLY, annotation=parameter.empty)
+    for name, parameter in inspect.signature(Options).parameters.items()
+    if name != "solvers"
+}
+
+
+def takes_options(function: F) -> F:
+    """Spell out the `**options` of a function, for `help` and a notebook's completion."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    vars(function)["__signature__"] = signature.replace(parameters=[*own, *OPTIONS.values()])
+    return function

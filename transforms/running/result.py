@@ -1,0 +1,126 @@
+"""The one result type."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from importlib import metadata
+from typing import Any, Literal, NamedTuple, Self
+
+from transforms.algebra.program import Size
+
+Status = Literal["optimal", "feasible", "infeasible", "no-solution", "unsupported", "error"]
+
+ABSOLUTE_GAP = 1e-6
+"""A difference this small is no gap, however near zero the objective lies."""
+
+_VERSIONS = {
+    name: metadata.version(name) for name in ("gdpnet", "pyomo", "pyscipopt", "highspy", "pounce-solver")
+}
+
+
+class Progress(NamedTuple):
+    """The state of a solve, in the model's own sense."""
+
+    method: str
+    seconds: float
+    objective: float | None
+    bound: float | None
+    gap: float | None
+
+
+OnProgress = Callable[[Progress], None]
+
+
+@dataclass
+class Result:
+    """`optimal`, `infeasible` and `bound` are proved. `feasible` is a checked design without proof."""
+
+    method: str
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    message: str = ""
+    sense: Literal["minimize", "maximize"] = "minimize"
+    verified: bool = False
+    max_violation: float | None = None
+    relaxation: float | None = None
+    relaxation_solved: bool | None = None
+    """False if `relaxation` is the bound at a time limit, not the relaxation's global optimum."""
+    gap_closed: float | None = None
+    """Set by `compare`: its share of the way from big-M's relaxation to the best design."""
+    root_bound: float | None = None
+    size: Size | None = None
+    nodes: int | None = None
+    iterations: int | None = None
+    seconds: float = 0.0
+    build_seconds: float = 0.0
+    solve_seconds: float = 0.0
+    seed: int = 0
+    interrupted: bool = False
+    contradiction: str = ""
+    """Set by `compare` when this result's proof conflicts with another method's design."""
+    choices: dict[str, list[str]] = field(default_factory=dict, repr=False)
+    """The chosen disjuncts of each disjunction in force, by name."""
+    fractionality: dict[str, float] = field(default_factory=dict, repr=False)
+    """For each disjunction, the weight in the relaxation that is not on its heaviest disjunct."""
+    values: dict[str, float] = field(default_factory=dict, repr=False)
+    history: list[Progress] = field(default_factory=list, repr=False)
+    trace: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """The first solves that a GDPopt method asked for, each with its disjuncts and what came of it."""
+    versions: dict[str, str] = field(default_factory=lambda: dict(_VERSIONS), repr=False)
+
+    def row(self) -> dict[str, Any]:
+        """The line of this result in a comparison."""
+        size = asdict(self.size) if self.size else dict.fromkeys(Size.__annotations__)
+        head: tuple[str, ...] = ("method", "status", "objective", "bound", "gap", "relaxation")
+        head += ("relaxation_solved", "gap_closed", "root_bound")
+        tail = (
+            "nodes",
+            "iterations",
+            "build_seconds",
+            "solve_seconds",
+            "seconds",
+            "verified",
+            "max_violation",
+        )
+        return {
+            **{name: getattr(self, name) for name in head},
+            **size,
+            **{name: getattr(self, name) for name in (*tail, "message", "contradiction")},
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, in types that JSON holds."""
+        rest = ("sense", "seed", "interrupted", "versions", "choices", "fractionality", "values", "trace")
+        return {
+            "format": 1,
+            **self.row(),
+            **{name: getattr(self, name) for name in rest},
+            "history": [step._asdict() for step in self.history],
+        }
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Self:
+        """The inverse of `to_dict`. A key that an earlier release did not write keeps its default."""
+        result = cls(**{item.name: saved[item.name] for item in fields(cls) if item.name in saved})
+        result.history = [Progress(**step) for step in saved.get("history", [])]
+        if saved.get("variables") is not None:
+            result.size = Size(**{item.name: saved[item.name] for item in fields(Size) if item.name in saved})
+        return result
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """`(objective - bound) / |objective|` when minimising; infinite while either is unknown."""
+    if not (math.isfinite(objective) and math.isfinite(bound)):
+        return math.inf
+    if objective - bound <= ABSOLUTE_GAP:
+        return 0.0
+    return (objective - bound) / max(abs(objective), ABSOLUTE_GAP)
+
+
+def just_under(level: float) -> float:
+    """A design must lie below this to be better than `level` by more than the solvers' tolerance."""
+    return level - max(2e-6 * abs(level), ABSOLUTE_GAP) / 2 if math.isfinite(level) else level

@@ -1,0 +1,196 @@
+"""What a method sees while it works: the problem, the clock, and where to report designs and bounds."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from transforms.algebra.hazards import BlindSpots, Spot
+from transforms.algebra.program import Point, Program, Size
+from transforms.checking.idle import without_idle_units
+from transforms.checking.polish import polish
+from transforms.model.problem import Problem
+from transforms.running.board import Board
+from transforms.running.options import Options
+from transforms.running.result import ABSOLUTE_GAP, just_under, relative_gap
+from transforms.solvers.outcome import Outcome
+
+
+@dataclass
+class Record:
+    """How a method's solves went, which tells what to do if it ends with the gap open."""
+
+    solved: bool = False
+    claimed: bool = False
+    """It reported bounds, so it is no heuristic."""
+    cut_short: bool = False
+    doubtful: bool = False
+    spot: Spot | None = None
+    """The blind spot that held its bound back."""
+    cleared: float = -math.inf
+    """No blind spot has a design below this."""
+    next_look: float = 0.0
+
+
+class Run:
+    """Objectives and bounds are to be minimised. Everything reported survives the death of the process."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        options: Options,
+        deadline: float,
+        send: Callable[[tuple[Any, ...]], None],
+        board: Board,
+    ) -> None:
+        self.problem = problem
+        self.options = options
+        self.deadline = deadline
+        self.record = Record()
+        self._best: tuple[float, Point | None] = math.inf, None
+        self._bound = -math.inf
+        self._send = send
+        self._board = board
+
+    @property
+    def best(self) -> tuple[float, Point | None]:
+        """The objective and point of the best design that any of the method's tasks has found."""
+        self._best = self._board.design_below(self._best[0]) or self._best
+        return self._best
+
+    @property
+    def objective(self) -> float:
+        return self.best[0]
+
+    @property
+    def bound(self) -> float:
+        return max(self._bound, self._board.bound)
+
+    def cutoff(self) -> float:
+        """The objective that a design must beat to matter. Proving that none does closes the gap."""
+        best = self.objective
+        return (
+            best - max(abs(best) * min(self.options.gap, 2e-6), ABSOLUTE_GAP) / 2 if best < math.inf else best
+        )
+
+    @property
+    def remaining(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def closed(self) -> bool:
+        return relative_gap(self.objective, self.bound) <= self.options.gap
+
+    @property
+    def over(self) -> bool:
+        return self.closed or not self.remaining or self.cancelled
+
+    @property
+    def cancelled(self) -> bool:
+        return self._board.cancelled
+
+    @property
+    def interrupted(self) -> bool:
+        """Cancelled with time to spare."""
+        return self.cancelled and self.remaining > 0
+
+    @cached_property
+    def blind(self) -> BlindSpots:
+        problem = self.problem
+        rows = problem.rows + problem.logic + problem.cuts
+        program = Program(problem.lower, problem.upper, problem.integer, rows, problem.objective)
+        return BlindSpots(program, problem.choices)
+
+    def solve(self, role: str, program: Program, seconds: float, gap: float, **options: Any) -> Outcome:
+        """A global solve by the user's solver for this role. The options are those of `scip.solve`."""
+        options = {"seed": self.options.seed, **options}
+        outcome = self.options.solvers.globally(role, program, min(seconds, self.remaining), gap, **options)
+        if outcome.unbounded and (spot := self.blind.below(math.inf)):  # it may only be very large
+            self.record.spot, outcome = spot, Outcome(outcome.point, doubtful=True)
+        self.record.solved = True
+        self.record.doubtful |= outcome.doubtful
+        self.record.cut_short |= not (outcome.finished or outcome.unbounded)
+        return outcome
+
+    def detour(self, seconds: float) -> Run:
+        """The same run, for a while and under another seed."""
+        options = replace(self.options, seed=(self.options.seed + 2**29) % 2**30)
+        deadline = min(self.deadline, time.monotonic() + seconds)
+        return Run(self.problem, options, deadline, self._send, self._board)
+
+    def offer(self, rough: Sequence[float], polished: bool = False) -> bool:
+        """Polish a point, unless that is done, and check it. True if it gave a better design."""
+        design = polish(self.problem, rough, 0.0 if polished else max(self.remaining / 2, 1.0))
+        if design is None or design[0] >= self.objective:
+            return False
+        self._best = design = without_idle_units(self.problem, design, max(self.remaining / 4, 1.0))
+        self._send(("design", *design))
+        return True
+
+    def prove(self, bound: float, seen_whole: bool = False) -> bool:
+        """Report that no design is better than `bound`, which may be infinite. True if the run is over.
+
+        Unless the proof has `seen_whole` of the box, it is passed on only as far as the blind spots allow.
+        """
+        self.record.claimed = True
+        if bound > self.bound and (seen_whole or self._is_clear(bound)):
+            self._bound = bound
+            self._send(("bound", bound))
+        return self.over
+
+    def _is_clear(self, bound: float) -> bool:
+        record, bound = self.record, min(bound, self.objective)
+        if bound <= record.cleared or not self.blind.spots:
+            return True
+        began = time.monotonic()
+        if (
+            began < record.next_look
+            and bound < math.inf
+            and relative_gap(self.objective, bound) > self.options.gap
+        ):
+            return False
+        for level in dict.fromkeys((self.objective, bound)):
+            record.spot = self.blind.below(just_under(level))
+            if record.spot is None:
+                record.cleared = level
+                return True
+        record.doubtful, record.next_look = True, began + 10 * (time.monotonic() - began)
+        return False
+
+    def withdraw(self, reason: str) -> None:
+        """Report that no bound is to be claimed, and why."""
+        self._send(("withdraw", reason))
+
+    def built(self, size: Size) -> None:
+        """Report that reformulating is over and solving begins."""
+        self._send(("built", size))
+
+    def count(self, **figures: Any) -> None:
+        """Report fields of the result, such as `nodes` or `iterations`."""
+        self._send(("count", figures))
+
+    def relaxed(self, point: Sequence[float]) -> None:
+        """Report how undecided each disjunction is at a point of the relaxation."""
+        shares = {}
+        for choice in self.problem.choices:
+            levels = [point[member] for member in choice.members]
+            spread = (
+                min(sum(levels), 1) - max(levels) if choice.exclusive else max(min(y, 1 - y) for y in levels)
+            )
+            shares[choice.component.name] = round(max(spread, 0.0), 6)
+        self.count(fractionality=shares)
+
+    def log(self, step: dict[str, Any]) -> None:
+        """Report one step of the algorithm."""
+        self._send(("log", step))
+
+    def answer(self, value: Any) -> None:
+        """Report the value of a task that only computes something."""
+        self._send(("answer", value))
+
+    def note(self, message: str) -> None:
+        self._send(("note", message))

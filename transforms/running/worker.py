@@ -1,0 +1,131 @@
+"""Run a task in a process of its own, so that a solver can be stopped, and can crash, without harm."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import gc
+import logging
+import multiprocessing
+import os
+import signal
+import sys
+import types
+import warnings
+from collections.abc import Callable, Iterator
+from multiprocessing.process import BaseProcess
+from typing import Any
+
+import cloudpickle
+
+from transforms.errors import Infeasible, Stopped, Unbounded, Unsupported
+from transforms.model.problem import Problem
+from transforms.rewriting.scaling import rescaled
+from transforms.running.board import Board
+from transforms.running.options import Options
+from transforms.running.run import Run
+from transforms.runtime.packing import pack
+from transforms.solvers import highs
+
+Task = Callable[[Run], None]
+
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+
+
+def context() -> Any:
+    return multiprocessing.get_context(START_METHOD)
+
+
+class Worker:
+    """Its messages are those of `Run`, then one `("end", status, message)`."""
+
+    def __init__(self, task: Task, problem: Problem, options: Options, deadline: float, board: Board) -> None:
+        self.connection, sender = context().Pipe(duplex=False)
+        job = (
+            (task, problem)
+            if START_METHOD == "fork"
+            else pack((task, problem.model, problem is not problem.original), problem.model)
+        )
+        arguments = (job, options, deadline, sender, board)
+        self._process = context().Process(target=_work, args=arguments, daemon=True)
+        with free_to_start():
+            self._process.start()
+        sender.close()
+
+    def receive(self) -> tuple[Any, ...]:
+        try:
+            return self.connection.recv()
+        except (EOFError, OSError):
+            self._process.join(1)
+            return "end", "error", f"the solver crashed ({cause_of_death(self._process)})"
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.connection.close()
+
+
+def cause_of_death(process: BaseProcess) -> str:
+    code = process.exitcode or 0
+    return signal.Signals(-code).name if code < 0 else f"exit status {code}"
+
+
+@contextlib.contextmanager
+def free_to_start() -> Iterator[None]:
+    """Let a pool's worker have children, and keep a spawned child from running the user's script again."""
+    current, main = multiprocessing.current_process(), sys.modules["__main__"]
+    daemon, current.daemon = current.daemon, False
+    if START_METHOD == "spawn":
+        sys.modules["__main__"] = types.ModuleType("__main__")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # forking beside threads the child never uses
+            yield
+    finally:
+        current.daemon, sys.modules["__main__"] = daemon, main
+
+
+def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    die_with_parent()
+    _silence()
+    highs.forget_threads()
+    gc.freeze()  # or each collection walks, and so copies, all that the parent holds
+    status, message = None, ""
+    try:
+        if isinstance(job, bytes):
+            task, model, scaled = cloudpickle.loads(job)
+            job = task, rescaled(Problem(model)) if scaled else Problem(model)
+        task, problem = job
+        task(Run(problem, options, deadline, sender.send, board))
+    except Stopped:
+        pass
+    except Infeasible as error:
+        status, message = "infeasible", str(error)
+    except Unsupported as error:
+        status, message = "unsupported", str(error)
+    except Unbounded as error:
+        status, message = "unbounded", str(error)
+    except BaseException as error:  # a Rust panic is no Exception
+        status, message = "error", f"{type(error).__name__}: {error}"
+        if os.environ.get("GDPNET_DEBUG"):
+            logging.exception("the method failed")
+    sender.send(("end", status, message))
+
+
+def die_with_parent() -> None:
+    """Elsewhere than on Linux, an orphan ends at its next report or its time limit."""
+    if sys.platform == "linux":
+        set_parent_death_signal = 1
+        ctypes.CDLL(None).prctl(set_parent_death_signal, int(signal.SIGKILL))
+
+
+def _silence() -> None:
+    """Solvers write to the file descriptors themselves, past Python's streams."""
+    os.environ["RAYON_NUM_THREADS"] = "1"
+    if not os.environ.get("GDPNET_DEBUG"):
+        sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: SIM115 - open until the process ends
+        for descriptor in (1, 2):
+            os.dup2(sys.stdout.fileno(), descriptor)
+        logging.disable(logging.CRITICAL)
+        warnings.simplefilter("ignore")

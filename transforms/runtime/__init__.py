@@ -1,0 +1,1 @@
+"""Dealings with the interpreter: alarms, garbage collection and pickling."""

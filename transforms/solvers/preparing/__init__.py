@@ -1,0 +1,1 @@
+"""Exact changes to a program that suit it to one solver."""

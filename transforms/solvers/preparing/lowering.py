@@ -1,0 +1,83 @@
+"""The same program in the operators that every global solver has, with no part that overflows or cancels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+
+from transforms.algebra.forms import Form, call, unit_form
+from transforms.algebra.program import Program, Row
+
+_FLAT = 5.0
+"""Up to here, the plain formula for tanh has no large part."""
+_OFFSET = 1e3
+"""A larger constant in a factor would swamp the rest, once the product is multiplied out."""
+
+
+class Lowered:
+    """`program` has the columns of the given one, and then some that stand for operands."""
+
+    def __init__(self, program: Program) -> None:
+        self.program, self.count = program, len(program.lower)
+        self.whole: list[int] = []
+        """The new columns that a solver must not substitute out again."""
+        self._known: dict[Hashable, Form] = {}
+        forms = (program.objective, *(row.body for row in program.rows))
+        if any(_needs_care(*term[1:]) for form in forms for term in form.all_terms()):
+            self.program = Program([*program.lower], [*program.upper], [*program.integer], [], Form())
+            self.program.objective = self._form(program.objective)
+            rows = [row._replace(body=self._form(row.body)) for row in program.rows]
+            self.program.rows += rows
+
+    def _form(self, form: Form) -> Form:
+        result = Form(form.constant, dict(form.linear))
+        for c, op, a, b in form.terms:
+            care, a, b = _needs_care(op, a, b), self._form(a), b and self._form(b)
+            if op == "tanh":
+                result.add(self._tanh(a), c)
+            elif care and op == "*" and b is not None:
+                result.add_term(c, op, *(self._named(x) if abs(x.constant) > _OFFSET else x for x in (a, b)))
+            else:
+                result.add_term(c, op, self._named(a, 0.0 if op == "xlogx" else -math.inf) if care else a, b)
+        return result
+
+    def _tanh(self, x: Form) -> Form:
+        """`tanh(t) = 2 / (1 + exp(-2 t)) - 1`, taken for the part of x above zero less the part below."""
+
+        def rising(t: Form) -> Form:
+            return Form(-1.0).add(call("^", Form(1.0).add(call("exp", Form().add(t, -2))), Form(-1.0)), 2)
+
+        low, high = x.range(self.program.lower, self.program.upper)
+        if low >= -_FLAT or high <= _FLAT:
+            return rising(x) if low >= -_FLAT else Form().add(rising(Form().add(x, -1)), -1)
+        if (key := ("tanh", x.key())) not in self._known:
+            x = self._named(x)
+            above, below = (unit_form(self._column(0.0, end)) for end in (high, -low))
+            self.program.rows.append(Row(Form().add(above).add(below, -1).add(x, -1), 0.0, 0.0))
+            self.program.rows.append(Row(Form().add(above).add(below).add(call("abs", x), -1), 0.0, 0.0))
+            self._known[key] = rising(above).add(rising(below), -1)
+        return self._known[key]
+
+    def _named(self, form: Form, least: float = -math.inf) -> Form:
+        """One column with the value of the form."""
+        if (key := (form.key(), least)) not in self._known:
+            low, high = form.range(self.program.lower, self.program.upper)
+            self.whole.append(column := self._column(max(low, least), max(high, least)))
+            self.program.rows.append(Row(unit_form(column).add(form, -1), 0.0, 0.0))
+            self._known[key] = unit_form(column)
+        return self._known[key]
+
+    def _column(self, low: float, high: float) -> int:
+        self.program.lower.append(low if low > -1e15 else -math.inf)
+        self.program.upper.append(high if high < 1e15 else math.inf)
+        self.program.integer.append(False)
+        return len(self.program.lower) - 1
+
+
+def _needs_care(op: str, a: Form, b: Form | None) -> bool:
+    if op == "*" and b is not None:
+        return min(abs(a.constant), abs(b.constant)) > _OFFSET
+    if op == "^" and b is not None and b.constant > 1 and b.constant.is_integer():
+        is_sum = len(a.linear) + len(a.terms) + bool(a.constant) > 1
+        return is_sum and (b.constant > 2 or abs(a.constant) > _OFFSET)
+    return op in ("tanh", "xlogx")
