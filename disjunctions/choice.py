@@ -23,7 +23,9 @@ def choose(block: Block, **alternatives: Alternative | Mapping[Hashable, Alterna
     for name, constraints in alternatives.items():
         if constraints is None:
             continue
-        members = constraints if isinstance(constraints, Each) else {None: constraints}
+        members: Mapping[Hashable, Relation] = (
+            constraints if isinstance(constraints, Each) else {None: constraints}
+        )
         component = Disjunct(list(members)) if isinstance(constraints, Each) else Disjunct()
         block.add_component(name, component)
         for index, member in members.items():

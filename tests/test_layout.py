@@ -34,7 +34,7 @@ def test_every_released_name_is_in_its_module():
         "from transforms.methods.hull import Hull; import gdpnet.methods; assert Hull is gdpnet.methods.Hull",
         "import disjunctions.product, disjunctions as d; assert callable(d.product) and callable(d.shaft)",
         "import gdpnet.api, gdpnet; assert gdpnet.api.sweep is gdpnet.sweep",
-        "from transforms import *; from gdpnet import *; verify, Hints, METHODS, Hull, Tighten, load, testing",
+        "from transforms import *; from gdpnet import *; verify, Hints, METHODS, Tighten, load, testing",
         "from gdpnet.reading.cells import Cells; from gdpnet.drawing.plots import plot_progress",
     ],
 )

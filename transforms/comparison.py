@@ -11,7 +11,7 @@ from transforms.components import Block
 from transforms.defaults import COMPARED
 from transforms.methods import Method, get_method
 from transforms.running.options import Option
-from transforms.running.result import ABSOLUTE_GAP, Result
+from transforms.running.result import ABSOLUTE_GAP, LINEAR, Result
 from transforms.running.supervisor import BOUND_TOLERANCE
 from transforms.runtime.packing import clone
 from transforms.solving import solve
@@ -53,11 +53,25 @@ def set_side_by_side(results: Sequence[Result]) -> None:
 
 
 def _mark_gap_closed(results: Sequence[Result], objective: float) -> None:
-    base = next((r.relaxation for r in results if r.method == "bigm"), None)
-    if base is not None and abs(objective - base) > BOUND_TOLERANCE * abs(objective) + 10 * ABSOLUTE_GAP:
-        for result in results:
-            if result.relaxation is not None:
-                result.gap_closed = round(min((result.relaxation - base) / (objective - base), 1.0), 6) + 0.0
+    """A relaxation that timed out measures the solver's luck, so it is neither yardstick nor ranked."""
+
+    def share(level: float | None, base: float | None) -> float | None:
+        if (
+            level is None
+            or base is None
+            or abs(objective - base) <= BOUND_TOLERANCE * abs(objective) + 10 * ABSOLUTE_GAP
+        ):
+            return None
+        return round(min((level - base) / (objective - base), 1.0), 6) + 0.0
+
+    big_m = [r for r in results if r.method.removeprefix("search+") in ("bigm", "lbb-bigm")]
+    base = next((r.relaxation for r in big_m if r.relaxation_solved), None)
+    levels = (x for r in big_m for x in (r.linear_relaxation_plain, r.linear_relaxation))
+    linear_base = next((x for x in levels if x is not None), None)
+    for result in results:
+        result.gap_closed = share(result.relaxation, base) if result.relaxation_solved else None
+        result.linear_gap_closed = share(result.linear_relaxation, linear_base)
+        result.linear_gap_closed_plain = share(result.linear_relaxation_plain, linear_base)
 
 
 def get_methods(methods: Iterable[str | Method]) -> list[Method]:
@@ -71,7 +85,10 @@ def _mark_contradictions(results: Sequence[Result], objective: float, best: Resu
     """Set `contradiction` on each result whose bound or infeasibility excludes another's design."""
     limit = sign * objective + BOUND_TOLERANCE * abs(objective) + 10 * ABSOLUTE_GAP
     for result in results:
-        bound = max((sign * x for x in (result.bound, result.relaxation) if x is not None), default=-math.inf)
+        bound = max(
+            (sign * x for x in (result.bound, result.relaxation, result.linear_relaxation) if x is not None),
+            default=-math.inf,
+        )
         if result.status == "infeasible" or bound > limit:
             claim = (
                 "there is no design" if result.status == "infeasible" else f"the bound is {sign * bound:.9g}"
@@ -91,4 +108,4 @@ def to_frame(results: Sequence[Result]) -> pd.DataFrame:
     numbers = ("objective", "bound", "gap", "relaxation", "gap_closed", "root_bound", "max_violation")
     sizes = ("smallest_coefficient", "largest_coefficient")
     frame = pd.DataFrame([result.row() for result in results], columns=list(Result("", "error").row()))
-    return frame.astype(dict.fromkeys(counts, "Int64") | dict.fromkeys(numbers + sizes, "float64"))
+    return frame.astype(dict.fromkeys(counts, "Int64") | dict.fromkeys(numbers + sizes + LINEAR, "float64"))

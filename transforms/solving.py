@@ -15,11 +15,14 @@ from transforms.model.problem import Problem
 from transforms.rewriting.scaling import rescaled
 from transforms.running.options import Option, Options, takes_options
 from transforms.running.result import OnProgress, Result
+from transforms.running.run import Run
 from transforms.running.safeguard import safeguarded
 from transforms.running.supervisor import Supervisor
 from transforms.running.worker import Task
 from transforms.runtime.alarm import OutOfTime, alarm
 
+_LINEAR_SECONDS = 30.0
+"""The least that a linear relaxation is waited for. It is its exact value or nothing."""
 _PATIENCE = 1.0
 """Seconds past the time limit that reading a model may take."""
 
@@ -49,7 +52,26 @@ def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress 
         result.fractionality = relaxed.fractionality
         if relaxed.bound is not None:
             result.relaxation_solved = bool(relaxed.relaxation_solved)
+    if (
+        relaxation
+        and chosen.has_linear_relaxation
+        and result.status != "unsupported"
+        and not result.interrupted
+    ):
+        ample = replace(options, time_limit=max(options.time_limit, _LINEAR_SECONDS))
+        linear = _supervise(model, chosen.name, [partial(_bound_linearly, chosen)], ample, None)
+        result.linear_relaxation, result.interrupted = linear.linear_relaxation, linear.interrupted
+        result.linear_relaxation_plain = linear.linear_relaxation_plain
     return result
+
+
+def _bound_linearly(method: Method, run: Run) -> None:
+    problem = run.problem
+    run.count(linear_relaxation=problem.own(method.linear_bound(problem)))
+    if problem.cuts:
+        plain = problem.copy()
+        plain.cuts = []
+        run.count(linear_relaxation_plain=problem.own(method.linear_bound(plain)))
 
 
 def require_model(model: Block) -> None:

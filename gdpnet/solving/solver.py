@@ -40,6 +40,7 @@ _OF_A_DESIGN = (
     "verified",
     "max_violation",
     "checks",
+    "found_by",
     "choices",
     "values",
     "interrupted",

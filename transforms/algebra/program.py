@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -36,6 +36,14 @@ class Row(NamedTuple):
     source: Component = None
     unit: float = 1.0
     """By which the source was divided."""
+
+    def as_bound(self) -> tuple[int, tuple[float, float]] | None:
+        """The column and its range, if the row has just one."""
+        if len(self.body.linear) != 1 or self.body.terms:
+            return None
+        ((column, c),) = self.body.linear.items()
+        low, high = (self.lower - self.body.constant) / c, (self.upper - self.body.constant) / c
+        return column, (low, high) if c > 0 else (high, low)
 
     def relation(self, body: Any) -> tuple[Any, ...]:
         """The row as a Pyomo constraint takes it, given its body in Pyomo's terms."""
@@ -77,13 +85,21 @@ class Program:
     integer: list[bool]
     rows: list[Row]
     objective: Form
+    switches: dict[int, int] = field(default_factory=dict)
+    """Columns that are zero while a binary column is 1, each with that column. Only SCIP takes them."""
+
+    def add_column(self, low: float, high: float, whole: bool = False) -> int:
+        self.lower.append(low)
+        self.upper.append(high)
+        self.integer.append(whole)
+        return len(self.lower) - 1
 
     @property
     def is_linear(self) -> bool:
         return not self.objective.terms and not any(row.body.terms for row in self.rows)
 
     def used_columns(self) -> list[int]:
-        used = self.objective.columns()
+        used = self.objective.columns().union(self.switches, self.switches.values())
         for row in self.rows:
             used.update(row.body.columns() if row.body.terms else row.body.linear)
         return sorted(used)
@@ -131,7 +147,9 @@ class Program:
                 if row.body.terms or box.absorb(row.body, row):
                     kept.append(row)
             rows = kept
-        return Program(box.lower, box.upper, self.integer, rows, self.objective.restrict(box.fixed))
+        return replace(
+            self, lower=box.lower, upper=box.upper, rows=rows, objective=self.objective.restrict(box.fixed)
+        )
 
 
 class _Box:

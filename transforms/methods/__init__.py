@@ -10,35 +10,52 @@ from transforms.methods.algebraic.binary_multiplication import BinaryMultiplicat
 from transforms.methods.algebraic.cutting_plane import CuttingPlane
 from transforms.methods.algebraic.hull import ExactHull, Hull
 from transforms.methods.algebraic.mbigm import MultipleBigM
+from transforms.methods.algebraic.mixed import Hybrid, Mixed
 from transforms.methods.algebraic.psplit import PSplit
 from transforms.methods.algebraic.reformulation import Reformulation
 from transforms.methods.auto import Auto
 from transforms.methods.base import Method
+from transforms.methods.enveloped.gloa import GLOA
+from transforms.methods.enveloped.tree import LBBBigM, LBBHull
+from transforms.methods.indicator import Indicator
 from transforms.methods.logic_based.enumerate import Enumerate
 from transforms.methods.logic_based.gdpopt import LogicBased
 from transforms.methods.logic_based.lbb import LBB
 from transforms.methods.logic_based.ldsda import LDSDA
-from transforms.methods.logic_based.loa import GLOA, LOA
+from transforms.methods.logic_based.loa import LOA
 from transforms.methods.logic_based.ric import RIC
 from transforms.methods.mpec import MPEC
 from transforms.methods.prepared import Prepared
-from transforms.methods.search import Search
+from transforms.methods.search import HeadStart, Search
 from transforms.rewriting.steps import STEPS, BasicSteps, Step, Tighten
 
 METHODS: dict[str, type[Method]] = {
     method.name: method
     for method in (
-        *(Auto, BigM, Hull, MultipleBigM, ExactHull, BinaryMultiplication, CuttingPlane, PSplit),
-        *(LOA, LBB, RIC, Enumerate, LDSDA, Search, MPEC, GLOA),
+        *(
+            Auto,
+            BigM,
+            Hull,
+            MultipleBigM,
+            ExactHull,
+            BinaryMultiplication,
+            CuttingPlane,
+            PSplit,
+            Hybrid,
+            Indicator,
+        ),
+        *(LOA, GLOA, LBB, LBBBigM, LBBHull, RIC, Enumerate, LDSDA, Search, MPEC),
     )
 }
 
 
 def get_method(method: str | Method) -> Method:
-    """A method from its short name, after any steps as in `tighten+hull`, or the method itself."""
+    """A method from its short name, after any steps as in `search+tighten+hull`, or the method itself."""
     if isinstance(method, Method):
         return method
     *steps, name = (word.strip().lower() for word in str(method).split("+"))
+    if "search" in steps:
+        return HeadStart(get_method("+".join([*(step for step in steps if step != "search"), name])))
     if name in STEPS:
         raise ValueError(f"{name} is a step, and goes before a method, as in {name}+hull")
     if name not in METHODS:

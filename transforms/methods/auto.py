@@ -10,13 +10,14 @@ from transforms.methods.algebraic.bigm import BigM
 from transforms.methods.algebraic.hull import Hull
 from transforms.methods.algebraic.reformulation import Reformulated, Reformulation
 from transforms.methods.branch_and_check import BranchAndCheck
+from transforms.methods.search import search
 from transforms.model.hints import hints_of
+from transforms.model.problem import Problem
 from transforms.rewriting.standard import StandardForm
 from transforms.running.result import relative_gap
 from transforms.running.run import Run
 from transforms.running.safeguard import prove_by_pieces
 from transforms.running.worker import Task
-from transforms.search.annealing import Annealing
 
 _WIDE_GAP = 0.15
 _HELP_SECONDS = 8.0
@@ -35,8 +36,11 @@ class Auto(Reformulation):
         except Unsupported:
             return Hull().apply(standard)
 
+    def linear_bound(self, problem: Problem) -> float:
+        return BigM().linear_bound(problem)
+
     def tasks(self) -> list[Task]:
-        return [self.run, _search]
+        return [self.run, search]
 
     def run(self, run: Run) -> None:
         hints = hints_of(run.problem.model)
@@ -54,11 +58,7 @@ class Auto(Reformulation):
         reformulated.solve(priorities=reformulated.priorities(), heuristics=False, lean=not hints.tighten)
 
 
-def _search(run: Run) -> None:
-    Annealing(run).search()
-
-
 def _help_search(run: Run) -> None:
     """While the gap is wide, a better design is worth more than a few seconds of proof."""
     if relative_gap(run.objective, run.bound) > _WIDE_GAP:
-        _search(run.detour(min(_HELP_SECONDS, run.remaining / 8)))
+        search(run.detour(min(_HELP_SECONDS, run.remaining / 8)))

@@ -35,6 +35,14 @@ class Method(ABC):
         """What bounds its continuous relaxation, if it has one."""
         return None
 
+    @property
+    def has_linear_relaxation(self) -> bool:
+        return type(self).linear_bound is not Method.linear_bound
+
+    def linear_bound(self, problem: Problem) -> float:
+        """The LP value of what it makes of the problem's linear GDP."""
+        raise Unsupported(f"{self.name} has no linear relaxation")
+
     def reformulate(
         self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
     ) -> Derived:

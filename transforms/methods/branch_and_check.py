@@ -6,29 +6,23 @@ Inside the tree of the whole model the same work takes many times as long.
 
 from __future__ import annotations
 
-import heapq
 import math
 import time
 from collections.abc import Callable
 
-from transforms.algebra.forms import Form
 from transforms.algebra.program import Point, Row
-from transforms.errors import Infeasible, Unbounded
 from transforms.methods.algebraic.reformulation import Reformulated, Reformulation
 from transforms.model.hints import hints_of
 from transforms.rewriting.outline import outline, skeleton
-from transforms.running.result import relative_gap
 from transforms.running.run import Run
 from transforms.running.worker import Task
-from transforms.search.neighbourhood import Neighbourhoods
+from transforms.search.structures import Structure, Structures, other_than
 from transforms.solvers.outcome import Outcome
 
 _FIRST_TRY = 3.0
 """Seconds for a structure, and for the whole proof, before it is put off."""
 _RISE = 1e-3
 """The share by which the outline's bound must rise, each time that the seconds spent on it double."""
-
-Structure = frozenset[int]
 
 
 class BranchAndCheck:
@@ -37,13 +31,9 @@ class BranchAndCheck:
         self.hints = hints_of(run.problem.model)
         self.master = Reformulated(method, run, skeleton(run.problem, self.hints.outline))
         self.nodes = 0
-        self._programs = Neighbourhoods(run.problem)
+        self._structures = Structures(run)
         self._unseen = -math.inf
         """A bound on the structures that the master has not handed over."""
-        self._settled = math.inf
-        """The least bound of those that are solved."""
-        self._put_off: list[tuple[float, float, Structure]] = []
-        """A heap of the others: bound, the seconds of the last try, and the structure."""
         self._refuted: dict[Structure, Row] = {}
 
     def prove(self, before_long_proof: Task) -> bool:
@@ -58,9 +48,8 @@ class BranchAndCheck:
             before_long_proof(run)
             self._bound_by_outline(0.85 * run.remaining)
             outcome = self._branch(run.remaining)
-        while outcome.finished and self._put_off and not run.over:
-            bound, seconds, structure = heapq.heappop(self._put_off)
-            self._check(structure, bound, 4 * seconds)
+        while outcome.finished and self._structures.put_off and not run.over:
+            self._structures.resume()
             self._report(self._unseen)
         return not outcome.unbounded
 
@@ -130,56 +119,15 @@ class BranchAndCheck:
 
     def _report(self, unseen: float) -> bool:
         self._unseen = max(self._unseen, unseen)
-        return self.run.prove(min(self._unseen, self._settled, *(entry[0] for entry in self._put_off[:1])))
+        return self.run.prove(min(self._unseen, self._structures.bound))
 
     def _refute(self, point: Point, deadline: float) -> Row:
         """Deal with the structure at a point of the master. The row keeps the master from coming back."""
         problem, derived = self.run.problem, self.master.derived
         structure = frozenset(problem.enforced(derived.invert(point)))
         if structure not in self._refuted:
-            self._check(structure, self._unseen, min(_FIRST_TRY, max(deadline - time.monotonic(), 0.1)))
-            changes = Form()
-            for choice in (choice for choice in problem.choices if choice.owner in structure):
-                for member in choice.members:
-                    column, chosen = derived.column(member), member in structure
-                    if column is not None and (chosen or not choice.exclusive):
-                        changes.add(Form(1.0, {column: -1.0}) if chosen else Form(0.0, {column: 1.0}))
-            self._refuted[structure] = Row(changes, 1.0, math.inf)
-        return self._refuted[structure]
-
-    def _check(self, structure: Structure, bound: float, seconds: float) -> None:
-        run = self.run
-        try:
-            program = self._programs.program(structure, ())
-        except Infeasible:
-            return
-
-        def offer(point: Point) -> None:
-            if program.objective.value(point) < run.objective:
-                run.offer(point)
-
-        # SCIP's optimum may lean on its tolerance by more than the gap. A tighter one settles that.
-        for tolerance in (1e-6, 1e-8):
-            outcome = run.solve(
-                "minlp",
-                program,
-                seconds,
-                run.options.gap / 2,
-                cutoff=run.cutoff,
-                on_point=offer,
-                on_progress=lambda *_: run.over,
-                tolerance=tolerance,
-                heuristics=run.objective == math.inf,
-                lean=not self.hints.tighten,
+            self._structures.solve(
+                structure, self._unseen, min(_FIRST_TRY, max(deadline - time.monotonic(), 0.1))
             )
-            if outcome.unbounded:
-                raise Unbounded
-            if outcome.point is not None:
-                offer(outcome.point)
-            bound = max(bound, outcome.bound)
-            if not outcome.finished and not outcome.doubtful:
-                heapq.heappush(self._put_off, (bound, seconds, structure))
-                return
-            if outcome.point is None or relative_gap(run.objective, bound) <= run.options.gap:
-                break
-        self._settled = min(self._settled, bound)
+            self._refuted[structure] = other_than(problem, structure, derived.column)
+        return self._refuted[structure]

@@ -41,6 +41,13 @@ class Prepared(Method):
         task = self.method.relaxation_task()
         return task and partial(self._after_steps, task)
 
+    @property
+    def has_linear_relaxation(self) -> bool:
+        return self.method.has_linear_relaxation
+
+    def linear_bound(self, problem: Problem) -> float:
+        return self.method.linear_bound(self.prepare(problem).problem)
+
     def reformulate(
         self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
     ) -> Derived:
@@ -77,7 +84,8 @@ class _InnerRun(Run):
         return self._outer.bound
 
     def offer(self, rough: Sequence[float], polished: bool = False) -> bool:
-        return self._outer.offer(self._derived.invert(rough), polished)
+        with self._outer.credited_to(self.finder):
+            return self._outer.offer(self._derived.invert(rough), polished)
 
     def prove(self, bound: float, seen_whole: bool = False) -> bool:
         return self._outer.prove(bound, seen_whole)

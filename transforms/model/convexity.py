@@ -33,7 +33,7 @@ def _convex(form: Form, sign: float, lower: Sequence[float], upper: Sequence[flo
         if not a.terms and b is not None and (square or (op == "*" and not b.terms)):
             products.append((sign * factor, a, a if square else b))
             continue
-        bend, slope = _shape(op, b.constant if b else 0.0, *a.range(lower, upper))
+        bend, slope = shape(op, b.constant if b else 0.0, *a.range(lower, upper))
         if bend * sign * factor <= 0:
             return False
         if a.terms and not (slope and _convex(a, bend * slope, lower, upper)):
@@ -41,7 +41,7 @@ def _convex(form: Form, sign: float, lower: Sequence[float], upper: Sequence[flo
     return _semidefinite(products)
 
 
-def _shape(op: str, exponent: float, low: float, high: float) -> tuple[int, int]:
+def shape(op: str, exponent: float, low: float, high: float) -> tuple[int, int]:
     """Curvature and direction of an operator on an interval: 1, -1, or 0 for neither."""
     if op == "exp":
         return 1, 1

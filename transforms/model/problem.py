@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from operator import attrgetter
+from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.boolean_var import BooleanVarData
@@ -164,6 +165,10 @@ class Problem:
         rows = [row for row in self.rows if row.owner in chosen]
         return Program(lower, upper, [False] * len(lower), rows, self.objective)
 
+    def own(self, level: float) -> float | None:
+        """An objective or bound in the model's own sense and units. None if it is infinite."""
+        return self.sign * self.units.objective * level + 0.0 if math.isfinite(level) else None
+
     def start(self) -> Point:
         """The values the model holds, with the middle of the range where it holds none."""
         values = []
@@ -286,7 +291,7 @@ class Problem:
         count = len(self.disjuncts)
         order = [*range(count), *implied, *(c for c in range(count, len(self.lower)) if c not in implied)]
         new = {old: i for i, old in enumerate(order)} | {GLOBAL: GLOBAL}
-        cells: list
+        cells: list[Any]
         for cells in (self.variables, self.lower, self.upper, self.integer):
             cells[:] = [cells[old] for old in order]
         for rows in (self.rows, self.logic):

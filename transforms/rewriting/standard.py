@@ -28,6 +28,8 @@ class StandardForm:
         self.flat = flat
         self.deadline = deadline
         """When a transformation must end the solves that only tighten it."""
+        self.remark = ""
+        """What a transformation has to say of its choices."""
         self._origins: dict[int, Any] = {}
         self._renamed: dict[int, tuple[Any, ...]] = {}
         self.model = model = pyo.ConcreteModel()
@@ -80,6 +82,9 @@ class StandardForm:
             return " & ".join(map(self.label, self._renamed[id(component)]))
         origin = self._origins.get(id(component))
         return "" if origin is None else self.problem.label(origin)
+
+    def origin(self, component: Component) -> Component:
+        return self._origins.get(id(component))
 
     def rename(self, component: Component, *sources: Any) -> None:
         """Say that a new disjunction or disjunct stands for these."""

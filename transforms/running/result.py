@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import KW_ONLY, asdict, dataclass, field, fields
 from importlib import metadata
 from typing import Any, Literal, NamedTuple, Self
 
@@ -14,6 +14,8 @@ Status = Literal["optimal", "feasible", "infeasible", "no-solution", "unsupporte
 
 ABSOLUTE_GAP = 1e-6
 """A difference this small is no gap, however near zero the objective lies."""
+
+LINEAR = ("linear_relaxation", "linear_relaxation_plain", "linear_gap_closed", "linear_gap_closed_plain")
 
 _VERSIONS = {
     name: metadata.version(name) for name in ("gdpnet", "pyomo", "pyscipopt", "highspy", "pounce-solver")
@@ -69,8 +71,18 @@ class Result:
     values: dict[str, float] = field(default_factory=dict, repr=False)
     history: list[Progress] = field(default_factory=list, repr=False)
     trace: list[dict[str, Any]] = field(default_factory=list, repr=False)
-    """The first solves that a GDPopt method asked for, each with its disjuncts and what came of it."""
+    """The first solves of a logic-based method, each with its disjuncts and what came of it."""
     versions: dict[str, str] = field(default_factory=lambda: dict(_VERSIONS), repr=False)
+    _: KW_ONLY
+    linear_relaxation: float | None = None
+    """The LP value of the reformulation applied to the linear GDP."""
+    linear_relaxation_plain: float | None = None
+    """The same without the model's strengthenings, if it has any."""
+    linear_gap_closed: float | None = None
+    linear_gap_closed_plain: float | None = None
+    """Set by `compare`: their shares of the way from plain big-M's LP value to the best design."""
+    found_by: str = ""
+    """The method itself, `search`, or `hints`."""
 
     def row(self) -> dict[str, Any]:
         """The line of this result in a comparison."""
@@ -89,7 +101,9 @@ class Result:
         return {
             **{name: getattr(self, name) for name in head},
             **size,
-            **{name: getattr(self, name) for name in (*tail, "message", "contradiction")},
+            **{
+                name: getattr(self, name) for name in (*tail, "message", "contradiction", *LINEAR, "found_by")
+            },
         }
 
     def to_dict(self) -> dict[str, Any]:

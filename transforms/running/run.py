@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from transforms.algebra.hazards import BlindSpots, Spot
-from transforms.algebra.program import Point, Program, Size
+from transforms.algebra.program import GLOBAL, Point, Program, Size
 from transforms.checking.idle import without_idle_units
 from transforms.checking.polish import polish
 from transforms.model.problem import Problem
@@ -51,6 +53,8 @@ class Run:
         self.options = options
         self.deadline = deadline
         self.record = Record()
+        self.finder = ""
+        """Who finds the designs offered now, if not the method itself."""
         self._best: tuple[float, Point | None] = math.inf, None
         self._bound = -math.inf
         self._send = send
@@ -116,11 +120,25 @@ class Run:
         self.record.cut_short |= not (outcome.finished or outcome.unbounded)
         return outcome
 
+    @contextmanager
+    def credited_to(self, finder: str) -> Iterator[None]:
+        before, self.finder = self.finder, finder
+        try:
+            yield
+        finally:
+            self.finder = before
+
     def detour(self, seconds: float) -> Run:
         """The same run, for a while and under another seed."""
         options = replace(self.options, seed=(self.options.seed + 2**29) % 2**30)
         deadline = min(self.deadline, time.monotonic() + seconds)
-        return Run(self.problem, options, deadline, self._send, self._board)
+        detour = copy.copy(self)
+        detour.options, detour.deadline, detour.record = options, deadline, Record()
+        return detour
+
+    def adopt(self, detour: Run) -> None:
+        """Know its best design at once, without waiting for the supervisor to post it."""
+        self._best = min(self._best, detour.best, key=lambda design: design[0])
 
     def offer(self, rough: Sequence[float], polished: bool = False) -> bool:
         """Polish a point, unless that is done, and check it. True if it gave a better design."""
@@ -128,7 +146,7 @@ class Run:
         if design is None or design[0] >= self.objective:
             return False
         self._best = design = without_idle_units(self.problem, design, max(self.remaining / 4, 1.0))
-        self._send(("design", *design))
+        self._send(("design", *design, self.finder))
         return True
 
     def prove(self, bound: float, seen_whole: bool = False) -> bool:
@@ -167,7 +185,8 @@ class Run:
 
     def built(self, size: Size) -> None:
         """Report that reformulating is over and solving begins."""
-        self._send(("built", size))
+        if not self.finder:
+            self._send(("built", size))
 
     def count(self, **figures: Any) -> None:
         """Report fields of the result, such as `nodes` or `iterations`."""
@@ -187,6 +206,15 @@ class Run:
     def log(self, step: dict[str, Any]) -> None:
         """Report one step of the algorithm."""
         self._send(("log", step))
+
+    def log_solve(
+        self, step: str, chosen: Iterable[int], value: float, feasible: bool, **more: object
+    ) -> None:
+        """Report one solve, with the disjuncts that it was given or has picked."""
+        problem = self.problem
+        names = [problem.label(problem.disjuncts[i]) for i in sorted(chosen) if i != GLOBAL]
+        levels = {"value": value, "incumbent": self.objective, "bound": self.bound}
+        self.log({"step": step, "disjuncts": names, "feasible": feasible, **levels, **more})
 
     def answer(self, value: Any) -> None:
         """Report the value of a task that only computes something."""

@@ -20,7 +20,7 @@ from transforms.running.worker import Task, Worker, context
 _GRACE = 1.5
 """Seconds that a worker gets to report after it is told to stop."""
 
-_TRACE_STEPS = 200
+_TRACE_STEPS = 400
 
 BOUND_TOLERANCE = 1e-5
 """A bound may pass a checked design by this share before one of them must be wrong."""
@@ -80,8 +80,9 @@ class Supervisor:
 
     def _record(self, kind: str, content: list[Any], leads: bool) -> None:
         if kind == "design" and content[0] < self.objective:
-            self.objective, self.point = content
-            self.board.post_design(*content)
+            self.objective, self.point = content[:2]
+            self.result.found_by = content[2] or self.result.method.removeprefix("search+")
+            self.board.post_design(*content[:2])
         elif kind == "bound":
             self.bound = max(self.bound, content[0])
             self.board.post_bound(self.bound)
@@ -92,7 +93,9 @@ class Supervisor:
                 setattr(self.result, name, count)
         elif kind == "log" and len(self.result.trace) < _TRACE_STEPS:
             step = content[0].items()
-            self.result.trace.append({key: self._own(x) if isinstance(x, float) else x for key, x in step})
+            self.result.trace.append(
+                {key: self.problem.own(x) if isinstance(x, float) else x for key, x in step}
+            )
         elif kind == "note":
             self.notes.append(content[0])
         elif kind == "withdraw":
@@ -108,15 +111,9 @@ class Supervisor:
         elif kind == "end" and content[0]:
             self.failures.append((content[0], content[1]))
 
-    def _own(self, level: float) -> float | None:
-        """An objective or bound in the model's own sense."""
-        return (
-            self.problem.sign * self.problem.units.objective * level + 0.0 if math.isfinite(level) else None
-        )
-
     def _state(self) -> Progress:
         bound = min(self.bound, self.objective)
-        objective, limit = self._own(self.objective), self._own(bound)
+        objective, limit = self.problem.own(self.objective), self.problem.own(bound)
         gap = relative_gap(self.objective, bound)
         seconds = time.monotonic() - self.started
         return Progress(self.result.method, seconds, objective, limit, gap if math.isfinite(gap) else None)
@@ -138,7 +135,7 @@ class Supervisor:
         _, _, result.objective, result.bound, result.gap = self._state()
         if result.root_bound is not None:
             root = min(result.root_bound, self.objective)
-            result.root_bound = None if result.bound is None else self._own(root)
+            result.root_bound = None if result.bound is None else self.problem.own(root)
         if self.point is not None:
             self._accept(self.point)
         elif self.bound == math.inf:

@@ -56,15 +56,13 @@ class Annealing:
 
     def search(self) -> None:
         """Until the run is over, or many walks in a row have met no new structure."""
+        with self.run.credited_to("search"):
+            self._search()
+
+    def _search(self) -> None:
         run, stale = self.run, 0
         run.record.solved = True
-        for method in self.moves.hints.openers:
-            with contextlib.suppress(Unsupported):  # the user may have changed the model
-                method.run(run)
-        for disjuncts in self.moves.hints.restrictions:
-            if not run.over:
-                proposal = self.moves.apply(Move(choose=disjuncts), ())
-                self.evaluator.globally(proposal, min(run.cutoff(), 1e19), run.remaining / 5)
+        open_by_hints(self.evaluator, self.moves)
         while not run.over and stale < 5:
             before = self.evaluator.structures
             start = self._start()
@@ -131,3 +129,25 @@ class Annealing:
         if self.steps % 20 == 1:
             self.run.count(iterations=self.steps)
         return found
+
+
+def open_by_hints(evaluator: Evaluator, moves: Moves) -> None:
+    """Run the model's openers, and solve its restrictions."""
+    run = evaluator.run
+    for method in moves.hints.openers:
+        with contextlib.suppress(Unsupported):  # the user may have changed the model
+            method.run(run)
+    for disjuncts in moves.hints.restrictions:
+        if not run.over:
+            proposal = moves.apply(Move(choose=disjuncts), ())
+            evaluator.globally(proposal, min(run.cutoff(), 1e19), run.remaining / 5)
+
+
+def start_from_hints(run: Run, seconds: float) -> None:
+    """Give a method that has no design one from the model's hints, if it has any."""
+    moves, own = Moves(run.problem), run.detour(seconds)
+    evaluator, own.finder = Evaluator(own, Random(run.options.seed)), "hints"
+    open_by_hints(evaluator, moves)
+    while moves.hints.start and own.objective == math.inf and not own.over:
+        evaluator.linearly(moves.start(evaluator.rng), math.inf, 0.5)
+    run.adopt(own)

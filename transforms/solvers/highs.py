@@ -14,8 +14,8 @@ import numpy as np
 from transforms.algebra.forms import Form
 from transforms.algebra.program import Program
 from transforms.errors import Infeasible
-from transforms.solvers.guard import guarded
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.preparing.guard import guarded
 
 _Status = highspy.HighsModelStatus
 _LIMITS = (
@@ -63,7 +63,7 @@ def solve(
     options |= (_HASTY if hasty else {}) | ({"objective_bound": cutoff} if cutoff < math.inf else {})
     for name, setting in {**options, "time_limit": float(max(seconds, 0.01)), **(settings or {})}.items():
         solver.setOptionValue(name, setting)
-    if solver.passModel(_build(program, columns)) == highspy.HighsStatus.kError:
+    if solver.passModel(as_lp(program, columns)) == highspy.HighsStatus.kError:
         return Outcome(doubtful=True)
     if solver.run() == highspy.HighsStatus.kError and solver.getModelStatus() == _Status.kNotset:
         # One pool of threads serves the process, and HiGHS refuses to run on a pool of another size.
@@ -102,7 +102,7 @@ def validate(settings: Mapping[str, Any]) -> None:
             raise ValueError(f"HiGHS has no option '{name}' that can be {value!r}")
 
 
-def _build(program: Program, columns: list[int]) -> highspy.HighsLp:
+def as_lp(program: Program, columns: list[int]) -> highspy.HighsLp:
     position = {column: i for i, column in enumerate(columns)}
     lp, rows = highspy.HighsLp(), program.rows
     lp.num_col_, lp.num_row_ = len(columns), len(rows)

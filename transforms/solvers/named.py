@@ -15,8 +15,8 @@ from pyomo.opt import TerminationCondition
 from transforms.algebra.forms import Form
 from transforms.algebra.program import Program
 from transforms.errors import Infeasible, Unsupported
-from transforms.solvers.guard import guarded
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.preparing.guard import guarded
 from transforms.solvers.preparing.lowering import Lowered
 
 _GLOBAL = ("scip", "baron", "couenne", "gurobi", "maingo", "antigone")

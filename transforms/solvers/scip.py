@@ -15,8 +15,8 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 from transforms.algebra.forms import Form
 from transforms.algebra.program import Point, Program, Row
 from transforms.errors import Infeasible
-from transforms.solvers.guard import guarded
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.preparing.guard import guarded
 from transforms.solvers.preparing.lowering import Lowered
 
 _FINISHED = ("optimal", "gaplimit")
@@ -155,6 +155,11 @@ def _build(program: Program) -> tuple[Any, dict[int, Any]]:
     for row in program.rows:
         body = row.body.emit(variables, _sum, pyscipopt)
         model.addCons(pyscipopt.ExprCons(body, lhs=_finite(row.lower), rhs=_finite(row.upper)))
+    for column, switch in program.switches.items():
+        if program.lower[switch] == 1:
+            model.addCons(variables[column] <= 0)
+        elif program.upper[switch] == 1:
+            model.addConsIndicator(variables[column] <= 0, variables[switch])
     objective = program.objective.emit(variables, _sum, pyscipopt)
     if program.objective.terms:  # SCIP's objective must be linear
         level = model.addVar(lb=None)

@@ -49,8 +49,9 @@ class Solvers:
         return cls(names, settings)
 
     def globally(self, role: str, program: Program, seconds: float, gap: float, **options: Any) -> Outcome:
-        """The options are those of `scip.solve`. Other solvers take the seed at most."""
+        """The options are those of `scip.solve`, and `hasty` for HiGHS. Other solvers take the seed at most."""
         name, settings = self.names[role], self.settings.get(role, {})
+        hasty = options.pop("hasty", False)
         if name == "scip":
             return scip.solve(program, seconds, gap, settings=settings, **options)
         if name != "highs":
@@ -59,7 +60,7 @@ class Solvers:
             raise Unsupported(
                 "HiGHS takes linear models only, and this one is nonlinear: use the default solver"
             )
-        return highs.solve(program, seconds, gap, seed=options.get("seed", 0), settings=settings)
+        return highs.solve(program, seconds, gap, seed=options.get("seed", 0), hasty=hasty, settings=settings)
 
     def locally(self, program: Program, start: Sequence[float], seconds: float, **options: Any) -> Outcome:
         """The options are those of `local.solve`, and other solvers take none."""

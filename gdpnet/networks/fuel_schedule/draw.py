@@ -45,7 +45,7 @@ def _pressures(design: Design) -> Panel | None:
         ):
             axes.plot(rows.period, rows.pressure, dash, marker=".", color=colour, label=plain(name))
         axes.set(xlabel="period", ylabel="MPa")
-        axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.locator_params("x", integer=True)
 
     return Panel("Pressures over time", 5.5, 3.2, paint, [str(name) for name in nodes]) if nodes else None
 

@@ -9,6 +9,7 @@ from gdpnet.inputs.loading import read_toml
 from gdpnet.networks.kinds import KINDS, Kind
 
 CLEAN = "name,supply_temperature,target_temperature,heat_capacity_flow,film_coefficient\n"
+CLEAN += "H1,200,100,12.5,0.8\nC1,50,150,1500,0.8\n"
 
 EXPECTED = [473.15, 373.15, 12.5, 0.8, 323.15, 423.15, 1500, 0.8]
 

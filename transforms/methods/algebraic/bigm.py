@@ -9,7 +9,8 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from transforms.components import Component
-from transforms.methods.algebraic.reformulation import Reformulation
+from transforms.methods.algebraic.reformulation import Reformulation, lp_bound
+from transforms.model.problem import Problem
 from transforms.rewriting.bounds import (
     complete_bounds,
     prepare_big_m,
@@ -47,6 +48,10 @@ class BigM(Reformulation):
         if given and not self.trust_suffixes:
             return "no bound is claimed: some M values come from the model's BigM suffix, not from bounds"
         return None
+
+    def linear_bound(self, problem: Problem) -> float:
+        changed = type(self).apply is not BigM.apply
+        return super().linear_bound(problem) if changed else lp_bound(problem, hull=False)
 
 
 def _suffix_value(constraint: Component) -> Any:

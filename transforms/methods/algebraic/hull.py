@@ -16,7 +16,8 @@ from transforms.algebra.forms import Form
 from transforms.algebra.program import Row
 from transforms.components import Block, Component
 from transforms.errors import Unsupported
-from transforms.methods.algebraic.reformulation import Reformulation
+from transforms.methods.algebraic.reformulation import Reformulation, lp_bound
+from transforms.model.problem import Problem
 from transforms.rewriting.bounds import Box, complete_bounds, require_bounds
 from transforms.rewriting.standard import StandardForm
 
@@ -43,6 +44,10 @@ class Hull(Reformulation):
         self.transform(standard.model, standard, box)
         return None
 
+    def linear_bound(self, problem: Problem) -> float:
+        changed = type(self).apply is not Hull.apply
+        return super().linear_bound(problem) if changed else lp_bound(problem, hull=True)
+
     def transform(self, model: Block, standard: StandardForm, box: Box) -> None:
         """`model` is that of `standard`, or a clone of it."""
         depth = max((_depth(c) for row, c in standard.disjunctive if row.body.terms), default=1)
@@ -67,6 +72,9 @@ class ExactHull(Reformulation):
                 raise Unsupported(f"{standard.problem.locate(row)} is neither linear nor quadratic: use hull")
         pyo.TransformationFactory("gdp.hull").apply_to(standard.model, exact_hull_quadratic=True)
         return None
+
+    def linear_bound(self, problem: Problem) -> float:
+        return lp_bound(problem, hull=True)
 
 
 def _depth(component: Component) -> int:

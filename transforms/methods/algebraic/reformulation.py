@@ -17,11 +17,14 @@ from transforms.methods.base import Method
 from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
 from transforms.rewriting.derived import Derived
+from transforms.rewriting.envelopes.lifted import Lifted
+from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.rewriting.standard import StandardForm
 from transforms.running.run import Run
 from transforms.running.worker import Task
 from transforms.runtime.garbage import uncollected
 from transforms.solvers import highs, scip
+from transforms.solvers.warm import WarmLP
 
 
 class Reformulation(Method):
@@ -45,6 +48,11 @@ class Reformulation(Method):
     def relaxation_task(self) -> Task | None:
         return self.relax
 
+    def linear_bound(self, problem: Problem) -> float:
+        """A reformulation that brings in products of its own has those enveloped in turn."""
+        derived = self.reformulate(LinearGDP(problem).problem)
+        return -math.inf if derived.doubt else lp_bound(derived.problem, hull=False)
+
     def relax(self, run: Run) -> None:
         """Prove a bound on the reformulation with every discrete variable made continuous."""
         reformulated = Reformulated(self, run)
@@ -59,6 +67,11 @@ class Reformulation(Method):
             run.prove(outcome.bound)
 
 
+def lp_bound(problem: Problem, hull: bool) -> float:
+    """Of big-M or the hull on the linear GDP."""
+    return WarmLP(Lifted(LinearGDP(problem).problem, lambda _: hull).program).solve().bound
+
+
 class Reformulated:
     """A run's problem as one program, and the way back from its points."""
 
@@ -66,8 +79,8 @@ class Reformulated:
         """A `relaxed` problem over the same columns stands in for the run's own."""
         self.run = run
         self.derived = method.reformulate(relaxed or run.problem, time.monotonic() + run.remaining / 3)
-        if self.derived.doubt:
-            run.note(self.derived.doubt)
+        for note in filter(None, (self.derived.doubt, self.derived.standard.remark)):
+            run.note(note)
         self.exact = not self.derived.doubt
         self.program = self.derived.problem.program()
 

@@ -116,7 +116,7 @@ class Session:
         self.log("subproblem", problem, outcome)
         return outcome
 
-    def log(self, step: str, problem: Problem, outcome: Outcome) -> None:
+    def log(self, step: str, problem: Problem, outcome: Outcome, **more: object) -> None:
         """A master is logged with the disjuncts that it picks, and any other step with those it was given."""
         run, original = self.run, self.run.problem
         if step in ("cover", "master"):
@@ -125,10 +125,5 @@ class Session:
         else:
             indicators = enumerate(problem.model.columns[: len(original.disjuncts)])
             chosen = [i for i, y in indicators if not isinstance(y, float) and y.fixed and y.value > 0.5]
-        levels = {"value": {"cover": math.inf, "node": outcome.bound}.get(step, outcome.objective)}
-        levels |= {"incumbent": run.objective, "bound": run.bound}
-        run.log(
-            {"step": step, "disjuncts": [original.label(original.disjuncts[i]) for i in chosen]}
-            | {"feasible": outcome.point is not None}
-            | levels
-        )
+        value = {"cover": math.inf, "node": outcome.bound}.get(step, outcome.objective)
+        run.log_solve(step, chosen, value, outcome.point is not None, **more)

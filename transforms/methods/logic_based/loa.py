@@ -16,8 +16,8 @@ from transforms.algebra.forms import Form
 from transforms.algebra.program import Point, Row
 from transforms.checking.check import check_point
 from transforms.components import Block, Component, Expression
-from transforms.errors import Infeasible, Unsupported
-from transforms.methods.base import Method
+from transforms.errors import Infeasible
+from transforms.methods.enveloped.outer import Approximation
 from transforms.methods.logic_based.gdpopt import LogicBased, Session
 from transforms.methods.logic_based.ric import decompose
 from transforms.model.convexity import is_convex
@@ -28,13 +28,25 @@ from transforms.solvers.outcome import Outcome
 
 @dataclass(frozen=True)
 class LOA(LogicBased):
-    """Exact on a model shown to be convex. On any other it is a heuristic, and claims no bound.
+    """GDPopt's, and exact, on a model shown to be convex.
 
-    `subproblem_seconds` limits each subproblem of such a model.
+    On any other it is a heuristic, and `subproblem_seconds` limits each subproblem. It is then an
+    `Approximation`, unless `gdpopt` asks for GDPopt's own rules, which give no bound.
     """
 
     name = "loa"
     subproblem_seconds: float = 2.0
+    gdpopt: bool = False
+
+    def run(self, run: Run) -> None:
+        problem = run.problem
+        is_open = any(
+            problem.lower[m] < problem.upper[m] for c in problem.choices if c.members[1:] for m in c.members
+        )
+        if self.gdpopt or not is_open or is_convex(problem):
+            super().run(run)
+        else:
+            Approximation(run, self.subproblem_seconds).iterate()
 
     def drive(self, session: Session) -> None:
         session.require_big_m(nonlinear=True)
@@ -128,13 +140,3 @@ def _solve_locally(session: Session, problem: Problem, seconds: float) -> Outcom
         if row.body.terms and abs(multiplier) > 1e-8:
             problem.model.dual[row.source] = -multiplier
     return outcome
-
-
-@dataclass(frozen=True)
-class GLOA(Method):
-    """Known by name, so that asking for it gets the reason."""
-
-    name = "gloa"
-
-    def run(self, run: Run) -> None:
-        raise Unsupported("GLOA needs the compiled MC++ library, which pip does not provide: use lbb or ric")

@@ -24,7 +24,9 @@ class Lowered:
         self._known: dict[Hashable, Form] = {}
         forms = (program.objective, *(row.body for row in program.rows))
         if any(_needs_care(*term[1:]) for form in forms for term in form.all_terms()):
-            self.program = Program([*program.lower], [*program.upper], [*program.integer], [], Form())
+            self.program = Program(
+                [*program.lower], [*program.upper], [*program.integer], [], Form(), program.switches
+            )
             self.program.objective = self._form(program.objective)
             rows = [row._replace(body=self._form(row.body)) for row in program.rows]
             self.program.rows += rows
@@ -68,10 +70,7 @@ class Lowered:
         return self._known[key]
 
     def _column(self, low: float, high: float) -> int:
-        self.program.lower.append(low if low > -1e15 else -math.inf)
-        self.program.upper.append(high if high < 1e15 else math.inf)
-        self.program.integer.append(False)
-        return len(self.program.lower) - 1
+        return self.program.add_column(low if low > -1e15 else -math.inf, high if high < 1e15 else math.inf)
 
 
 def _needs_care(op: str, a: Form, b: Form | None) -> bool:

@@ -39,7 +39,7 @@ def write(axes: Axes, x: float, y: float, text: str, **style: Any) -> None:
 
 def arrow(axes: Axes, start: Sequence[float], end: Sequence[float], colour: str) -> None:
     style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0, "linewidth": 1.2}
-    axes.annotate("", tuple(end), tuple(start), arrowprops=style)
+    axes.annotate("", (end[0], end[1]), (start[0], start[1]), arrowprops=style)
 
 
 def amount(value: float) -> str:

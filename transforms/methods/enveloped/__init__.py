@@ -1,0 +1,1 @@
+"""Logic-based methods that stand on the linear GDP."""

@@ -1,0 +1,148 @@
+"""Outer approximation of a model that is not convex, where a tangent may cut off the optimum.
+
+So no tangent is kept for good. Each disjunct holds those of the last design in which it was in force, and may
+break them at a price. Under them lie the envelopes, so that a disjunct not yet tried does not look free, and
+no set covering is needed. A master that is no better than the best design proves nothing here, so the
+iterations go on, within a varying distance of that design, until many in a row have brought no gain.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import math
+import time
+from random import Random
+
+from transforms.algebra.forms import Form
+from transforms.algebra.program import GLOBAL, Point, Program, Row
+from transforms.methods.algebraic.reformulation import lp_bound
+from transforms.rewriting.envelopes.lifted import Lifted
+from transforms.rewriting.envelopes.linear import LinearGDP
+from transforms.running.run import Run
+from transforms.search.annealing import open_by_hints
+from transforms.search.evaluation import Evaluator
+from transforms.search.moves import Moves
+from transforms.search.structures import Structure, Structures, other_than
+from transforms.solvers.outcome import Outcome
+
+_PATIENCE = 100
+_DISTANCES = (2, 4, math.inf, 3, 6)
+"""How many of the best design's disjuncts a master may give up, in turn."""
+_PENALTY = 3.0
+"""Breaking a tangent by the size of its row costs this many objectives."""
+
+
+class Approximation:
+    def __init__(self, run: Run, subproblem_seconds: float) -> None:
+        self.run, self.problem, self.subproblem_seconds = run, run.problem, subproblem_seconds
+        self.rng = Random(run.options.seed)
+        self.evaluator, self.moves = Evaluator(run, self.rng), Moves(run.problem)
+        self._tangents: dict[int, list[tuple[Row, float]]] = {}
+        """By disjunct, each with its size."""
+        self._seen: dict[Structure, Row] = {}
+        self._unsettled = False
+        """Some structure that was seen is not proved infeasible."""
+
+    def iterate(self) -> None:
+        run, problem = self.run, self.problem
+        run.built(problem.size())
+        run.prove(lp_bound(problem, hull=True))
+        run.record.claimed, run.record.solved = False, True
+        run.note("the model is not known to be convex, so the bound is that of its linear GDP")
+        plain = problem.copy()
+        plain.cuts = []  # a design need not meet them, so a master near one must not
+        self.master = Lifted(LinearGDP(plain).problem, lambda _: False)
+        self._start()
+        seconds, idle = 1.0, 0
+        for iteration, distance in enumerate(itertools.cycle(_DISTANCES), 1):
+            if run.over or idle >= _PATIENCE:
+                return
+            before, (_, best) = run.objective, run.best
+            run.count(iterations=iteration)
+            outcome = self._solve_master(best, distance, seconds)
+            if outcome.point is not None:
+                self._solve_subproblem(outcome.point[: len(problem.lower)])
+            elif best is None or distance == math.inf:
+                if outcome.finished or outcome.doubtful:  # no tangent is binding, so no structure is left
+                    run.prove(
+                        math.inf if outcome.finished and best is None and not self._unsettled else -math.inf
+                    )
+                    run.record.claimed = False
+                    return
+                seconds *= 1.5 if best is None else 1.0
+            idle = 0 if run.objective < before - 1e-4 * abs(run.objective) else idle + 1
+
+    def _start(self) -> None:
+        """From the model's hints, or else from its own values."""
+        run = self.run
+        with run.credited_to("hints"):
+            open_by_hints(self.evaluator, self.moves)
+            end = time.monotonic() + run.remaining / 10
+            for _ in range(30 if self.moves.hints.start else 0):
+                if run.over or (time.monotonic() > end and run.objective < math.inf):
+                    break
+                if design := self.evaluator.linearly(self.moves.start(self.rng), math.inf, 0.5):
+                    self._linearise(design.point)
+        start = self.problem.start()
+        if run.objective == math.inf and all(
+            sum(start[m] for m in c.members) == 1 for c in self.problem.choices
+        ):
+            self.evaluator.size(start)
+
+    def _linearise(self, point: Point) -> None:
+        for owner in self.problem.enforced(point):
+            rows = [row for row in self.problem.rows_of(owner) if row.body.terms]
+            if owner == GLOBAL and self.problem.objective.terms:
+                excess = Form().add(self.problem.objective).add(self.master.program.objective, -1)
+                rows.append(Row(excess, -math.inf, 0.0))
+            self._tangents[owner] = []
+            for row in rows:
+                with contextlib.suppress(ValueError, ArithmeticError):
+                    tangent = row.body.tangent(point)
+                    size = sum(abs(c * point[j]) for j, c in tangent.linear.items() if j < len(point))
+                    lifted = self.master.lift(row._replace(body=tangent))
+                    self._tangents[owner] += [(side, max(size, 1.0)) for side in lifted]
+
+    def _solve_master(self, best: Point | None, distance: float, seconds: float) -> Outcome:
+        run, base = self.run, self.master.program
+        program = Program(
+            [*base.lower], [*base.upper], [*base.integer], [*base.rows], Form().add(base.objective)
+        )
+        program.rows += self._seen.values()
+        if best is not None:
+            self._linearise(best)
+            kept = [member for member in self.problem.enforced(best) if member != GLOBAL]
+            program.rows.append(Row(Form(linear=dict.fromkeys(kept, 1.0)), len(kept) - distance, math.inf))
+        scale = max(abs(run.objective), 1.0) if best else 1.0
+        for row, size in (tangent for tangents in self._tangents.values() for tangent in tangents):
+            body = Form().add(row.body)
+            for way, end in ((1.0, row.lower), (-1.0, row.upper)):
+                if math.isfinite(end):
+                    body.add_column(slack := program.add_column(0.0, math.inf), way)
+                    program.objective.add_column(slack, min(max(_PENALTY * scale / size, 1e-6), 1e8))
+            program.rows.append(row._replace(body=body))
+        outcome = run.solve(
+            "mip", program, seconds, 0.01, seed=self.rng.randrange(2**20), hasty=best is not None
+        )
+        chosen = self.problem.enforced(outcome.point) if outcome.point else ()
+        run.log_solve("master", chosen, outcome.objective, outcome.point is not None)
+        return outcome
+
+    def _solve_subproblem(self, picked: Point) -> None:
+        """Locally from the master's point. Where that fails or comes close to the best, SCIP follows."""
+        run, structure = self.run, frozenset(self.problem.enforced(picked))
+        self._seen[structure] = other_than(self.problem, structure)
+        design = self.evaluator.size(picked)
+        point = design.point if design else None
+        if design is None or design.objective <= run.objective + 0.05 * abs(run.objective):
+            whole = Structures(run)
+            seconds = self.subproblem_seconds if run.objective == math.inf else self.subproblem_seconds / 8
+            point = whole.solve(structure, -math.inf, seconds) or point
+            self._unsettled |= whole.bound < math.inf
+        self._unsettled |= point is not None
+        if point is not None:
+            self._linearise(point)
+        run.log_solve(
+            "subproblem", structure, self.problem.objective.value(point) if point else math.inf, bool(point)
+        )

@@ -1,0 +1,225 @@
+"""Branch and bound on whole disjunctions, with an LP at each node (Lee and Grossmann 2000)."""
+
+from __future__ import annotations
+
+import contextlib
+import heapq
+import itertools
+import math
+import time
+from dataclasses import dataclass
+from random import Random
+from typing import ClassVar, NamedTuple
+
+from transforms.algebra.forms import unit_form
+from transforms.algebra.intervals import Interval
+from transforms.algebra.program import Choice, Point, Row
+from transforms.errors import Infeasible
+from transforms.methods.algebraic.reformulation import lp_bound
+from transforms.methods.base import Method
+from transforms.model.hints import hints_of
+from transforms.model.problem import Problem
+from transforms.rewriting.envelopes.lifted import Lifted
+from transforms.rewriting.envelopes.linear import LinearGDP
+from transforms.running.result import relative_gap
+from transforms.running.run import Run
+from transforms.search.annealing import start_from_hints
+from transforms.search.evaluation import Evaluator
+from transforms.search.structures import Structure, Structures
+from transforms.solvers.outcome import Outcome
+from transforms.solvers.warm import WarmLP
+
+_WHOLE = 1e-5
+_LEAF_SECONDS = 1.0
+_PLUNGE = 8
+"""With a design in hand, one node in so many is followed down to a leaf."""
+
+
+@dataclass(frozen=True)
+class LBBBigM(Method):
+    """The LP is big-M of the linear GDP. A leaf is solved locally for a design, then globally."""
+
+    name = "lbb-bigm"
+    hull: ClassVar[bool] = False
+
+    def run(self, run: Run) -> None:
+        Tree(run, self.hull).grow()
+
+    def linear_bound(self, problem: Problem) -> float:
+        return lp_bound(problem, self.hull)
+
+
+@dataclass(frozen=True)
+class LBBHull(LBBBigM):
+    """The same tree, on the hull."""
+
+    name = "lbb-hull"
+    hull = True
+
+
+class Node(NamedTuple):
+    bound: float
+    order: int
+    parent: int
+    settings: tuple[tuple[int, float], ...]
+    """The indicators that the way down has set."""
+
+
+class Tree:
+    def __init__(self, run: Run, hull: bool) -> None:
+        self.run, self.problem = run, run.problem
+        self.linear = LinearGDP(run.problem)
+        self.lifted = Lifted(self.linear.problem, lambda _: hull)
+        self.lp = WarmLP(self.lifted.program)
+        self.leaves = Structures(run)
+        self.nodes = 0
+        self._order = itertools.count(0, -1)
+        self._open = [Node(-math.inf, 0, 0, ())]
+        self._pruned = math.inf
+        self._evaluator = Evaluator(run, Random(run.options.seed))
+        self._sizing = 0.0
+        """Seconds spent on sizing structures above the leaves."""
+        groups = hints_of(run.problem.model).branch_first
+        self._rank = {id(item): len(groups) - i for i, group in enumerate(groups) for item in group}
+
+    def grow(self) -> None:
+        run = self.run
+        run.built(self.lifted.program.size())
+        run.record.solved, self._began, help_at = True, time.monotonic(), 0.75 * run.remaining
+        for turn in itertools.count():
+            waiting = self.leaves.put_off[0][0] if self.leaves.put_off else math.inf
+            if run.over or not (self._open or self.leaves.put_off):
+                return
+            if run.objective == math.inf and run.remaining < help_at:
+                help_at = 0.0
+                start_from_hints(run, run.remaining / 2)
+            elif not self._open or (waiting < self._open[0].bound and turn % 20 == 0):
+                self.leaves.resume()
+                self._report()
+            else:
+                self._descend(help_at if run.objective == math.inf else math.inf if turn % _PLUNGE else 0.0)
+
+    def _descend(self, until: float) -> None:
+        """Visit the best node, then its first child and so on, while more than `until` seconds are left."""
+        children = self._visit(heapq.heappop(self._open))
+        while True:
+            plunges = bool(children) and self.run.remaining > until and not self.run.over
+            for child in children[plunges:]:
+                heapq.heappush(self._open, child)
+            self._report(*(child.bound for child in children))
+            if not plunges:
+                return
+            children = self._visit(children[0])
+
+    def _report(self, *bounds: float) -> None:
+        self.run.prove(
+            min(self._pruned, self.leaves.bound, *bounds, *(node.bound for node in self._open[:1]))
+        )
+
+    def _visit(self, node: Node) -> list[Node]:
+        """Its children, the most promising first."""
+        run, box = self.run, self.linear.box
+        if self._is_beaten(node.bound):
+            return []
+        self.nodes += 1
+        run.count(nodes=self.nodes)
+        outcome, choice, chosen = Outcome.infeasible(), None, frozenset[int]()
+        with contextlib.suppress(Infeasible), box.trial():
+            for column, level in node.settings:
+                box.narrow(column, level, level)
+            box.settle()
+            chosen = frozenset(self.problem.enforced(box.lower))
+            outcome = self._relax(chosen)
+            choice = self._pick(chosen, outcome.point)
+            live = [m for m in choice.members if box.lower[m] < box.upper[m]] if choice else []
+        bound, point = max(node.bound, outcome.bound), outcome.point
+        if self.nodes == 1 and math.isfinite(bound):
+            run.count(root_bound=bound)
+        if point and choice and bound < run.cutoff():
+            self._try_rounding(point)
+        fate = (
+            "infeasible"
+            if bound == math.inf
+            else "pruned"
+            if self._is_beaten(bound)
+            else "branched"
+            if choice
+            else "leaf"
+        )
+        if fate == "leaf":
+            self._solve_leaf(chosen, bound, point)
+        path = [column for column, level in node.settings if level]
+        branch = self._label(*node.settings[-1]) if node.settings else ""
+        run.log_solve(
+            "node",
+            path,
+            bound,
+            bound < math.inf,
+            node=self.nodes,
+            parent=node.parent,
+            branch=branch,
+            fate=fate,
+        )
+        if not choice or fate != "branched":
+            return []
+        live.sort(key=lambda member: -point[member] if point else 0.0)
+        ways = [(member, 1.0) for member in live] if choice.exclusive else [(live[0], 1.0), (live[0], 0.0)]
+        return [Node(bound, next(self._order), self.nodes, (*node.settings, way)) for way in ways]
+
+    def _label(self, member: int, level: float) -> str:
+        return "not " * (not level) + self.problem.label(self.problem.disjuncts[member])
+
+    def _is_beaten(self, bound: float) -> bool:
+        beaten = bound == math.inf or relative_gap(self.run.objective, bound) <= self.run.options.gap / 2
+        self._pruned = min(self._pruned, bound) if beaten else self._pruned
+        return beaten
+
+    def _relax(self, chosen: Structure) -> Outcome:
+        """The LP over the node's box, with new envelopes where that box is much narrower."""
+        linear, lp, box = self.linear, self.lp, self.linear.box
+        count, program = len(box.lower), self.lifted.program
+        lp.lower[:], lp.upper[:] = program.lower, program.upper
+        lp.lower[:count], lp.upper[:count] = box.lower, box.upper
+        planes, seen = [], set()
+        for need, before in (item for owner in chosen for item in linear.needs.get(owner, {}).items()):
+            now = linear.terms.ranges(need[0], box.lower, box.upper)
+            if need not in seen and any(map(_is_narrower, now, before)):
+                seen.add(need)
+                planes += linear.terms.planes(need, box.lower, box.upper)
+                planes.append(Row(unit_form(need[0]), *linear.terms.span(need[0], box.lower, box.upper)))
+        return lp.solve(self.run.remaining, [row for plane in planes for row in self.lifted.lift(plane)])
+
+    def _pick(self, chosen: Structure, point: Point | None) -> Choice | None:
+        """Of those open and in force: one that the LP splits, by the hints' order, then by how much."""
+        box = self.linear.box
+
+        def urgency(choice: Choice) -> tuple[bool, int, float]:
+            levels = [point[m] if point else 0.5 for m in choice.members]
+            split = 1 - max(levels) if choice.exclusive else max(min(y, 1 - y) for y in levels)
+            return split > _WHOLE, self._rank.get(id(choice.component), 0), split
+
+        pending = (
+            choice
+            for choice in self.problem.choices
+            if choice.owner in chosen and any(box.lower[m] < box.upper[m] for m in choice.members)
+        )
+        return max(pending, key=urgency, default=None)
+
+    def _try_rounding(self, point: Point) -> None:
+        """A point that splits no disjunction names a structure, which is worth a third of the time."""
+        began, weights = time.monotonic(), self.lifted.weight.values()
+        if self._sizing <= (began - self._began) / 3 and all(
+            abs(w.value(point) - 0.5) > 0.5 - _WHOLE for w in weights
+        ):
+            self._evaluator.size(self.problem.program().clip(point[: len(self.problem.lower)]))
+            self._sizing += time.monotonic() - began
+
+    def _solve_leaf(self, structure: Structure, bound: float, point: Point | None) -> None:
+        if point:
+            self._evaluator.size(self.problem.program().clip(point[: len(self.problem.lower)]))
+        if not self._is_beaten(bound):
+            self.leaves.solve(structure, bound, _LEAF_SECONDS)
+
+
+def _is_narrower(now: Interval, before: Interval) -> bool:
+    return now != before and not now[1] - now[0] >= 0.9 * (before[1] - before[0])

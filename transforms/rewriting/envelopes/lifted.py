@@ -1,0 +1,171 @@
+"""A linear GDP as one linear program with binaries: each outermost disjunction by big-M or by its hull.
+
+It is written directly, as Pyomo's transformations would take seconds for what a tree needs at once. A row
+whose numbers a solver cannot hold is left out, which only relaxes it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+from transforms.algebra import intervals
+from transforms.algebra.forms import Form, unit_form
+from transforms.algebra.hazards import HUGE, TINY
+from transforms.algebra.intervals import Interval
+from transforms.algebra.program import GLOBAL, Choice, Program, Row
+from transforms.model.problem import Problem
+from transforms.runtime.garbage import uncollected
+
+Scope = dict[int, Form]
+"""What stands for each column inside a disjunct of a hull: its value there times the disjunct's weight."""
+_LARGEST_SIDE = 1e13
+
+
+class Lifted:
+    """`program` has the problem's columns first."""
+
+    @uncollected()
+    def __init__(self, problem: Problem, hull: Callable[[Choice], bool]) -> None:
+        self.problem = problem
+        self.program = Program([*problem.lower], [*problem.upper], [*problem.integer], [], problem.objective)
+        self.weight: dict[int, Form] = {GLOBAL: Form(1.0)}
+        """For each disjunct, 1 while it is in force and else 0."""
+        self.rows_by_choice: dict[Choice, range] = {}
+        """The rows that each outermost disjunction gave."""
+        self._scopes: dict[int, Scope] = {}
+        self._inside: dict[int, list[Choice]] = {}
+        self._used: dict[int, set[int]] = {}
+        for choice in problem.choices:
+            self._inside.setdefault(choice.owner, []).append(choice)
+        self._equations = {
+            frozenset(row.body.linear.items())
+            for row in problem.rows_of(GLOBAL)
+            if row.lower == row.upper == row.body.constant
+        }
+        self._add(problem.rows_of(GLOBAL))
+        for choice in self._inside.get(GLOBAL, ()):
+            first = len(self.program.rows)
+            self._hull(choice, None, {}) if hull(choice) else self._big_m(choice)
+            self.rows_by_choice[choice] = range(first, len(self.program.rows))
+
+    def lift(self, row: Row) -> list[Row]:
+        """The rows of the program that stand for one more row of the problem."""
+        scope, weight = self._scopes.get(row.owner), self.weight[row.owner]
+        sides = [(row.lower, 0.0, math.inf), (row.upper, -math.inf, 0.0)]
+        if row.owner == GLOBAL:
+            lifted = [row]
+        elif scope is not None and scope.keys() >= row.body.linear.keys():
+            body = Form().add(weight, row.body.constant)
+            for column, c in row.body.linear.items():
+                body.add(scope[column], c)
+            sides = [(row.lower, 0.0, 0.0)] if row.lower == row.upper else sides
+            lifted = [
+                Row(Form().add(body).add(weight, -end), *ends) for end, *ends in sides if math.isfinite(end)
+            ]
+        else:
+            least, most = row.body.range(self.problem.lower, self.problem.upper)
+            lifted = [
+                Row(Form(-far).add(row.body).add(weight, far - end), *ends)
+                for (end, *ends), far, way in zip(sides, (least, most), (1, -1), strict=True)
+                if 0 < way * (end - far) < math.inf
+            ]
+        return list(self._safe(lifted))
+
+    def _add(self, rows: Iterable[Row]) -> None:
+        self.program.rows += self._safe(rows)
+
+    def _safe(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """A coefficient that a solver would drop goes into the sides, by its column's bounds."""
+        lower, upper = self.program.lower, self.program.upper
+        for row in rows:
+            body, low, high = row.body, row.lower - row.body.constant, row.upper - row.body.constant
+            sizes = [*map(abs, body.linear.values())] or [1.0]
+            if min(sizes) <= 10 * TINY:
+                tiny = {column: c for column, c in body.linear.items() if abs(c) <= 10 * TINY}
+                least, most = Form(linear=tiny).range(lower, upper)
+                body = Form(linear={column: c for column, c in body.linear.items() if column not in tiny})
+                low, high = low - most, high - least
+            low, high = (x if abs(x) < _LARGEST_SIDE else way * math.inf for x, way in ((low, -1), (high, 1)))
+            says_something = low > -math.inf or high < math.inf if body.linear else low > 1e-7 or high < -1e-7
+            if says_something and max(sizes) <= HUGE:
+                yield Row(Form(linear=body.linear), low, high)
+
+    def _weigh(self, choice: Choice) -> None:
+        """An indicator is its disjunct's weight, unless it is free while the disjunct around it is off."""
+        outer, total = self.weight[choice.owner], Form()
+        tie = Form(linear=dict.fromkeys(choice.members, 1.0)).add(outer, -1)
+        tied = choice.owner == GLOBAL or (
+            choice.exclusive and frozenset(tie.linear.items()) in self._equations
+        )
+        for member in choice.members:
+            own = unit_form(member)
+            weight = self.weight[member] = own if tied else unit_form(self.program.add_column(0.0, 1.0, True))
+            if not tied:
+                self._add(Row(Form().add(x).add(weight, -1), 0.0, math.inf) for x in (own, outer))
+                self._add([Row(Form().add(own).add(outer).add(weight, -1), -math.inf, 1.0)])
+            total.add(weight)
+        self._add([Row(total.add(outer, -1), 0.0, 0.0 if choice.exclusive else math.inf)])
+
+    def _big_m(self, choice: Choice) -> None:
+        self._weigh(choice)
+        for member in choice.members:
+            self.program.rows += [lifted for row in self.problem.rows_of(member) for lifted in self.lift(row)]
+            for inner in self._inside.get(member, ()):
+                self._big_m(inner)
+
+    def _uses(self, member: int) -> set[int]:
+        if member not in self._used:
+            inner = (self._uses(m) for choice in self._inside.get(member, ()) for m in choice.members)
+            self._used[member] = set().union(
+                *(row.body.linear for row in self.problem.rows_of(member)), *inner
+            )
+        return self._used[member]
+
+    def _hull(self, choice: Choice, outer: Scope | None, box: dict[int, Interval]) -> None:
+        """Each member of an inclusive disjunction is set against its own absence."""
+        self._weigh(choice)
+        boxes = {member: self._box(member, box) for member in choice.members}
+        for group in [choice.members] if choice.exclusive else [(member,) for member in choice.members]:
+            for member in group:
+                self._scopes[member] = {c: self._copy(member, *ends) for c, ends in boxes[member].items()}
+            for column in sorted(set().union(*(boxes[member] for member in group))):
+                users = [member for member in group if column in boxes[member]]
+                rest = Form().add(unit_form(column) if outer is None else outer[column])
+                share = Form().add(self.weight[choice.owner])
+                for member in users:
+                    rest.add(self._scopes[member][column], -1)
+                    share.add(self.weight[member], -1)
+                if choice.exclusive and len(users) == len(group):
+                    self._add([Row(rest, 0.0, 0.0)])
+                else:
+                    self._between(rest, share, *box.get(column, self._bounds(column)))
+        for member in choice.members:
+            rows = (row for row in self.problem.rows_of(member) if row.as_bound() is None)
+            self.program.rows += [lifted for row in rows for lifted in self.lift(row)]
+            for inner in self._inside.get(member, ()):
+                self._hull(inner, self._scopes[member], boxes[member])
+
+    def _bounds(self, column: int) -> Interval:
+        return self.problem.lower[column], self.problem.upper[column]
+
+    def _box(self, member: int, outer: dict[int, Interval]) -> dict[int, Interval]:
+        box = {column: outer.get(column, self._bounds(column)) for column in sorted(self._uses(member))}
+        for column, ends in filter(None, map(Row.as_bound, self.problem.rows_of(member))):
+            box[column] = intervals.meet(box[column], ends)
+        return box
+
+    def _copy(self, member: int, low: float, high: float) -> Form:
+        weight = self.weight[member]
+        if 0 < low - high <= 1e-7 * max(1.0, abs(low)):  # they only cross by a tolerance
+            low, high = high, low
+        if low == high and abs(low) <= HUGE:
+            return Form().add(weight, low)
+        copy = unit_form(self.program.add_column(min(low, 0.0), max(high, 0.0)))
+        self._between(copy, weight, low or -math.inf, high or math.inf)
+        return copy
+
+    def _between(self, amount: Form, weight: Form, low: float, high: float) -> None:
+        for end, sides in ((low, (0.0, math.inf)), (high, (-math.inf, 0.0))):
+            if math.isfinite(end):
+                self._add([Row(Form().add(amount).add(weight, -end), *sides)])

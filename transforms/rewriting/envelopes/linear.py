@@ -1,0 +1,136 @@
+"""Relax a GDP to a linear GDP: narrow the box inside each disjunct, and envelop its terms over that box.
+
+No design is lost. Give each term's column its true value wherever a disjunct in force holds the term, and any
+value within its bounds elsewhere: then every row in force holds, since it was derived from rows in force.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator, Sequence
+
+from transforms.algebra import intervals
+from transforms.algebra.forms import Form, unit_form
+from transforms.algebra.intervals import EMPTY, Interval
+from transforms.algebra.program import GLOBAL, Choice, Row
+from transforms.algebra.propagation import Propagation
+from transforms.components import Implied
+from transforms.errors import Infeasible
+from transforms.model.convexity import row_is_convex
+from transforms.model.problem import Problem
+from transforms.rewriting.envelopes.terms import Need, Terms
+from transforms.runtime.garbage import uncollected
+
+
+class LinearGDP:
+    """`problem` has the columns of `source`, then one for each term. It may raise `Infeasible`."""
+
+    @uncollected()
+    def __init__(self, source: Problem) -> None:
+        self.source, self.terms = source, Terms(len(source.lower))
+        written = source.rows + source.logic + source.cuts
+        self.box = Propagation(written, source.choices, source.lower, source.upper, source.integer).settle()
+        self.needs: dict[int, dict[Need, tuple[Interval, Interval]]] = {}
+        """For each disjunct that can hold: what its rows lean on, and the operands' ranges there."""
+        self._fixed = {c: x for c, x in enumerate(self.box.lower) if x == self.box.upper[c]}
+        self._written: dict[int, list[Row]] = {}
+        self._choices: dict[int, list[Choice]] = {}
+        for row in written:
+            self._written.setdefault(row.owner, []).append(row)
+        for choice in source.choices:
+            self._choices.setdefault(choice.owner, []).append(choice)
+        self._rows: list[Row] = []
+        self._spans: dict[int, dict[int, Interval]] = {}
+        objective = self.terms.linear(source.objective.restrict(self._fixed))
+        self._visit(GLOBAL, [], Row(objective, -math.inf, 0.0))
+        self.problem = self._assembled(objective)
+
+    def _visit(self, owner: int, around: list[int], *more: Row) -> set[int]:
+        """The box is that of the owner. Gives the columns that it and those inside it use."""
+        lower, upper, terms = self.box.lower, self.box.upper, self.terms
+        rows = [
+            row._replace(body=terms.linear(row.body.restrict(self._fixed))) if row.body.terms else row
+            for row in self._written.get(owner, ())
+        ]
+        needs = {need for row in (*rows, *more) for need in terms.needs(row, lower, upper)}
+        self.needs[owner] = {need: terms.ranges(need[0], lower, upper) for need in sorted(needs)}
+        spans = self._spans[owner] = {column: terms.span(column, lower, upper) for column, _ in sorted(needs)}
+        for need, ranges in self.needs[owner].items():
+            if all(self.needs[outer].get(need) != ranges for outer in around):
+                rows += [plane._replace(owner=owner) for plane in terms.planes(need, lower, upper)]
+        rows += [row._replace(owner=owner) for column in spans for row in terms.domain(column, lower, upper)]
+        self._rows += rows
+        used = {column for row in rows for column in row.body.linear}
+        for member in (member for choice in self._choices.get(owner, ()) for member in choice.members):
+            before = len(self._rows)
+            try:
+                with self.box.within(member):
+                    inner = self._visit(member, [*around, owner])
+                    ends = {
+                        c: (lower[c], upper[c]) for c in inner if len(self.source.disjuncts) <= c < len(lower)
+                    }
+            except Infeasible:
+                self._rows[before:] = [Row(Form(), 1.0, math.inf, member)]
+                self.needs.pop(member, None)
+                continue
+            used |= inner
+            self._spans[member].update({c: x for c, x in ends.items() if x != (lower[c], upper[c])})
+        return used
+
+    def _assembled(self, objective: Form) -> Problem:
+        source, problem = self.source, self.source.copy()
+        reach = dict.fromkeys(self.terms, EMPTY)
+        for spans in self._spans.values():
+            reach.update({c: intervals.join(reach[c], span) for c, span in spans.items() if c in reach})
+        ends = [span if span[0] <= span[1] else (0.0, 0.0) for span in reach.values()]
+        problem.lower = [*self.box.lower, *(low for low, _ in ends)]
+        problem.upper = [*self.box.upper, *(high for _, high in ends)]
+        problem.integer = [*source.integer, *[False] * len(ends)]
+        problem.variables = [*source.variables, *(Implied(f"term{i + 1}", None) for i in range(len(ends)))]
+        problem.rows = self._rows + list(self._bound_rows(problem))
+        problem.logic, problem.cuts, problem.objective = [], [], objective
+        return problem
+
+    def _bound_rows(self, problem: Problem) -> Iterator[Row]:
+        """Each disjunct's box, where it is narrower than the bounds and its own rows say."""
+        stated: dict[tuple[int, int], Interval] = {}
+        for row in self._rows:
+            if (bound := row.as_bound()) is not None:
+                key = row.owner, bound[0]
+                stated[key] = intervals.meet(stated.get(key, intervals.EVERYTHING), bound[1])
+        for owner in self.needs:
+            for column, (low, high) in self._spans[owner].items():
+                known = stated.get((owner, column), intervals.EVERYTHING)
+                least, most = intervals.meet(known, (problem.lower[column], problem.upper[column]))
+                if low > least or high < most:
+                    sides = low if low > least else -math.inf, high if high < most else math.inf
+                    yield Row(unit_form(column), *sides, owner)
+
+    def extended(self, point: Sequence[float]) -> list[float]:
+        """A point of the source with the true value of each term, or any value where it is undefined."""
+        values = list(point[: len(self.source.lower)])
+        for column, term in self.terms.items():
+            level = 0.0
+            with contextlib.suppress(ValueError, ArithmeticError):
+                level = term.form().value(point)
+            values.append(min(max(level, self.problem.lower[column]), self.problem.upper[column]))
+        return values
+
+    def tangents(self, owner: int, point: Sequence[float]) -> Iterator[Row]:
+        """Valid rows of a disjunct that touch its convex terms and rows at a point of `problem`."""
+        lower, upper = self.problem.lower, self.problem.upper
+        point = [min(max(x, low), high) for x, low, high in zip(point, lower, upper, strict=False)]
+        for need in self.needs.get(owner, ()):
+            yield from (row._replace(owner=owner) for row in self.terms.planes(need, lower, upper, point))
+        goal = Row(Form().add(self.source.objective).add(self.problem.objective, -1), -math.inf, 0.0)
+        for row in [*self._written.get(owner, ()), *[goal] * (owner == GLOBAL)]:
+            if any(op == "*" for _, op, *_ in row.body.terms) and row_is_convex(row, lower, upper):
+                with contextlib.suppress(
+                    ValueError, ArithmeticError
+                ):  # a convex sum may have terms that are not
+                    tangent = row.body.tangent(point)
+                    room = 1e-10 * (
+                        abs(tangent.constant) + sum(abs(c * point[j]) for j, c in tangent.linear.items())
+                    )
+                    yield Row(tangent, row.lower - room, row.upper + room, owner)

@@ -1,0 +1,90 @@
+"""Solve structures one at a time, each with all its disjunctions settled, and keep a bound on them all."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable
+
+from transforms.algebra.forms import Form
+from transforms.algebra.program import Point, Row
+from transforms.errors import Infeasible, Unbounded
+from transforms.model.hints import hints_of
+from transforms.model.problem import Problem
+from transforms.running.result import relative_gap
+from transforms.running.run import Run
+from transforms.search.neighbourhood import Neighbourhoods
+
+Structure = frozenset[int]
+"""The disjuncts in force, and GLOBAL."""
+
+
+class Structures:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.put_off: list[tuple[float, float, Structure]] = []
+        """A heap of those that their time did not settle: bound, the seconds of the last try, structure."""
+        self._settled = math.inf
+        self._programs = Neighbourhoods(run.problem)
+
+    @property
+    def bound(self) -> float:
+        return min(self._settled, self.put_off[0][0] if self.put_off else math.inf)
+
+    def resume(self) -> None:
+        """Give the one of the least bound four times as long."""
+        bound, seconds, structure = heapq.heappop(self.put_off)
+        if bound >= self.run.cutoff():
+            self._settled = min(self._settled, bound)
+        else:
+            self.solve(structure, bound, 4 * seconds)
+
+    def solve(self, structure: Structure, bound: float, seconds: float) -> Point | None:
+        """Globally. `bound` is known of it already. Gives its best point, if that beats the best design."""
+        run = self.run
+        try:
+            program = self._programs.program(structure, ())
+        except Infeasible:
+            return None
+
+        def offer(point: Point) -> None:
+            if program.objective.value(point) < run.objective:
+                run.offer(point)
+
+        # SCIP's optimum may lean on its tolerance by more than the gap. A tighter one settles that.
+        for tolerance in (1e-6, 1e-8):
+            outcome = run.solve(
+                "minlp",
+                program,
+                seconds,
+                run.options.gap / 2,
+                cutoff=run.cutoff,
+                on_point=offer,
+                on_progress=lambda *_: run.over,
+                tolerance=tolerance,
+                heuristics=run.objective == math.inf,
+                lean=not hints_of(run.problem.model).tighten,
+            )
+            if outcome.unbounded:
+                raise Unbounded
+            if outcome.point is not None:
+                offer(outcome.point)
+            bound = max(bound, outcome.bound)
+            if not outcome.finished and not outcome.doubtful:
+                heapq.heappush(self.put_off, (bound, seconds, structure))
+                return outcome.point
+            if outcome.point is None or relative_gap(run.objective, bound) <= run.options.gap:
+                break
+        self._settled = min(self._settled, bound)
+        return outcome.point
+
+
+def other_than(problem: Problem, structure: Structure, column: Callable[[int], int | None] = int) -> Row:
+    """The row that rules one structure out. `column` tells where each indicator went."""
+    changes = Form()
+    for choice in (choice for choice in problem.choices if choice.owner in structure):
+        for member in choice.members:
+            at, chosen = column(member), member in structure
+            if at is not None and (chosen or not choice.exclusive):
+                changes.add(Form(1.0, {at: -1.0}) if chosen else Form(0.0, {at: 1.0}))
+    return Row(changes, 1.0, math.inf)
