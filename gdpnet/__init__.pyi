@@ -11,6 +11,7 @@ from gdpnet.outputs.plots import (
 )
 from gdpnet.outputs.saving import load_result as load_result, save_result as save_result
 from gdpnet.outputs.tables import save_table as save_table
+from gdpnet.outputs.tree import plot_tree as plot_tree
 from gdpnet.solving.checking import check as check
 from gdpnet.solving.conflicts import find_conflicts as find_conflicts
 from gdpnet.solving.progress import plot_progress as plot_progress
@@ -21,6 +22,7 @@ from gdpnet.studies.lab import (
     explain as explain,
     export as export,
     reformulate as reformulate,
+    relax as relax,
 )
 from gdpnet.studies.strength import Strength as Strength, strength as strength
 from gdpnet.studies.study import compare as compare, study as study, sweep as sweep

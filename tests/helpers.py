@@ -59,7 +59,16 @@ EXACT = [
     "lbb",
     "ric",
 ]
-EXACT += ["tighten+bigm", "basic-steps+hull"]
+EXACT += [
+    "gloa",
+    "lbb-bigm",
+    "lbb-hull",
+    "hybrid",
+    "indicator",
+    "search+hull",
+    "tighten+bigm",
+    "basic-steps+hull",
+]
 
 
 def assert_exact_methods_agree(case, expected=None):

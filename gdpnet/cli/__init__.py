@@ -130,11 +130,14 @@ def explain(
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX in place of text.")] = False,
     time_limit: o.TimeLimit = defaults.TIME_LIMIT,
     changes: o.Set = None,
+    envelopes: Annotated[
+        bool, typer.Option("--envelopes", help="Show the linear GDP, and reformulate that.")
+    ] = False,
 ) -> None:
     """Print a disjunction, and the algebra that a method makes of it."""
     from gdpnet.cli import inspecting
 
-    inspecting.explain(target, changes, disjunction, method, latex, time_limit)
+    inspecting.explain(target, changes, disjunction, method, latex, time_limit, envelopes)
 
 
 @app.command()

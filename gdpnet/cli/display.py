@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -13,6 +14,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from gdpnet.solving.display import relaxation_of
 from gdpnet.units.numbers import number
 
 if TYPE_CHECKING:
@@ -46,7 +48,7 @@ def _table(title: str, rows: Sequence[Mapping[str, Any]], units: Mapping[str, st
             columns[key] = (
                 heading,
                 cells,
-                "left" if is_text and not key.startswith("gap") else "right",
+                "left" if is_text and not key.startswith(("gap", "relaxation")) else "right",
                 width + 2,
             )
     first, *rest = columns
@@ -126,7 +128,7 @@ def comparisons(groups: Sequence[Sequence[Result]]) -> None:
                 "method": result.method,
                 **{label: getattr(result, label) for label in labels},
                 **_outcome(result),
-                "relaxation": result.relaxation,
+                "found_by": result.found_by if any(map(_was_helped, results)) else None,
                 **_effort(result),
                 "iters": result.iterations,
                 "build": f"{result.build_seconds:.1f}",
@@ -135,7 +137,40 @@ def comparisons(groups: Sequence[Sequence[Result]]) -> None:
             for result in results
         ]
         _table(_title(results[0]), rows, _units(results[0]))
+        _relaxations(results)
         _notes([(result.method, result) for result in results])
+        if lacking := [r.method for r in results if r.status == "no-solution" and "search" not in r.method]:
+            methods = ",".join(dict.fromkeys(f"search+{method}" for method in lacking))
+            _console().print(
+                f"To compare bounds at equal designs, let the search find them: --methods {methods}"
+            )
+
+
+def _was_helped(result: Result) -> bool:
+    return result.found_by not in ("", result.method)
+
+
+def _share(share: float | None) -> str | None:
+    return None if share is None else f"{share:.1%}"
+
+
+def _relaxations(results: Sequence[Result]) -> None:
+    """The LP values of the linear GDP, and beside them the relaxation of the model as it is."""
+    measured = {r.method: r for r in results if r.linear_relaxation is not None or r.relaxation is not None}
+    both = any(result.linear_relaxation_plain is not None for result in results)
+    rows = [
+        {
+            "method": result.method,
+            "linear_relaxation\nplain": result.linear_relaxation_plain,
+            "gap_closed\nplain": _share(result.linear_gap_closed_plain),
+            "linear_relaxation" + "\nstrengthened" * both: result.linear_relaxation,
+            "gap_closed" + "\nstrengthened" * both: _share(result.linear_gap_closed),
+            "relaxation": relaxation_of(result),
+        }
+        for result in measured.values()
+    ]
+    if rows:
+        _table("Strength" + (f", in {results[0].unit}" if results[0].unit else ""), rows)
 
 
 def _effort(result: Result) -> dict[str, Any]:
@@ -170,9 +205,8 @@ def strength(results: Sequence[Result], tables: Mapping[str, Sequence[Mapping[st
             "method": result.method,
             "status": result.status,
             "objective": result.objective,
-            "relaxation": result.relaxation,
-            "solved": {True: "yes", False: "limit", None: None}[result.relaxation_solved],
-            "gap_closed": None if result.gap_closed is None else f"{result.gap_closed:.1%}",
+            "relaxation": relaxation_of(result),
+            "gap_closed": _share(result.gap_closed),
             "root_bound": result.root_bound,
             **_effort(result),
             "coefficients": f"{size.smallest_coefficient:.1g} to {size.largest_coefficient:.1g}"
@@ -183,6 +217,7 @@ def strength(results: Sequence[Result], tables: Mapping[str, Sequence[Mapping[st
         for result in results
     ]
     _table(_title(results[0]), rows, _units(results[0]))
+    _relaxations([replace(result, relaxation=None) for result in results])
     _notes([(result.method, result) for result in results])
     if ranked := tables["disjunctions"]:
         hidden = {f"fractional_{result.method}" for result in results[1:] if result.method != "hull"}
@@ -192,7 +227,13 @@ def strength(results: Sequence[Result], tables: Mapping[str, Sequence[Mapping[st
         ]
         _table(f"Where to tighten: {len(shown)} of {len(ranked)} disjunctions", shown)
     if tables["strengthenings"]:
-        _table(f"What each strengthening adds to {results[0].method}", tables["strengthenings"])
+        limit = "at least " if results[0].sense == "minimize" else "at most "
+        added = [
+            {**row, "relaxation_solved": None}
+            | ({"relaxation": limit + number(row["relaxation"])} if row["relaxation_solved"] is False else {})
+            for row in tables["strengthenings"]
+        ]
+        _table(f"What each strengthening adds to {results[0].method}", added)
 
 
 def disjunctions(rows: Sequence[Mapping[Any, Any]]) -> None:

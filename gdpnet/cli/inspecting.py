@@ -10,14 +10,20 @@ from gdpnet.studies import lab
 
 
 def explain(
-    target: str, changes: list[str] | None, disjunction: str | None, method: str, latex: bool, seconds: float
+    target: str,
+    changes: list[str] | None,
+    disjunction: str | None,
+    method: str,
+    latex: bool,
+    seconds: float,
+    envelopes: bool = False,
 ) -> None:
     subject = resolve(target, parse_changes(changes))
     if disjunction is None and len(listed := lab.disjunctions(subject)) > 1:
         if not latex:
             display.disjunctions(listed.to_dict("records"))
         disjunction = listed.disjunction[0]
-    explanation = lab.explain(subject, disjunction, method, time_limit=seconds)
+    explanation = lab.explain(subject, disjunction, method, time_limit=seconds, envelopes=envelopes)
     print(explanation.latex() if latex else explanation)
 
 

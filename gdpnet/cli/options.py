@@ -14,8 +14,9 @@ from transforms import defaults
 
 _TARGET = "A built-in case, a case file, or a Pyomo.GDP model as file.py:function or package.module:function."
 _METHODS = (
-    "auto, bigm, hull, mbigm, hull-exact, binary-mult, cutting-plane, psplit, loa, lbb, ric, enumerate, "
-    "ldsda, search or mpec. The steps tighten and basic-steps go before one, as in tighten+hull."
+    "auto, bigm, hull, hybrid, indicator, mbigm, hull-exact, binary-mult, cutting-plane, psplit, loa, gloa, "
+    "lbb, lbb-bigm, lbb-hull, ric, enumerate, ldsda, search or mpec. The steps tighten and basic-steps go "
+    "before one, as in tighten+hull. search+hull gives hull the search's designs."
 )
 
 Target = Annotated[str, Argument(help=_TARGET, metavar="TARGET")]

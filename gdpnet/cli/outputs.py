@@ -15,6 +15,7 @@ import pandas as pd
 from gdpnet.errors import InputError
 from gdpnet.files import require_writable, write_bytes, write_text
 from gdpnet.outputs import saving, tables
+from gdpnet.solving.display import relaxation_of
 from gdpnet.solving.result import Result
 from gdpnet.studies.study import labelled
 
@@ -27,6 +28,8 @@ _IN_A_PAPER = (
     "gap",
     "relaxation",
     "gap_closed",
+    "linear_relaxation_plain",
+    "linear_relaxation",
     "nodes",
     "seconds",
 )
@@ -81,7 +84,8 @@ class Outputs:
             [labelled(r, labels) | r.row() | {"seed": r.seed} for r in results], dtype=object
         )
         seed = ["seed"] if table.seed.nunique() > 1 else []
-        self.write(document, table, table[[*labels, *seed, *_IN_A_PAPER]])
+        brief = table[[*labels, *seed, *_IN_A_PAPER]].assign(relaxation=[*map(relaxation_of, results)])
+        self.write(document, table, brief)
         for path, content in ((self.xlsx, saving.as_workbook), (self.report, saving.as_page)):
             if path:
                 write_bytes(path, content(results))

@@ -29,16 +29,22 @@ def plot_relaxations(
     methods: Sequence[str | Method] = ("bigm", "hull"),
     *,
     time_limit: float = 120.0,
+    envelopes: bool = False,
 ) -> Figure:
-    """One disjunction's feasible set and each method's relaxation of it, projected on two variables."""
+    """One disjunction's feasible set and each method's relaxation of it, projected on two variables.
+
+    With `envelopes`, each disjunct gets its envelope too, and the methods relax the linear GDP.
+    """
     with model_of(target, strengthen=False) as model:
-        found = regions(model, disjunction, x, y, methods, time_limit=time_limit)
+        found = regions(model, disjunction, x, y, methods, time_limit=time_limit, envelopes=envelopes)
     figure, axes = chart("The disjuncts and their relaxations", *found.variables, size=(7.5, 4.8))
     greys = itertools.cycle(("#8c8c8c", "#e6ab02", "#80cdc1", "#c2a5cf"))
     for (name, polygons), grey, dash in zip(found.relaxations.items(), greys, itertools.cycle(DASHES[1:])):
         _fill(axes, polygons, name, facecolor=(grey, 0.25), edgecolor=grey, linestyle=dash, linewidth=1.5)
     for (name, polygons), colour in zip(found.disjuncts.items(), itertools.cycle(COLOURS)):
         _fill(axes, polygons, name, facecolor=(colour, 0.6), edgecolor=colour, linewidth=2.5)
+        ring = found.envelopes.get(name, [])
+        _fill(axes, ring, f"{name}, envelope", facecolor=(colour, 0.15), edgecolor=colour, linewidth=1)
     legend(figure, axes)
     return figure
 

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from gdpnet.outputs import plots
+from gdpnet.outputs.tree import plot_tree
 from gdpnet.solving.display import render, section, summary, table, units_of
 from gdpnet.solving.progress import plot_progress
 from gdpnet.solving.result import Result
@@ -54,6 +55,8 @@ def _study(results: Sequence[Result], targets: Mapping[str, Sequence[Result]]) -
             plots.plot_sweep(frame[frame.target == name], unit=unit) if keys else plot_progress(group)
         )
         figures[-1].suptitle(name, weight="bold")
+        trees = [r for r in group if (r.nodes or 0) > 1 and any("node" in step for step in r.trace)]
+        figures += [] if keys else map(plot_tree, trees)
     if frame.method.nunique() > 1 and len(results) > frame.method.nunique():
         figures.append(plots.plot_profiles(frame))
     rows = [labelled(result, labels) | summary(result) | {"message": result.message} for result in results]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 import jinja2
 
@@ -20,6 +20,10 @@ class Result(Protocol):
     message: str
     changes: dict[str, Any]
     gap: float | None
+    sense: Literal["minimize", "maximize"]
+    relaxation: float | None
+    relaxation_solved: bool | None
+    linear_relaxation: float | None
     seconds: float
     verified: bool
     checks: int
@@ -51,13 +55,24 @@ def table(title: str, rows: Rows, units: Mapping[str, str]) -> dict[str, Any]:
     return {"title": title.replace("_", " ").capitalize(), "heads": heads, "rows": cells}
 
 
+def relaxation_of(result: Result) -> float | str | None:
+    """One that timed out is only a bound on the relaxation."""
+    if result.relaxation is None or result.relaxation_solved is not False:
+        return result.relaxation
+    return f"at {'least' if result.sense == 'minimize' else 'most'} {number(result.relaxation)}"
+
+
 def summary(result: Result) -> dict[str, Any]:
-    row = {key: getattr(result, key) for key in ("method", "status", "objective", "bound", "relaxation")}
+    row = {key: getattr(result, key) for key in ("method", "status", "objective", "bound", "found_by")}
+    row |= {"relaxation": relaxation_of(result), "linear_relaxation": result.linear_relaxation}
+    row["found_by"] = None if row["found_by"] == row["method"] else row["found_by"]
     return row | {"gap": result.gap and 100 * round(result.gap, 4), "seconds": round(result.seconds, 1)}
 
 
 def units_of(result: Result) -> dict[str, str]:
-    return dict.fromkeys(("objective", "bound", "relaxation", "amount"), result.unit) | {"gap": "%"}
+    return dict.fromkeys(("objective", "bound", "relaxation", "linear_relaxation", "amount"), result.unit) | {
+        "gap": "%"
+    }
 
 
 def section(result: Result, title: str) -> dict[str, Any]:

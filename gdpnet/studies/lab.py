@@ -16,9 +16,9 @@ from gdpnet.networks.building import case_of, valid_strengthenings
 from gdpnet.networks.common.case import Case
 from gdpnet.solving.solver import Strengthen, Target, resolve
 from transforms import Method
-from transforms.components import Component
+from transforms.components import Block, Component
 from transforms.errors import Infeasible, Unsupported
-from transforms.lab import explain as explaining, export as exporting
+from transforms.lab import explain as explaining, export as exporting, relaxing
 from transforms.lab.aside import read
 
 
@@ -51,11 +51,22 @@ def disjunctions(target: Target) -> pd.DataFrame:
 
 
 def explain(
-    target: Target, disjunction: Component = None, method: str | Method = "bigm", *, time_limit: float = 60.0
+    target: Target,
+    disjunction: Component = None,
+    method: str | Method = "bigm",
+    *,
+    time_limit: float = 60.0,
+    envelopes: bool = False,
 ) -> explaining.Explanation:
     """A disjunction in bracket form, its logic as clauses, and the algebra that the method makes of it."""
     with model_of(target, strengthen=False) as model:
-        return explaining.explain(model, disjunction, method, time_limit=time_limit)
+        return explaining.explain(model, disjunction, method, time_limit=time_limit, envelopes=envelopes)
+
+
+def relax(target: Target, *, strengthen: Strengthen = True) -> Block:
+    """The linear GDP, as a new Pyomo model: see `transforms.relax`."""
+    with model_of(target, strengthen) as model:
+        return relaxing.relax(model)
 
 
 def reformulate(

@@ -20,6 +20,7 @@ from transforms.comparison import get_methods, set_side_by_side, to_frame
 from transforms.defaults import REFORMULATIONS
 from transforms.lab import big_m
 from transforms.running.options import Option
+from transforms.running.result import LINEAR
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,6 +64,7 @@ _METHOD_COLUMNS = (
     ),
     *("nodes", "variables", "binaries", "constraints", "nonlinear"),
     *("smallest_coefficient", "largest_coefficient", "seconds", "message"),
+    *LINEAR,
 )
 
 
@@ -82,7 +84,7 @@ def strength(
     subject, chosen = resolve(target), get_methods(methods)
     chosen += [] if any(method.name == "bigm" for method in chosen) else [get_method("bigm")]
     for method in chosen:
-        if not method.relaxation_task():
+        if not (method.relaxation_task() or method.has_linear_relaxation):
             raise InputError(f"{method.name} has no relaxation: choose from {', '.join(REFORMULATIONS)}")
     running = {
         key: options.pop(key) for key in ("jobs", "scheduler", "journal", "progress") if key in options
@@ -121,12 +123,24 @@ def _ranked(results: list[Result], m_values: pd.DataFrame) -> pd.DataFrame:
 
 
 def _added(results: dict[str, Result]) -> pd.DataFrame:
-    columns = ["relaxation", "relaxation_solved", "root_bound", "bound", "nodes", "constraints", "seconds"]
+    columns = [
+        "relaxation",
+        "relaxation_solved",
+        "root_bound",
+        "bound",
+        "nodes",
+        "constraints",
+        "seconds",
+        "linear_relaxation",
+    ]
     table = to_frame(list(results.values()))[columns]
     table.insert(0, "strengthening", list(results))
     if "none" in results:
-        for position, column in ((2, "relaxation"), (5, "root_bound")):
+        for position, column in ((2, "relaxation"), (5, "root_bound"), (11, "linear_relaxation")):
             added = table[column] - table[column].iloc[0]
+            if column == "relaxation":  # one that timed out is not ranked
+                solved = table.relaxation_solved.eq(True)
+                added = added.where(solved & solved.iloc[0])
             table.insert(
                 position, f"{column}_added", added.mask(added.abs() < 1e-6 * table[column].abs(), 0.0)
             )

@@ -223,9 +223,10 @@ def test_convexity_is_certified_only_where_it_holds():
             assert is_convex(Problem(build())) == convex, build.__name__
 
 
-def test_gloa_says_why_not():
-    result = transforms.solve(battery.linear(), "gloa")
-    assert result.status == "unsupported" and "MC++" in result.message
+def test_gloa_proves_a_nonconvex_optimum():
+    build, answer, _ = KNOWN["bilinear"]
+    result = transforms.solve(build(), "gloa")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(answer, rel=1e-4))
 
 
 def test_what_cannot_be_read_is_named():

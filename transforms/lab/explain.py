@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 
+from transforms.algebra.forms import unit_form
 from transforms.algebra.program import Choice, Row
 from transforms.components import Block, Component
 from transforms.errors import Infeasible
@@ -13,10 +14,11 @@ from transforms.lab.isolation import inside, isolated, outermost
 from transforms.lab.text import printing
 from transforms.lab.text.naming import Name, derived_names, find_choice, names
 from transforms.lab.text.printing import Bracket, Clause, Complement, Relation, Statement, Term
-from transforms.methods import MPEC, LogicBased, Method, Search, get_method
+from transforms.methods import GLOA, MPEC, Indicator, LBBBigM, LogicBased, Method, Search, get_method
 from transforms.methods.mpec import sides_of
 from transforms.model.problem import Problem
 from transforms.rewriting.derived import Derived
+from transforms.rewriting.envelopes.linear import LinearGDP
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,12 +32,15 @@ class Explanation:
     logic: list[Statement]
     algebra: list[Statement]
     notes: list[str] = field(default_factory=list)
+    envelopes: list[Statement] = field(default_factory=list)
+    """What each term stands for, then the disjunction in the linear GDP."""
 
     def _sections(self) -> list[tuple[str, list[Statement]]]:
         sections: list[tuple[str, list[Statement]]] = [
             (f"Disjunction {self.disjunction}", [self.bracket]),
             ("Bounds", self.bounds),
             ("Logic", self.logic),
+            ("With envelopes", self.envelopes),
             (f"What {self.method} makes of it", self.algebra),
         ]
         return [(title, statements) for title, statements in sections if statements]
@@ -54,9 +59,17 @@ class Explanation:
 
 
 def explain(
-    model: Block, disjunction: Component = None, method: str | Method = "bigm", *, time_limit: float = 60.0
+    model: Block,
+    disjunction: Component = None,
+    method: str | Method = "bigm",
+    *,
+    time_limit: float = 60.0,
+    envelopes: bool = False,
 ) -> Explanation:
-    """The disjunction is a component or its name. The algebra is read from the transformed model."""
+    """The disjunction is a component or its name. The algebra is read from the transformed model.
+
+    With `envelopes`, the method works on the linear GDP of this disjunction alone.
+    """
     problem, chosen = read(model), get_method(method)
     choice = find_choice(problem, disjunction)
     block = choice.component.parent_block()
@@ -66,15 +79,18 @@ def explain(
     used = sorted({c for row in problem.rows if row.owner in members for c in row.body.columns()})
     notes = [f"Names are relative to {block.name}."] if prefix else []
     algebra: list[Statement] = []
+    linear: list[Statement] = _envelopes(problem, choice, prefix) if envelopes else []
     if isinstance(chosen, MPEC):
         algebra += [Complement(a, b, own) for a, b in zip(*sides_of(problem, choice), strict=True)]
-    elif isinstance(getattr(chosen, "method", chosen), LogicBased | Search):
+    elif isinstance(getattr(chosen, "method", chosen), LogicBased | Search | GLOA | LBBBigM | Indicator):
         notes.append(
             f"{chosen.name} keeps the disjunction, and solves only the rows of the disjunct it picks."
         )
     else:
         index = problem.choices.index(top)
-        algebra += compute(problem, lambda p, end: _algebra(p, index, chosen, prefix, end), time_limit)
+        algebra += compute(
+            problem, lambda p, end: _algebra(p, index, chosen, prefix, end, envelopes), time_limit
+        )
         notes += [] if top is choice else [f"It is transformed with {top.component.name}, in which it lies."]
         if any(name.copies for row in algebra if isinstance(row, Relation) for name in row.names.values()):
             notes.append("A variable marked with a disjunct is that disjunct's own copy of it.")
@@ -90,7 +106,18 @@ def explain(
         _logic(problem, choice, members, own),
         algebra,
         notes,
+        linear,
     )
+
+
+def _envelopes(problem: Problem, choice: Choice, prefix: str) -> list[Statement]:
+    linear = LinearGDP(isolated(problem, outermost(problem, choice)))
+    own = [name.shortened(prefix) for name in names(linear.problem)]
+    terms: list[Statement] = [
+        Relation((unit_form(column), term.form()), "=", dict(enumerate(own)))
+        for column, term in linear.terms.items()
+    ]
+    return [*terms, _bracket(linear.problem, choice, own)]
 
 
 def _bracket(problem: Problem, choice: Choice, own: list[Name]) -> Bracket:
@@ -124,9 +151,12 @@ def _clause(row: Row, own: list[Name]) -> Statement:
     return Relation.of(row, own)
 
 
-def _algebra(problem: Problem, index: int, method: Method, prefix: str, deadline: float) -> list[Statement]:
+def _algebra(
+    problem: Problem, index: int, method: Method, prefix: str, deadline: float, linear: bool
+) -> list[Statement]:
     choice = problem.choices[index]
-    derived = method.reformulate(problem if method.whole_model else isolated(problem, choice), deadline)
+    part = problem if method.whole_model else isolated(problem, choice)
+    derived = method.reformulate(LinearGDP(part).problem if linear else part, deadline)
     program = derived.problem.program()
     given = {derived.column(column) for column in range(len(problem.variables))}
     rows = _rows_of(derived, inside(problem, choice), given) if method.whole_model else program.rows

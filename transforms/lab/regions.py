@@ -5,11 +5,10 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 from transforms.algebra.forms import Form
-from transforms.algebra.program import Program
+from transforms.algebra.program import Program, Row
 from transforms.components import Block, Component, Variable
 from transforms.errors import Infeasible, Unsupported
 from transforms.lab.aside import compute, read
@@ -18,6 +17,8 @@ from transforms.lab.text.naming import find_choice, find_column
 from transforms.methods import Method, get_method
 from transforms.model.convexity import is_convex
 from transforms.model.problem import Problem
+from transforms.rewriting.derived import Derived
+from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.solvers import highs, scip
 
 Polygon = list[tuple[float, float]]
@@ -34,6 +35,8 @@ class Regions:
     variables: tuple[str, str]
     disjuncts: dict[str, list[Polygon]]
     relaxations: dict[str, list[Polygon]]
+    envelopes: dict[str, list[Polygon]] = field(default_factory=dict)
+    """Each disjunct in the linear GDP, if that was asked for. The relaxations are then those of it."""
 
 
 def regions(
@@ -44,6 +47,7 @@ def regions(
     methods: Sequence[str | Method] = ("bigm", "hull"),
     *,
     time_limit: float = 120.0,
+    envelopes: bool = False,
 ) -> Regions:
     """The disjunction alone, within its variables' bounds. The outlines are sampled, and prove nothing."""
     problem, chosen = read(model), [get_method(method) for method in methods]
@@ -51,24 +55,21 @@ def regions(
     axes = find_column(problem, x), find_column(problem, y)
     if axes[0] == axes[1]:
         raise ValueError("name two different variables")
-    return compute(problem, lambda p, end: _regions(p, index, axes, chosen, end), time_limit)
+    return compute(problem, lambda p, end: _regions(p, index, axes, chosen, end, envelopes), time_limit)
 
 
-def _regions(whole: Problem, index: int, axes: tuple[int, int], methods: list[Method], end: float) -> Regions:
+def _regions(
+    whole: Problem, index: int, axes: tuple[int, int], methods: list[Method], end: float, linear: bool
+) -> Regions:
     problem = isolated(whole, whole.choices[index])
     x, y = (problem.variables[column].name for column in axes)
     if not all(0 < problem.upper[column] - problem.lower[column] < math.inf for column in axes):
         raise Unsupported(f"{x} and {y} each need a finite range to be drawn")
     convex = is_convex(problem)
-    disjuncts = {}
-    for member in problem.choices[0].members:
-        programs = (
-            Program(problem.lower, problem.upper, problem.integer, rows, Form())
-            for rows in _cases(problem, member)
-        )
-        disjuncts[problem.disjuncts[member].name] = [
-            p for one in programs for p in _outline(one, axes, convex)
-        ]
+    disjuncts, enveloped = _disjuncts(problem, axes, convex), {}
+    if linear:
+        problem, convex = LinearGDP(problem).problem, True
+        enveloped = _disjuncts(problem, axes, convex)
     relaxations = {}
     for method in methods:
         derived = method.reformulate(problem, end)
@@ -78,20 +79,33 @@ def _regions(whole: Problem, index: int, axes: tuple[int, int], methods: list[Me
         program = derived.problem.program()
         stays_convex = convex and getattr(method, "method", method).keeps_convexity
         relaxations[method.name] = _outline(program, (columns[0], columns[1]), stays_convex)
-    return Regions((x, y), disjuncts, relaxations)
+    return Regions((x, y), disjuncts, relaxations, enveloped)
 
 
-def _before(derived: Any, axes: tuple[int, int]) -> list[int]:
+def _disjuncts(problem: Problem, axes: tuple[int, int], convex: bool) -> dict[str, list[Polygon]]:
+    return {
+        problem.disjuncts[member].name: [
+            polygon
+            for rows in _cases(problem, member)
+            for polygon in _outline(
+                Program(problem.lower, problem.upper, problem.integer, rows, Form()), axes, convex
+            )
+        ]
+        for member in problem.choices[0].members
+    }
+
+
+def _before(derived: Derived, axes: tuple[int, int]) -> list[int]:
     """The columns as the last transformation saw them."""
     if derived.earlier is None:
         return list(axes)
     columns = [derived.earlier.column(axis) for axis in axes]
     if None in columns:
         raise Unsupported("after a step, both variables must appear in the disjunction")
-    return columns
+    return [column for column in columns if column is not None]
 
 
-def _cases(problem: Problem, member: int) -> Iterator[list[Any]]:
+def _cases(problem: Problem, member: int) -> Iterator[list[Row]]:
     """The rows of a disjunct, under each choice of those nested in it."""
     nested = [
         [rows for inner in choice.members for rows in _cases(problem, inner)]

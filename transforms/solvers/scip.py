@@ -10,7 +10,7 @@ from typing import Any
 
 import pyscipopt
 from pyomo.common.tee import capture_output
-from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
+from pyscipopt import SCIP_EVENTTYPE, SCIP_LPSOLSTAT, SCIP_RESULT
 
 from transforms.algebra.forms import Form
 from transforms.algebra.program import Point, Program, Row
@@ -48,6 +48,7 @@ def solve(
     hurried: bool = False,
     best_first: bool = False,
     refute: Callable[[Point], Row] | None = None,
+    on_relaxed: Callable[[Callable[[], Point]], object] | None = None,
 ) -> Outcome:
     """`on_point` gets each better point; `on_progress(bound, nodes)` returns True to stop the solve.
 
@@ -55,7 +56,7 @@ def solve(
     branched on first. `lean` does little at each node, and so visits many. `hurried` branches
     before the nonlinear rows are met, too. `best_first` raises the bound and never dives for a point.
     With `refute`, no point is accepted: it gets each one whose discrete columns are whole, and answers
-    with a linear row against it.
+    with a linear row against it. `on_relaxed` is told of each LP, and may ask for its point.
     """
     deadline = time.monotonic() + seconds
     try:
@@ -103,6 +104,7 @@ def solve(
         return program.clip(point)
 
     watcher = _Watcher(on_point and (lambda: on_point(best_point())), on_progress, cutoff)
+    watcher.on_relaxed = on_relaxed and (lambda: on_relaxed(lambda: point_of(None)))
     model.includeEventhdlr(watcher, "watcher", "reports points and bounds")
     if refute:
         settled = {column: x for column, x in enumerate(rest) if column not in variables}
@@ -181,6 +183,7 @@ def _finite(end: float) -> float | None:
 class _Watcher(pyscipopt.Eventhdlr):
     def __init__(self, on_point: Callable[[], object] | None, on_progress: Any, cutoff: Any) -> None:
         self.on_point, self.on_progress, self.cutoff = on_point, on_progress, cutoff
+        self.on_relaxed: Callable[[], object] | None = None
         self.limit = math.inf
         self.error: Exception | None = None
         self.next_tick = 0.0
@@ -199,7 +202,7 @@ class _Watcher(pyscipopt.Eventhdlr):
             self.model.setObjlimit(cutoff)
 
     def eventinit(self) -> None:
-        for event in ("BESTSOLFOUND", "NODESOLVED", "LPSOLVED", "DUALBOUNDIMPROVED"):
+        for event in ("BESTSOLFOUND", "NODESOLVED", "FIRSTLPSOLVED", "LPSOLVED", "DUALBOUNDIMPROVED"):
             self.model.catchEvent(getattr(SCIP_EVENTTYPE, event), self)
 
     def eventexec(self, event: Any) -> None:
@@ -209,6 +212,9 @@ class _Watcher(pyscipopt.Eventhdlr):
                     self.on_point()
                 self.next_tick = 0.0
             elif self.on_progress and self.model.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
+                solved = event.getType() in (SCIP_EVENTTYPE.FIRSTLPSOLVED, SCIP_EVENTTYPE.LPSOLVED)
+                if solved and self.on_relaxed and self.model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL:
+                    self.on_relaxed()
                 # The bound also rises while SCIP prunes its tree. Pruning again from there frees nodes twice.
                 if event.getType() != SCIP_EVENTTYPE.DUALBOUNDIMPROVED:
                     self.lower_limit()

@@ -49,7 +49,7 @@ class Solvers:
         return cls(names, settings)
 
     def globally(self, role: str, program: Program, seconds: float, gap: float, **options: Any) -> Outcome:
-        """The options are those of `scip.solve`, and `hasty` for HiGHS. Other solvers take the seed at most."""
+        """The options are those of `scip.solve`. HiGHS takes the seed and `hasty`, and others none."""
         name, settings = self.names[role], self.settings.get(role, {})
         hasty = options.pop("hasty", False)
         if name == "scip":

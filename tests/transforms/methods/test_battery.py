@@ -5,8 +5,8 @@ from battery import KNOWN, random_gdp
 
 import transforms
 
-METHODS = [name for name in transforms.METHODS if name not in ("gloa", "mpec")]
-METHODS += ["tighten+bigm", "basic-steps+hull", "tighten+basic-steps+lbb"]
+METHODS = [name for name in transforms.METHODS if name != "mpec"]
+METHODS += ["tighten+bigm", "basic-steps+hull", "tighten+basic-steps+lbb", "search+lbb-hull"]
 NOT_QUADRATIC = ("concave_profit", "bilinear", "negative_denominator")
 
 
@@ -19,6 +19,12 @@ def assert_answer(result, answer, proves):
         assert result.objective == pytest.approx(answer, rel=1e-4, abs=1e-5)
         sign = 1 if result.sense == "minimize" else -1
         assert sign * result.bound <= sign * answer + 1e-5
+    elif result.method == "loa":  # it has the linear GDP's bound, and here it finds the optimum
+        assert result.verified and result.objective == pytest.approx(answer, rel=1e-4, abs=1e-5), result
+        assert (
+            result.bound is None
+            or (1 if result.sense == "minimize" else -1) * (answer - result.bound) >= -1e-5
+        )
     else:
         assert (result.status, result.verified, result.bound) == ("feasible", True, None), result
         assert (1 if result.sense == "minimize" else -1) * (result.objective - answer) >= -1e-5

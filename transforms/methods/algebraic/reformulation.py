@@ -23,6 +23,7 @@ from transforms.rewriting.standard import StandardForm
 from transforms.running.run import Run
 from transforms.running.worker import Task
 from transforms.runtime.garbage import uncollected
+from transforms.search.rounding import Rounding
 from transforms.solvers import highs, scip
 from transforms.solvers.warm import WarmLP
 
@@ -36,7 +37,10 @@ class Reformulation(Method):
         """Transform `standard.model` in place. Return a reason if the result may cut off designs."""
 
     def run(self, run: Run) -> None:
-        Reformulated(self, run).solve()
+        reformulated = Reformulated(self, run)
+        reformulated.solve(
+            on_relaxed=Rounding(run, reformulated.derived.invert) if run.problem.cuts else None
+        )
 
     @uncollected()
     def reformulate(
