@@ -7,7 +7,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --ed
 .PHONY: demo test test-slow lint docs benchmark clean
 
 demo: $(VENV)/.installed
-	$(BIN)/gdpnet compare hydrogen-1 --time-limit 10
+	$(BIN)/gdpnet compare pressure-1-3 --time-limit 12 --jobs 2
 
 test: $(VENV)/.tester
 	$(BIN)/pytest -n 2
@@ -24,10 +24,12 @@ lint: $(VENV)/.developer
 docs: $(VENV)/.tester
 	$(BIN)/python docs/render_keys.py
 	$(BIN)/python -c "import gdpnet; gdpnet.load_result('tests/saved/work-heat-lng.json').plot('flowsheet').savefig('docs/work-heat-lng.png')"
+	$(BIN)/python -c "import gdpnet; gdpnet.plot_tree(gdpnet.solve('pressure-2-1', 'lbb-hull')).savefig('docs/tree.png', dpi=80)"
 	$(BIN)/python notebooks/refresh.py
 
 benchmark: $(VENV)/.developer
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/methods.py
 
 clean:
 	rm -rf $(VENV) build dist

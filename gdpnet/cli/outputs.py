@@ -84,7 +84,9 @@ class Outputs:
             [labelled(r, labels) | r.row() | {"seed": r.seed} for r in results], dtype=object
         )
         seed = ["seed"] if table.seed.nunique() > 1 else []
-        brief = table[[*labels, *seed, *_IN_A_PAPER]].assign(relaxation=[*map(relaxation_of, results)])
+        brief = table[[*labels, *seed, *_IN_A_PAPER]].assign(
+            relaxation=pd.Series([*map(relaxation_of, results)])
+        )
         self.write(document, table, brief)
         for path, content in ((self.xlsx, saving.as_workbook), (self.report, saving.as_page)):
             if path:

@@ -6,6 +6,7 @@ import itertools
 
 from gdpnet.errors import InputError
 from gdpnet.networks.common.drawing.figure import COLOURS, FAINT, INK, Figure, chart, legend
+from gdpnet.networks.common.drawing.panel import amount
 from transforms import Result
 
 _FATES = {
@@ -14,11 +15,12 @@ _FATES = {
     "pruned": ("v", COLOURS[1], "pruned by its bound"),
     "infeasible": ("x", INK, "infeasible"),
 }
-_LABELLED = 24
+_NAMED, _VALUED = 16, 50
+"""Up to so many nodes are labelled with their disjunct, and with their bound."""
 
 
 def plot_tree(result: Result, nodes: int | None = None) -> Figure:
-    """The first `nodes` of `lbb`, `lbb-bigm` or `lbb-hull`, each at the height of its bound."""
+    """The first `nodes` of `lbb`, `lbb-bigm` or `lbb-hull`, each with its bound and what became of it."""
     steps = {step["node"]: step for step in [s for s in result.trace if "node" in s][:nodes]}
     if not steps:
         raise InputError(f"{result.method} grew no tree here: solve by lbb, lbb-bigm or lbb-hull")
@@ -33,47 +35,36 @@ def plot_tree(result: Result, nodes: int | None = None) -> Figure:
         return across[number]
 
     place(0)
-    known = [step["value"] for step in steps.values() if step["value"] is not None]
-    designs = [step["incumbent"] for step in steps.values() if step["incumbent"] is not None]
-    best = (designs[-1] if designs else None) if nodes else result.objective
-    sign, levels = (
-        1 if result.sense == "minimize" else -1,
-        [*known, *([best] if best is not None else [])] or [0.0],
-    )
-    start = sign * min(sign * x for x in levels)
-    room = abs((best if best is not None else max(levels, key=lambda x: sign * x)) - start) or 1.0
-    beyond = start + sign * 1.25 * room
-    height = {
-        number: (beyond if step["fate"] == "infeasible" else start)
-        if step["value"] is None
-        else sign * min(sign * step["value"], sign * beyond)
-        for number, step in steps.items()
-    }
+    depth = {0: -1}
+    for number, step in steps.items():
+        depth[number] = depth[step["parent"]] + 1
     shown = (
         f"{len(steps)} nodes"
         if len(steps) >= (result.nodes or 0)
         else f"the first {len(steps)} of {result.nodes} nodes"
     )
-    figure, axes = chart(
-        f"{result.method}: {shown}", "", f"bound {getattr(result, 'unit', '')}".strip(), (8.5, 4.6)
-    )
+    designs = [step["incumbent"] for step in steps.values() if step["incumbent"] is not None]
+    best = f", best design {amount(designs[-1])}" if designs else ""
+    figure, axes = chart(f"{result.method}: {shown}{best}", "", "depth", (10, 5))
+    names = len(steps) <= _NAMED
     for number, step in steps.items():
+        at = across[number], depth[number]
         if parent := step["parent"]:
-            axes.plot(
-                (across[parent], across[number]), (height[parent], height[number]), color=FAINT, linewidth=0.8
+            axes.plot((across[parent], at[0]), (depth[parent], at[1]), color=FAINT, linewidth=0.8)
+        if len(steps) <= _VALUED:
+            lines = [step["branch"]] * names + ([] if step["value"] is None else [amount(step["value"])])
+            paper = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
+            axes.text(
+                at[0], at[1] + 0.13, "\n".join(lines).strip(), size=7, ha="center", va="top", bbox=paper
             )
-        if len(steps) <= _LABELLED:
-            at, style = (across[number], height[number]), {"textcoords": "offset points", "fontsize": 7}
-            axes.annotate(step["branch"], at, (4, 4), rotation=20, **style)  # type: ignore[arg-type]
     for fate, (marker, colour, label) in _FATES.items():
         if own := [number for number, step in steps.items() if step["fate"] == fate]:
-            places = [across[n] for n in own], [height[n] for n in own]
+            places = [across[n] for n in own], [depth[n] for n in own]
             axes.plot(*places, marker, color=colour, label=label, markersize=6 if len(steps) < 80 else 3.5)
-    if best is not None:
-        axes.axhline(best, color=COLOURS[2], linestyle="--", linewidth=1, label="best design")
+    axes.locator_params("y", integer=True)
     axes.set_xticks([])
     axes.spines["bottom"].set_visible(False)
-    axes.margins(0.1)
-    axes.yaxis.set_inverted(sign > 0)
+    axes.margins(0.12, 0.15)
+    axes.yaxis.set_inverted(True)
     legend(figure, axes)
     return figure

@@ -15,6 +15,7 @@ import battery
 import highspy
 import pyomo.environ as pyo
 import pytest
+from battery import KNOWN
 from pyomo.gdp import Disjunct, Disjunction
 
 import transforms

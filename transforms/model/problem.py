@@ -291,9 +291,8 @@ class Problem:
         count = len(self.disjuncts)
         order = [*range(count), *implied, *(c for c in range(count, len(self.lower)) if c not in implied)]
         new = {old: i for i, old in enumerate(order)} | {GLOBAL: GLOBAL}
-        cells: list[Any]
         for cells in (self.variables, self.lower, self.upper, self.integer):
-            cells[:] = [cells[old] for old in order]
+            _reorder(cells, order)
         for rows in (self.rows, self.logic):
             rows[:] = [row._replace(body=row.body.renumbered(new), owner=new[row.owner]) for row in rows]
         self.objective = self.objective.renumbered(new)
@@ -304,6 +303,10 @@ class Problem:
         self._columns = {key: new[column] for key, column in self._columns.items()}
         self.disjuncts += [disjunct for disjunct, _ in implied.values()]
         self.parent += [new[parent] for _, parent in implied.values()]
+
+
+def _reorder(cells: list[Any], order: list[int]) -> None:
+    cells[:] = [cells[old] for old in order]
 
 
 def _active(block: Block, ctype: type | tuple[type, ...]) -> Iterator[Component]:

@@ -38,9 +38,9 @@ def test_results_saved_by_earlier_versions_still_check(run, path):
 
 def test_compare_takes_cases_and_models(run):
     model = f"{TESTS / 'battery.py'}:linear"
-    status, out, _ = run("compare", model, "battery:nested", "--methods", "bigm,gloa", "--csv", "r.csv")
+    status, out, _ = run("compare", model, "battery:nested", "--methods", "bigm,mpec", "--csv", "r.csv")
     rows = list(csv.DictReader(Path("r.csv").read_text().splitlines()))
-    assert status == 0 and "MC++" in out
+    assert status == 0 and "is no complementarity" in out and "linear relaxation" in out
     assert [row["status"] for row in rows] == ["optimal", "unsupported"] * 2
     assert (float(rows[0]["objective"]), rows[0]["variables"]) == (7, "4")
 

@@ -12,11 +12,11 @@ from gdpnet import BigM, Hull, Mixed, MultipleBigM
 
 
 def twins():
-    """Big-M relaxes each half to -23/7, and the hull to its optimum of 6. The third choice costs nothing."""
+    """Big-M relaxes each half to 3.6, and the hull to its optimum of 6. The third choice costs nothing."""
     m = pyo.ConcreteModel()
-    m.x, m.y = (pyo.Var(["a", "b", "c"], bounds=(-10, 10)) for _ in range(2))
+    m.x, m.y = (pyo.Var(["a", "b", "c"], bounds=(0, 10)) for _ in range(2))
     m.pick = Disjunction(
-        ["a", "b", "c"], rule=lambda m, i: [[m.x[i] >= 8, m.y[i] >= 1], [m.x[i] >= 0, m.y[i] >= 6]]
+        ["a", "b", "c"], rule=lambda m, i: [[m.x[i] + m.y[i] >= 9], [m.x[i] + m.y[i] >= 6, m.y[i] >= m.x[i]]]
     )
     m.total = pyo.Objective(expr=sum(m.x[i] + m.y[i] for i in "ab"))
     return m
@@ -25,9 +25,9 @@ def twins():
 @pytest.mark.parametrize(
     ("method", "relaxation"),
     [
-        (Mixed({"pick[a]": Hull()}), 6 - 23 / 7),
+        (Mixed({"pick[a]": Hull()}), 9.6),
         (Mixed({"pick[*]": Hull()}), 12),
-        (Mixed({"pick[b]": BigM(), "pick[a]": MultipleBigM()}, default=Hull()), 6 - 23 / 7),
+        (Mixed({"pick[b]": BigM(), "pick[a]": MultipleBigM()}, default=Hull()), 9.6),
         ("hybrid", 12),
     ],
 )

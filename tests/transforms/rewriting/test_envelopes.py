@@ -133,7 +133,14 @@ def test_a_relaxation_that_timed_out_is_not_ranked():
     rows = [("bigm", 5.0, True, 1.0), ("hull", 2.0, False, 4.0)]
     results = [
         transforms.Result(
-            m, "feasible", 10.0, verified=True, relaxation=x, relaxation_solved=ok, linear_relaxation=lp
+            m,
+            "feasible",
+            10.0,
+            verified=True,
+            max_violation=0.0,
+            relaxation=x,
+            relaxation_solved=ok,
+            linear_relaxation=lp,
         )
         for m, x, ok, lp in rows
     ]

@@ -16,6 +16,7 @@ from transforms.methods.algebraic.bigm import BigM
 from transforms.methods.algebraic.hull import Hull
 from transforms.methods.algebraic.reformulation import Reformulation
 from transforms.model.problem import Problem
+from transforms.rewriting.bounds import tighten_bounds
 from transforms.rewriting.derived import Derived
 from transforms.rewriting.envelopes.lifted import Lifted
 from transforms.rewriting.envelopes.linear import LinearGDP
@@ -90,6 +91,7 @@ class Hybrid(Reformulation):
             raise ValueError(f"share must lie above 0 and up to 1, not {self.share}")
 
     def apply(self, standard: StandardForm) -> str | None:
+        tighten_bounds(standard)  # as in the LP, or big-M would be weaker than it seemed there
         problem, hulled = standard.problem, self.select(standard.problem)[0]
         assigned: dict[Choice, Reformulation] = {}
         for choice in problem.choices:

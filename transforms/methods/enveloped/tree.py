@@ -180,7 +180,7 @@ class Tree:
         count, program = len(box.lower), self.lifted.program
         lp.lower[:], lp.upper[:] = program.lower, program.upper
         lp.lower[:count], lp.upper[:count] = box.lower, box.upper
-        planes, seen = [], set()
+        planes, seen = list[Row](), set()
         for need, before in (item for owner in chosen for item in linear.needs.get(owner, {}).items()):
             now = linear.terms.ranges(need[0], box.lower, box.upper)
             if need not in seen and any(map(_is_narrower, now, before)):

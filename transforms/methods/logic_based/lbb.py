@@ -78,7 +78,7 @@ class _Tree(GDP_LBB_Solver):
             "fate": "infeasible" if bound == math.inf else fate,
         }
         if self._solved:
-            self.session.log("node", *self._solved, **more)
+            self.session.log("node", self._solved[0], self._solved[1], **more)
         else:
             run.log_solve("node", (), bound, False, **more)
 

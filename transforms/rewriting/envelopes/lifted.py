@@ -61,13 +61,13 @@ class Lifted:
                 body.add(scope[column], c)
             sides = [(row.lower, 0.0, 0.0)] if row.lower == row.upper else sides
             lifted = [
-                Row(Form().add(body).add(weight, -end), *ends) for end, *ends in sides if math.isfinite(end)
+                Row(Form().add(body).add(weight, -end), a, b) for end, a, b in sides if math.isfinite(end)
             ]
         else:
             least, most = row.body.range(self.problem.lower, self.problem.upper)
             lifted = [
-                Row(Form(-far).add(row.body).add(weight, far - end), *ends)
-                for (end, *ends), far, way in zip(sides, (least, most), (1, -1), strict=True)
+                Row(Form(-far).add(row.body).add(weight, far - end), a, b)
+                for (end, a, b), far, way in zip(sides, (least, most), (1, -1), strict=True)
                 if 0 < way * (end - far) < math.inf
             ]
         return list(self._safe(lifted))

@@ -43,10 +43,10 @@ class LinearGDP:
         self._rows: list[Row] = []
         self._spans: dict[int, dict[int, Interval]] = {}
         objective = self.terms.linear(source.objective.restrict(self._fixed))
-        self._visit(GLOBAL, [], Row(objective, -math.inf, 0.0))
+        self._visit(GLOBAL, Row(objective, -math.inf, 0.0))
         self.problem = self._assembled(objective)
 
-    def _visit(self, owner: int, around: list[int], *more: Row) -> set[int]:
+    def _visit(self, owner: int, *more: Row) -> set[int]:
         """The box is that of the owner. Gives the columns that it and those inside it use."""
         lower, upper, terms = self.box.lower, self.box.upper, self.terms
         rows = [
@@ -56,9 +56,9 @@ class LinearGDP:
         needs = {need for row in (*rows, *more) for need in terms.needs(row, lower, upper)}
         self.needs[owner] = {need: terms.ranges(need[0], lower, upper) for need in sorted(needs)}
         spans = self._spans[owner] = {column: terms.span(column, lower, upper) for column, _ in sorted(needs)}
-        for need, ranges in self.needs[owner].items():
-            if all(self.needs[outer].get(need) != ranges for outer in around):
-                rows += [plane._replace(owner=owner) for plane in terms.planes(need, lower, upper)]
+        rows += [
+            row._replace(owner=owner) for need in sorted(needs) for row in terms.planes(need, lower, upper)
+        ]
         rows += [row._replace(owner=owner) for column in spans for row in terms.domain(column, lower, upper)]
         self._rows += rows
         used = {column for row in rows for column in row.body.linear}
@@ -66,7 +66,7 @@ class LinearGDP:
             before = len(self._rows)
             try:
                 with self.box.within(member):
-                    inner = self._visit(member, [*around, owner])
+                    inner = self._visit(member)
                     ends = {
                         c: (lower[c], upper[c]) for c in inner if len(self.source.disjuncts) <= c < len(lower)
                     }

@@ -54,8 +54,8 @@ def _places(op: str, low: float, high: float) -> list[float]:
         centre = min(max(0.0, low), high)
         return [x for step in (-10, -3, -1, 0, 1, 3, 10) if low <= (x := centre + step) <= high]
     places = [low + (high - low) * i / (_POINTS - 1) for i in range(_POINTS)]
-    if op in ("^", "log", "xlogx") and 0 <= low < high / 30:
-        places += [low + (high - low) * share for share in (0.003, 0.015, 0.06)]
+    if op in ("^", "log", "xlogx") and low >= 0:
+        places += [low + (high - low) * share for share in (0.002, 0.02, 0.05, 0.1)]
     return places
 
 

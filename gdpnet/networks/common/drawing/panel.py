@@ -43,7 +43,7 @@ def arrow(axes: Axes, start: Sequence[float], end: Sequence[float], colour: str)
 
 
 def amount(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 7) + 0.0:.4g}"
 
 
 def compose(panels: Sequence[Panel]) -> Figure:
