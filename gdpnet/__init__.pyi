@@ -1,9 +1,10 @@
-from gdpnet import testing as testing
+from gdpnet import library as library, testing as testing
 from gdpnet.errors import InputError as InputError, InputWarning as InputWarning
 from gdpnet.inputs.loading import list_cases as list_cases, load as load
 from gdpnet.inputs.templates import new_case as new_case
 from gdpnet.networks.common.case import Case as Case
 from gdpnet.networks.common.design import Design as Design
+from gdpnet.outputs.experiment import Experiment as Experiment, experiment as experiment
 from gdpnet.outputs.plots import (
     plot_profiles as plot_profiles,
     plot_relaxations as plot_relaxations,

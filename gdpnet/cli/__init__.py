@@ -49,6 +49,10 @@ def cases() -> None:
     from gdpnet.inputs.loading import list_cases
 
     display.cases(list_cases())
+    print(
+        "The classics, such as strip-packing:12 or CLay0304, are targets too: see docs/library.md.",
+        file=sys.stderr,
+    )
 
 
 @app.command()
@@ -67,7 +71,7 @@ def new(
 
 
 @app.command()
-@o.takes(o.SOLVING, o.TABLES, o.DOCUMENTS)
+@o.takes(o.SOLVING, o.ANSWERS, o.TABLES, o.DOCUMENTS)
 def solve(target: o.Target, method: o.Method = "auto", **given: object) -> None:
     """Solve by one method and print the checked design."""
     from gdpnet.cli.commands import Job
@@ -101,6 +105,26 @@ def sweep(
     from gdpnet.cli.commands import Job
 
     raise typer.Exit(Job(targets, methods, given).sweep(vary))
+
+
+@app.command()
+@o.takes(o.SOLVING, o.SEEDS, o.RUNNING)
+def experiment(
+    targets: Annotated[
+        list[str],
+        typer.Argument(help="A set (clay, flay or classics), or any targets.", metavar="SET|TARGET..."),
+    ],
+    out: Annotated[
+        Path, typer.Option(help="The folder for the table, the profile and the runs.", metavar="DIR")
+    ],
+    methods: o.Methods = o.COMPARED,
+    **given: object,
+) -> None:
+    """Run methods on a set of instances, and write a paper's table and performance profile."""
+    from gdpnet.cli.commands import Job
+    from gdpnet.outputs.experiment import instances
+
+    raise typer.Exit(Job(instances(targets), methods, given).experiment(out))
 
 
 @app.command()

@@ -36,7 +36,9 @@ def check_file(source: str, path: Path, assignments: list[str] | None) -> int:
 def _designs(path: Path) -> list[dict[str, Any]]:
     document = read_saved(path)
     results = document if isinstance(document, list) else [document]
-    designs = [saved for saved in results if saved.get("tables")]
+    designs = [
+        one for saved in results for one in (saved, *saved.get("alternatives", [])) if one.get("tables")
+    ]
     if not designs:
         raise InputError(f"{path}: tables: the file holds no design to check")
     return designs

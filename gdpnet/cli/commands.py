@@ -6,20 +6,21 @@ import json
 import sys
 from collections.abc import Mapping
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 from gdpnet.cli import display
 from gdpnet.cli.outputs import Outputs
-from gdpnet.cli.targets import parse_changes, resolve
+from gdpnet.cli.targets import parse_changes, parse_methods, resolve
 from gdpnet.errors import InputError
 from gdpnet.inputs.changes import parse_value, parse_values, split_assignment
 from gdpnet.networks.common.case import Case
+from gdpnet.outputs.experiment import experiment
 from gdpnet.solving.result import Result
 from gdpnet.solving.solver import solve
 from gdpnet.studies.strength import strength
 from gdpnet.studies.study import study
 from transforms import Method
-from transforms.comparison import get_methods
 from transforms.running.options import OPTIONS, Options
 
 
@@ -31,14 +32,14 @@ class Job:
 
     def __init__(self, targets: list[str], methods: str, given: Mapping[str, Any]) -> None:
         self.outputs = Outputs(**{item.name: given.get(item.name) for item in fields(Outputs)})
-        self.options = {key: given[key] for key in OPTIONS if key in given}
+        self.options = {key: given[key] for key in (*OPTIONS, "solutions") if key in given}
         self.options |= {"strengthen": not given["plain"], **_solver_options(given)}
         self.running = {key: given[key] for key in ("jobs", "scheduler") if key in given}
         try:
             self.seeds = _seeds(given.get("seeds"), given["seed"])
             for seed in self.seeds:
                 Options.among(self.options | {"seed": seed})
-            self.methods: list[Method] = get_methods(methods)
+            self.methods: list[Method] = parse_methods(methods)
         except ValueError as error:
             raise InputError(str(error)) from None
         self.outputs.require_writable(targets)
@@ -50,7 +51,7 @@ class Job:
             raise InputError("--method: name one method, or use `gdpnet compare` for several")
         with display.progress_line() as progress:
             result = solve(self.subjects[0], self.methods[0], progress=progress, **self.options)
-        self.outputs.write_results(result.to_dict(), [result], [])
+        self.outputs.write_results(result.to_dict(), [result, *result.alternatives], [])
         if self.outputs.leave_stdout_free:
             display.solution(result)
         return _exit_status([result])
@@ -85,6 +86,21 @@ class Job:
             advice = f"; the same command resumes from {journal}" if journal else ""
             print(f"interrupted{advice}", file=sys.stderr)
         return _exit_status(results) if results else 4
+
+    def experiment(self, folder: Path) -> int:
+        with display.progress_line() as progress:
+            options: dict[str, Any] = {
+                "seeds": self.seeds,
+                "journal": self.outputs.journal,
+                "progress": progress,
+            }
+            found = experiment(
+                self.subjects, self.methods, out=folder, **options, **self.options, **self.running
+            )
+        print(found)
+        display.contradictions(found.results)
+        print(f"The table, the profile and the runs are in {folder}.", file=sys.stderr)
+        return _exit_status(found.results)
 
     def strength(self, top: int) -> int:
         with display.progress_line() as progress:

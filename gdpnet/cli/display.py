@@ -118,6 +118,21 @@ def solution(result: Result) -> None:
     if result.verified:
         _console().print(f"Checked: the largest violation is {result.max_violation:.1e}.")
     _notes([(result.method, result)])
+    if binding := [{"constraint": name, "multiplier": x} for name, x in result.multipliers.items() if x]:
+        _table("Multipliers that are not zero", binding)
+    if result.alternatives:
+        rows = [
+            {"rank": i, **_outcome(r), "differs_in": _differences(r, result)}
+            for i, r in enumerate(result.alternatives, 2)
+        ]
+        _table("The next best structures", rows, _units(result))
+
+
+def _differences(other: Result, best: Result) -> str:
+    names = [
+        name for key, chosen in other.choices.items() if best.choices.get(key) != chosen for name in chosen
+    ]
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
 
 
 def comparisons(groups: Sequence[Sequence[Result]]) -> None:

@@ -12,7 +12,10 @@ from typer import Argument, Option
 
 from transforms import defaults
 
-_TARGET = "A built-in case, a case file, or a Pyomo.GDP model as file.py:function or package.module:function."
+_TARGET = (
+    "A built-in case, a case file, a classic such as strip-packing:12, "
+    "or a Pyomo.GDP model as file.py:function or package.module:function."
+)
 _METHODS = (
     "auto, bigm, hull, hybrid, indicator, mbigm, hull-exact, binary-mult, cutting-plane, psplit, loa, gloa, "
     "lbb, lbb-bigm, lbb-hull, ric, enumerate, ldsda, search or mpec. The steps tighten and basic-steps go "
@@ -69,6 +72,10 @@ SOLVING: Group = {
     "changes": (Set, None),
     "solver": (Solver, None),
     "solver_option": (SolverOption, None),
+}
+ANSWERS: Group = {
+    "solutions": (Annotated[int, Option(help="Find this many best structures.", metavar="K", min=1)], 1),
+    "multipliers": (Annotated[bool, Option("--multipliers", help="Give those of the constraints.")], False),
 }
 SEEDS: Group = {"seeds": (Seeds, None)}
 RUNNING: Group = {"jobs": (Jobs, 1), "scheduler": (Scheduler, None), "journal": (Journal, None)}

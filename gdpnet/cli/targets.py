@@ -10,10 +10,12 @@ import runpy
 import sys
 from typing import Any
 
+from gdpnet import library
 from gdpnet.errors import InputError, suggest
 from gdpnet.inputs.changes import parse_value, split_assignment
 from gdpnet.inputs.loading import load
 from gdpnet.networks.common.case import Case
+from transforms import Method, get_method
 
 _CODE = re.compile(r"(?P<home>.+\.py|[A-Za-z_][\w.]+):(?P<function>[A-Za-z_]\w*)")
 
@@ -25,12 +27,13 @@ def parse_changes(assignments: list[str] | None) -> dict[str, Any]:
 
 def resolve(target: str, changes: dict[str, Any]) -> Any:
     """A case or a Pyomo model. Only `file.py:function` and `package.module:function` run code."""
-    code = _CODE.fullmatch(target)
-    if not code or os.path.isfile(target):
+    code, made = _CODE.fullmatch(target), None if os.path.exists(target) else library.find(target)
+    if made is None and (not code or os.path.isfile(target)):
         if target.endswith(".py"):
             raise InputError(f"{target}: name the function that builds the model, as in {target}:build")
         return load(target, changes)
-    made = _call(target, code["home"], code["function"])
+    if made is None and code:
+        made = _call(target, code["home"], code["function"])
     if isinstance(made, Case):
         return made.with_changes(changes)
     from pyomo.core.base.block import BlockData
@@ -41,6 +44,17 @@ def resolve(target: str, changes: dict[str, Any]) -> Any:
         raise InputError(f"{target}: --set changes the keys of a case, and a Pyomo model has none")
     made.name = target
     return made
+
+
+def parse_methods(listed: str) -> list[Method]:
+    """Short names, or `file.py:Class` for a method of the user's own."""
+    methods = []
+    for name in listed.split(","):
+        code = _CODE.fullmatch(name.strip())
+        methods.append(_call(name, code["home"], code["function"]) if code else get_method(name))
+        if not isinstance(methods[-1], Method):
+            raise InputError(f"{name}: gave {type(methods[-1]).__name__}, not a Method")
+    return methods
 
 
 def _call(target: str, home: str, function: str) -> Any:

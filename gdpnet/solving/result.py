@@ -31,6 +31,8 @@ class Result(transforms.Result):
     conflicts: list[str] = field(default_factory=list, repr=False)
     """Keys of an infeasible case that cannot all be met."""
     design: Design | None = None
+    alternatives: list[Result] = field(default_factory=list, repr=False)
+    """The next best structures, if more `solutions` were asked for."""
 
     @property
     def costs(self) -> dict[str, float]:
@@ -74,12 +76,14 @@ class Result(transforms.Result):
             "columns": {name: list(table) for name, table in self.design.tables.items()}
             if self.design
             else {},
+            "alternatives": [other.to_dict() for other in self.alternatives],
             "column_units": self.design.units if self.design else {},
         } | super().to_dict()
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> Self:
         result = super().from_dict(saved)
+        result.alternatives = [cls.from_dict(other) for other in saved.get("alternatives", [])]
         if saved.get("tables"):
             columns = saved.get("columns", {})
             tables = {name: restored(rows, columns.get(name)) for name, rows in saved["tables"].items()}

@@ -12,6 +12,8 @@ from typing import TypeAlias
 import pyomo.environ as pyo
 
 import transforms
+from gdpnet import library
+from gdpnet.errors import InputError
 from gdpnet.inputs.loading import load
 from gdpnet.networks.building import case_of, valid_strengthenings
 from gdpnet.networks.common.case import Case
@@ -20,9 +22,11 @@ from gdpnet.solving.checking import check_design
 from gdpnet.solving.conflicts import find_conflicts
 from gdpnet.solving.result import Result
 from transforms.components import Block
+from transforms.model.hints import hints_of
 from transforms.running.options import Option, Options, takes_options
 from transforms.running.result import OnProgress, Progress, relative_gap
 from transforms.runtime.alarm import OutOfTime, alarm
+from transforms.runtime.packing import clone
 
 Subject: TypeAlias = Case | Block
 """What is solved: a case or a Pyomo model."""
@@ -41,6 +45,7 @@ _OF_A_DESIGN = (
     "max_violation",
     "checks",
     "found_by",
+    "multipliers",
     "choices",
     "values",
     "interrupted",
@@ -55,15 +60,19 @@ def solve(
     strengthen: Strengthen = True,
     progress: OnProgress | None = None,
     diagnose: bool = True,
+    solutions: int = 1,
     **options: Option,
 ) -> Result:
     """Solve a model, a case, or a case by name or path. A model keeps the values of the answer.
 
     `strengthen` applies where the model is still to be built. With `diagnose`, an infeasible case is
-    searched for its conflicting limits, within the time limit. The rest is as in `transforms.solve`.
+    searched for its conflicting limits, within the time limit. Further `solutions` are solved
+    with the structures so far excluded, as `alternatives`. The rest is as in `transforms.solve`.
     """
     started = time.monotonic()
     method, time_limit = transforms.get_method(method), Options(**options).time_limit
+    if not (isinstance(solutions, int) and solutions >= 1):
+        raise InputError(f"solutions must be a whole number from 1 up, not {solutions}")
     target = resolve(target)
     options["progress"] = progress
     restrictions = target.restrictions() if isinstance(target, Case) and method.seeks_designs else {}
@@ -71,7 +80,7 @@ def solve(
     patience = _PATIENCE + (time_limit / 4 if restrictions else time_limit)
     result = _attempt(target, method, strengthen, started + time_limit, patience, options)
     solved = time.monotonic()
-    if diagnose and result.status == "infeasible" and isinstance(target, Case):
+    if diagnose and result.status == "infeasible" and not options.get("excluded"):
         _attach_conflicts(result, target, min(started + time_limit + 2 - time.monotonic(), _DIAGNOSIS))
     for name, changes in restrictions.items():
         if result.status != "no-solution" or result.interrupted:
@@ -84,7 +93,35 @@ def solve(
             smaller = _attempt(target.with_changes(changes), method, False, deadline, patience, plain)
             result = _adopt(result, smaller, name, started)
     result.seconds += time.monotonic() - solved
+    if solutions > 1 and result.verified and not result.interrupted:
+        _add_alternatives(result, target, method, strengthen, solutions - 1, options)
     return result
+
+
+def _add_alternatives(
+    result: Result,
+    target: Subject,
+    method: transforms.Method,
+    strengthen: Strengthen,
+    count: int,
+    options: dict[str, Option],
+) -> None:
+    """Each has the time limit to itself. A strengthening that keeps only some optimum is left out."""
+    model = target.build(strengthen) if isinstance(target, Case) else clone(target)
+    case = case_of(model)
+    safe = [s.name for s in Kind(case.kind).strengthenings if s.keeps_every_design] if case else []
+    for block in hints_of(model).cuts:
+        if not case or block.index() not in safe:
+            block.deactivate()
+    found = [result]
+    while len(found) <= count and found[-1].verified and not found[-1].interrupted:
+        excluded = [[name for names in one.choices.values() for name in names] for one in found]
+        found.append(solve(model, method, **options | {"excluded": excluded, "relaxation": False}))
+    result.alternatives = [one for one in found[1:] if one.verified]
+    if len(result.alternatives) < count:
+        ending = "there is no other" if found[-1].status == "infeasible" else "no other was found"
+        note = f"{1 + len(result.alternatives)} of {1 + count} structures: {ending}"
+        result.message = "; ".join(filter(None, (result.message, note)))
 
 
 def _attempt(
@@ -152,10 +189,12 @@ def _adopt(result: Result, smaller: Result, restriction: str, started: float) ->
 
 
 def resolve(target: Target) -> Subject:
+    if isinstance(target, str) and not os.path.exists(target) and (model := library.find(target)) is not None:
+        return model
     return load(target) if isinstance(target, str | os.PathLike | dict) else target
 
 
-def _attach_conflicts(result: Result, case: Case, seconds: float) -> None:
+def _attach_conflicts(result: Result, case: Subject, seconds: float) -> None:
     with suppress(KeyboardInterrupt):
         result.conflicts = find_conflicts(case, seconds)
     if keys := result.conflicts:

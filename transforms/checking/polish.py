@@ -54,6 +54,8 @@ def is_strict(row: Row) -> bool:
 
 
 def _checked(problem: Problem, point: Point) -> float | None:
+    if problem.excluded and frozenset(problem.enforced(point)) in problem.excluded:
+        return None
     verdict = check_point(problem, point)
     return problem.sign * verdict.objective / problem.units.objective if verdict.passed else None
 

@@ -13,10 +13,11 @@ from collections.abc import Callable
 from transforms.algebra.program import Point, Row
 from transforms.methods.algebraic.reformulation import Reformulated, Reformulation
 from transforms.model.hints import hints_of
+from transforms.rewriting.excluding import Structure, other_than
 from transforms.rewriting.outline import outline, skeleton
 from transforms.running.run import Run
 from transforms.running.worker import Task
-from transforms.search.structures import Structure, Structures, other_than
+from transforms.search.structures import Structures
 from transforms.solvers.outcome import Outcome
 
 _FIRST_TRY = 3.0

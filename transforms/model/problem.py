@@ -53,6 +53,8 @@ class Problem:
         self.cuts: list[Row] = []
         self.ordered_sets: list[tuple[int, Component, list[Variable]]] = []
         """Each SOS with the disjunct that it lies in, and its variables in order."""
+        self.excluded: set[frozenset[int]] = set()
+        """Structures that are no designs, as rows of `logic` say too."""
         self.units = Units()
         """How the columns and the objective are measured, if not as in the model."""
         self.original = self

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
@@ -24,6 +24,10 @@ class Options:
     solvers: Solvers = field(default_factory=Solvers)
     relaxation: bool | float = False
     """Bound a reformulation's relaxations too: in a tenth of the time limit more, or in that many seconds."""
+    multipliers: bool = False
+    """Give those of the design's constraints."""
+    excluded: Sequence[Collection[str]] = ()
+    """Structures that do not count, each as the names of its disjuncts in force."""
     solver: InitVar[Names] = None
     solver_options: InitVar[Settings | None] = None
     """These two make `solvers`: see `Solvers.chosen`."""

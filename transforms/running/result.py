@@ -83,6 +83,8 @@ class Result:
     """Set by `compare`: their shares of the way from plain big-M's LP value to the best design."""
     found_by: str = ""
     """The method itself, `search`, or `hints`."""
+    multipliers: dict[str, float] = field(default_factory=dict, repr=False)
+    """If asked for: by constraint, the objective's rate of change with the side that binds."""
 
     def row(self) -> dict[str, Any]:
         """The line of this result in a comparison."""
@@ -112,7 +114,7 @@ class Result:
         return {
             "format": 1,
             **self.row(),
-            **{name: getattr(self, name) for name in rest},
+            **{name: getattr(self, name) for name in (*rest, "multipliers")},
             "history": [step._asdict() for step in self.history],
         }
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from transforms.algebra.program import Point
 from transforms.checking.check import check_point
+from transforms.checking.multipliers import multipliers
 from transforms.components import Implied
 from transforms.model.problem import Problem
 from transforms.running.board import Board
@@ -163,6 +164,8 @@ class Supervisor:
             self.notes.append(f"the answer violates {verdict.where} by {verdict.max_violation:.3g}")
             return
         result.status = "optimal" if result.gap is not None and result.gap <= self.options.gap else "feasible"
+        if self.options.multipliers:
+            result.multipliers = multipliers(problem, point)
         chosen = problem.enforced(point)
         values = zip(problem.variables, problem.values(point), strict=True)
         result.values = {v.name: x for v, x in values if v is not None and not isinstance(v, Implied)}

@@ -20,6 +20,7 @@ import cloudpickle
 
 from transforms.errors import Infeasible, Stopped, Unbounded, Unsupported
 from transforms.model.problem import Problem
+from transforms.rewriting.excluding import excluding
 from transforms.rewriting.scaling import rescaled
 from transforms.running.board import Board
 from transforms.running.options import Options
@@ -97,7 +98,7 @@ def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board
             task, model, scaled = cloudpickle.loads(job)
             job = task, rescaled(Problem(model)) if scaled else Problem(model)
         task, problem = job
-        task(Run(problem, options, deadline, sender.send, board))
+        task(Run(excluding(problem, options.excluded), options, deadline, sender.send, board))
     except Stopped:
         pass
     except Infeasible as error:

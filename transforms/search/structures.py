@@ -4,19 +4,14 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable
 
-from transforms.algebra.forms import Form
-from transforms.algebra.program import Point, Row
+from transforms.algebra.program import Point
 from transforms.errors import Infeasible, Unbounded
 from transforms.model.hints import hints_of
-from transforms.model.problem import Problem
+from transforms.rewriting.excluding import Structure
 from transforms.running.result import relative_gap
 from transforms.running.run import Run
 from transforms.search.neighbourhood import Neighbourhoods
-
-Structure = frozenset[int]
-"""The disjuncts in force, and GLOBAL."""
 
 
 class Structures:
@@ -77,14 +72,3 @@ class Structures:
                 break
         self._settled = min(self._settled, bound)
         return outcome.point
-
-
-def other_than(problem: Problem, structure: Structure, column: Callable[[int], int | None] = int) -> Row:
-    """The row that rules one structure out. `column` tells where each indicator went."""
-    changes = Form()
-    for choice in (choice for choice in problem.choices if choice.owner in structure):
-        for member in choice.members:
-            at, chosen = column(member), member in structure
-            if at is not None and (chosen or not choice.exclusive):
-                changes.add(Form(1.0, {at: -1.0}) if chosen else Form(0.0, {at: 1.0}))
-    return Row(changes, 1.0, math.inf)

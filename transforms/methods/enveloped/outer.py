@@ -19,11 +19,12 @@ from transforms.algebra.program import GLOBAL, Point, Program, Row
 from transforms.methods.algebraic.reformulation import lp_bound
 from transforms.rewriting.envelopes.lifted import Lifted
 from transforms.rewriting.envelopes.linear import LinearGDP
+from transforms.rewriting.excluding import Structure, other_than
 from transforms.running.run import Run
 from transforms.search.annealing import open_by_hints
 from transforms.search.evaluation import Evaluator
 from transforms.search.moves import Moves
-from transforms.search.structures import Structure, Structures, other_than
+from transforms.search.structures import Structures
 from transforms.solvers.outcome import Outcome
 
 _PATIENCE = 100

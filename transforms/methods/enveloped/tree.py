@@ -21,11 +21,12 @@ from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
 from transforms.rewriting.envelopes.lifted import Lifted
 from transforms.rewriting.envelopes.linear import LinearGDP
+from transforms.rewriting.excluding import Structure
 from transforms.running.result import relative_gap
 from transforms.running.run import Run
 from transforms.search.annealing import start_from_hints
 from transforms.search.evaluation import Evaluator
-from transforms.search.structures import Structure, Structures
+from transforms.search.structures import Structures
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.warm import WarmLP
 

@@ -1,0 +1,54 @@
+"""The classic GDP benchmarks. As a target, a family goes by `name`, `name:size` or `name:size:seed`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from gdpnet.errors import InputError
+from gdpnet.library.packing import constrained_layout, farm_layout, strip_packing
+from gdpnet.library.processes import batch_plant, eight_process
+from gdpnet.library.published import PUBLISHED
+from gdpnet.library.scheduling import job_shop
+from transforms.components import Block
+
+FAMILIES: dict[str, Callable[..., Block]] = {
+    family.__name__.replace("_", "-"): family
+    for family in (constrained_layout, farm_layout, strip_packing, job_shop, eight_process, batch_plant)
+}
+SETS = {
+    "clay": [name for name in PUBLISHED if name.startswith("CLay")],
+    "flay": [name for name in PUBLISHED if name.startswith("FLay")][:-1],
+    "classics": [
+        "CLay0203",
+        "CLay0304",
+        "FLay03",
+        "FLay04",
+        "ft06",
+        "small-batch",
+        "eight-process",
+        "strip-packing:8",
+    ],
+}
+"""Instances for an experiment."""
+
+_LARGEST = 40
+
+
+def find(name: str) -> Block | None:
+    """The model of that name, in any letter case. None if the library has no such family or instance."""
+    family, *numbers = name.lower().replace("_", "-").split(":")
+    published = next((key for key in PUBLISHED if key.lower() == family and not numbers), None)
+    if published:
+        model = PUBLISHED[published]()
+    elif family not in FAMILIES:
+        return None
+    elif (
+        len(numbers) > 2 or not all(map(str.isdecimal, numbers)) or not 1 <= int([*numbers, 1][0]) <= _LARGEST
+    ):
+        raise InputError(
+            f"{name}: write {family}:SIZE or {family}:SIZE:SEED, with a size from 1 to {_LARGEST}"
+        )
+    else:
+        model = FAMILIES[family](*map(int, numbers))
+    model.name = published or ":".join([family, *numbers])
+    return model
