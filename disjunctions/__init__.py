@@ -9,13 +9,14 @@ from disjunctions.choice import Each, choose
 from disjunctions.cost import CostLaw
 from disjunctions.gas.booster import booster, shared_compressor
 from disjunctions.gas.connection import connection
+from disjunctions.gas.holder import holder
 from disjunctions.gas.pipe import flow_direction, friction_regime
 from disjunctions.gas.product import product
 from disjunctions.gas.purifier import purifier
 from disjunctions.heat.boundary import boundary
 from disjunctions.heat.exchanger import Surface, exchanger
 from disjunctions.heat.heating import heating_or_cooling
-from disjunctions.heat.phase import Fluid, Plane, crossing, phase
+from disjunctions.heat.phase import Fluid, Plane, crossing, phase, pressure_band
 from disjunctions.work.compander import companders
 from disjunctions.work.machine import machine
 from disjunctions.work.pressure_change import pressure_change

@@ -66,13 +66,16 @@ class CostLaw:
 
     def add_cost(self, block: Block, size: Amount) -> dict[str, Relation]:
         """Give the block a variable `cost`. Returns the constraints that hold if the equipment is there."""
-        least, most = self.range(span(size)[1])
+        most = self.range(span(size)[1])[1]
         block.cost = Var(bounds=(0, max(0.0, most)))  # a fitted law may go below zero, and a price cannot
+        return self.bought(block.cost, size)
+
+    def bought(self, cost: Amount, size: Amount) -> dict[str, Relation]:
         smallest = max(self.min_size, _SMALLEST if self.coefficient and self.exponent < 1 else 0.0)
         return {
             "size": [size >= smallest, *([size <= self.max_size] if self.max_size < span(size)[1] else [])],
-            "price": block.cost >= self(size),
-            "least_price": block.cost >= least,
+            "price": cost >= self(size),
+            "least_price": cost >= self.range(span(size)[1])[0],
         }
 
 

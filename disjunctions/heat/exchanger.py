@@ -47,25 +47,32 @@ class Surface:
     """
 
     def __init__(
-        self, block: Block, most: float, widest: tuple[float, float], min_approach: float, law: CostLaw
+        self,
+        block: Block,
+        most: float,
+        widest: tuple[float, float],
+        min_approach: float,
+        law: CostLaw,
+        *other_laws: CostLaw,
     ) -> None:
-        self.block = block
+        self.block, laws = block, dict.fromkeys((law, *other_laws))
         block.hot_end, block.cold_end = (Var(bounds=(min_approach, max(min_approach, end))) for end in widest)
         block.mean = Var(
             bounds=(min_approach, max(min_approach, chen_mean(block.hot_end.ub, block.cold_end.ub)))
         )
-        block.area = Var(bounds=(0, min(max(law.min_size, most / min_approach), law.max_size)))
-        self._bought = law.add_cost(block, block.area)
+        block.area = Var(bounds=(0, max(min(max(x.min_size, most / min_approach), x.max_size) for x in laws)))
+        block.cost = Var(bounds=(0, max(0.0, *(x.range(block.area.ub)[1] for x in laws))))
+        self._bought = {x: x.bought(block.cost, block.area) for x in laws}
 
     def transfers(
-        self, duty: Amount, hot: Side, cold: Side, transfer_coefficient: Amount
+        self, duty: Amount, hot: Side, cold: Side, transfer_coefficient: Amount, law: CostLaw | None = None
     ) -> dict[str, Relation]:
         block = self.block
         return {
             "approach": [block.hot_end <= hot[0] - cold[1], block.cold_end <= hot[1] - cold[0]],
             "mean_difference": block.mean <= chen_mean(block.hot_end, block.cold_end),
             "transfer": duty <= transfer_coefficient * block.area * block.mean,
-            **self._bought,
+            **self._bought[law or next(iter(self._bought))],
         }
 
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from disjunctions.choice import choose
+from pyomo.environ import Constraint, Var
+
+from disjunctions.choice import Each, choose
 from disjunctions.components import Amount, Block, Relation
 
 
@@ -85,3 +88,22 @@ def crossing(block: Block, low: Amount, level: Amount, high: Amount, if_crossed:
         below={"stays": high <= level},
         crossed={"inside": [low <= level, level <= high], **if_crossed},
     )
+
+
+def pressure_band(block: Block, pressure: Amount, knots: Sequence[float]) -> None:
+    """
+    [         band[k]           ]
+    [ weight = 0, but at knots  ]  v ...
+    [ k and k + 1               ]
+
+    The block gets the variables `weight`, which add up to 1 and mix the knots to the pressure. Mixed
+    likewise, any property that is known at the knots is a broken line in the pressure.
+    """
+    places = range(len(knots))
+    block.weight = Var(places, bounds=(0, 1))
+    block.whole = Constraint(expr=sum(block.weight.values()) == 1)
+    block.mixed = Constraint(expr=pressure == sum(knots[k] * block.weight[k] for k in places))
+    bands = {
+        k: {"others": [block.weight[i] == 0 for i in places if i not in (k, k + 1)]} for k in places[:-1]
+    }
+    choose(block, band=Each(bands))

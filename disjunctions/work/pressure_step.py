@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pyomo.environ import Var
+from pyomo.environ import Constraint, Var
 
 from disjunctions.choice import choose
 from disjunctions.components import Amount, Block, Relation
@@ -25,6 +26,8 @@ class Gas:
     heat_capacity_ratio: float = 1.4
     efficiency: float = 1.0
     joule_thomson: float = 0.0
+    max_ratio: float = math.inf
+    """Of the pressures across one compressor or turbine."""
 
     def isentropic_rise(self, inlet: State, outlet: State) -> Amount:
         exponent = 1 - 1 / self.heat_capacity_ratio
@@ -46,6 +49,7 @@ def compression(block: Block, inlet: State, outlet: State, gas: Gas, law: CostLa
         bypass=_bypass(block, inlet, outlet),
         compressor={
             "pressure_rises": [outlet.pressure >= inlet.pressure] if _varies(inlet, outlet) else [],
+            "ratio": _limited(outlet.pressure, inlet.pressure, gas),
             "temperature": gas.efficiency * rise == gas.isentropic_rise(inlet, outlet),
             **machine,
         },
@@ -74,6 +78,9 @@ def expansion(
     valve = {
         "pressure_falls": falls,
         "isenthalpic": fall == gas.joule_thomson * drop,
+        "second_law": [fall <= -gas.isentropic_rise(inlet, outlet)]
+        if _may_overcool(inlet, outlet, gas)
+        else [],
         "no_work": block.work == 0,
         "price": block.cost == (valve_cost or 0),
     }
@@ -82,8 +89,28 @@ def expansion(
         block,
         bypass=_bypass(block, inlet, outlet),
         valve=None if valve_cost is None or span(drop)[1] < 0 else valve,
-        turbine={"pressure_falls": falls, "temperature": isentropic, **machine} if turbine else None,
+        turbine={
+            "pressure_falls": falls,
+            "ratio": _limited(inlet.pressure, outlet.pressure, gas),
+            "temperature": isentropic,
+            **machine,
+        }
+        if turbine
+        else None,
     )
+
+
+def _limited(high: Amount, low: Amount, gas: Gas) -> list[Relation]:
+    if span(high)[1] <= gas.max_ratio * span(low)[0]:
+        return []
+    relation = high <= gas.max_ratio * low
+    return [Constraint.Infeasible if relation is False else relation]
+
+
+def _may_overcool(inlet: State, outlet: State, gas: Gas) -> bool:
+    """A reversible turbine cools by at least `n * T / P` a unit of pressure. A valve may not beat it."""
+    slope = (1 - 1 / gas.heat_capacity_ratio) * span(inlet.temperature)[0] / span(inlet.pressure)[1]
+    return gas.joule_thomson > slope and span(outlet.pressure)[0] < span(inlet.pressure)[1]
 
 
 def _varies(inlet: State, outlet: State) -> bool:

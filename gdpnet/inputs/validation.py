@@ -5,6 +5,7 @@ from __future__ import annotations
 import fnmatch
 import glob
 import itertools
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from gdpnet import limits
-from gdpnet.errors import InputError, suggest
+from gdpnet.errors import InputError, InputWarning, suggest
 from gdpnet.inputs.changes import apply_changes, plain
 from gdpnet.inputs.keys import Schema, keys_of
 from gdpnet.inputs.reading.sources import Sources, kind_of
@@ -28,7 +29,12 @@ FORMAT = 1
 
 
 def validate(
-    original: dict[str, Any], name: str, origin: str, changes: dict[str, Any], sources: Sources | None = None
+    original: dict[str, Any],
+    name: str,
+    origin: str,
+    changes: dict[str, Any],
+    sources: Sources | None = None,
+    warn: bool = True,
 ) -> Case:
     """`sources` is what has read the tables of `original` from their files."""
     sources, data = sources or Sources(), original
@@ -60,16 +66,22 @@ def validate(
         raise InputError.listing(origin, placed)
     case._name, case._origin, case._data, case._changes = name, origin, original, changes
     case._files, case._maker = sources.files, _Maker()
+    doubts = [
+        *sources.findings.doubts,
+        *_placed(list(case.doubts()), Findings(sources.findings.places), origin),
+    ]
+    for doubt in doubts[: limits.FAULTS] if warn else ():
+        warnings.warn(": ".join(filter(None, doubt)), InputWarning, stacklevel=3)
     return case
 
 
 @dataclass(frozen=True)
 class _Maker:
     def __call__(self, data: dict[str, Any], name: str, origin: str, changes: dict[str, Any]) -> Case:
-        return validate(data, name, origin, changes)
+        return validate(data, name, origin, changes, warn=False)
 
     def change(self, case: Case, changes: Changes) -> Case:
-        return validate(case._data, case._name, case._origin, case._changes | plain(changes))
+        return validate(case._data, case._name, case._origin, case._changes | plain(changes), warn=False)
 
     def build(self, case: Case, strengthen: bool | Iterable[str]) -> Block:
         from gdpnet.networks.building import build  # reading a case need not wait for Pyomo

@@ -103,8 +103,8 @@ def _keep_apart(m: Block, boxes: Sequence[Sequence[Expression]]) -> None:
         (x, y, length, height), (other_x, other_y, other_length, other_height) = boxes[i], boxes[j]
         choose(
             block,
-            left={"clear": x + length <= other_x},
-            right={"clear": other_x + other_length <= x},
-            below={"clear": y + height <= other_y},
-            above={"clear": other_y + other_height <= y},
+            left={"gap": x + length <= other_x},
+            right={"gap": other_x + other_length <= x},
+            below={"gap": y + height <= other_y},
+            above={"gap": other_y + other_height <= y},
         )

@@ -215,7 +215,9 @@ def _attach_design(result: Result, case: Case, model: Block) -> None:
     result.max_violation = max(result.max_violation or 0.0, checklist.max_violation)
     result.checks = checklist.checks
     if checklist.passed:
-        result.design = design
+        result.design, result.message = design, "; ".join(filter(None, (result.message, *design.notes)))
+        if checklist.entropy:
+            design.add_exergy(checklist.entropy)
     else:
         result.status, result.verified, result.objective, result.gap = "error", False, None, None
         result.message = "the design failed the independent check: " + "; ".join(checklist.failures[:3])

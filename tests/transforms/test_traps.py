@@ -19,6 +19,7 @@ from battery import KNOWN
 from pyomo.gdp import Disjunct, Disjunction
 
 import transforms
+from disjunctions import choose
 from transforms.model.convexity import is_convex
 from transforms.model.problem import Problem
 from transforms.running import worker
@@ -323,3 +324,13 @@ def test_mpec_solves_a_complementarity_and_names_what_is_none():
     assert transforms.solve(m, "mpec").objective == pytest.approx(9, abs=1e-4)
     result = transforms.solve(battery.linear(), "mpec")
     assert result.status == "unsupported" and result.message.startswith("pick is no complementarity")
+
+
+@pytest.mark.parametrize("method", ["bigm", "auto", "hybrid", "ldsda"])
+def test_an_idle_row_of_a_nested_disjunct_cuts_nothing_off(method):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(bounds=(5, 6)), pyo.Var(bounds=(0, 1))
+    choose(m, outer={"high": m.y >= 1}, other={"low": m.y <= 0})
+    choose(m.outer, first={"idle": m.x >= 0}, second={"idle": m.x**2 <= 100})
+    m.goal = pyo.Objective(expr=m.x + m.y)
+    assert transforms.solve(m, method).objective == pytest.approx(5)

@@ -101,14 +101,18 @@ def prepare_big_m(standard: StandardForm, box: Box) -> list[tuple[Row, Component
     """The rows whose violation the bounds do not limit.
 
     Pyomo derives an M only for a body that is bounded both ways, though an inequality needs one way, and
-    knows the range of few functions. Such rows get theirs here, in the model's `BigM` suffix.
+    knows the range of few functions. Such rows get theirs here, in the model's `BigM` suffix. So does a
+    nested row that the bounds make idle: Pyomo would add its negative M at each level, and cut off designs.
     """
     standard.model.BigM, lacking = pyo.Suffix(), []
     for row, constraint in standard.disjunctive:
         least, most = row.body.range(*box)
-        if row.body.terms or not math.isfinite(most - least):
-            below = least - row.lower if constraint.has_lb() else 0.0
-            above = most - row.upper if constraint.has_ub() else 0.0
+        below = least - row.lower if constraint.has_lb() else 0.0
+        above = most - row.upper if constraint.has_ub() else 0.0
+        idle = (below > 0 or above < 0) and not standard.flat and standard.problem.parent[row.owner] != GLOBAL
+        if idle:
+            below, above = min(below, 0.0), max(above, 0.0)
+        if idle or row.body.terms or not math.isfinite(most - least):
             if math.isfinite(below + above):
                 standard.model.BigM[constraint] = (below, above)
             else:

@@ -29,6 +29,8 @@ class Findings:
     """The file and row that each came from."""
     faults: list[tuple[str, str, str]] = field(default_factory=list)
     """Place, key and cause."""
+    doubts: list[tuple[str, str, str]] = field(default_factory=list)
+    """Likewise, for what was read on an assumption."""
 
 
 def heading_row(sheet: Sheet, table: Schema, components: Collection[str] = ()) -> tuple[int, int]:

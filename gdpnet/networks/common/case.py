@@ -96,6 +96,10 @@ class Case(Table):
         """What is wrong between keys that are each valid alone."""
         return iter(())
 
+    def doubts(self) -> Iterator[Fault]:
+        """What a valid case says that is probably not meant. Each becomes a warning."""
+        return iter(())
+
     def choices(self) -> tuple[int, str]:
         """About how many choices its model has, and what they are."""
         raise NotImplementedError

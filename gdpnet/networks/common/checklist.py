@@ -24,6 +24,8 @@ class Checklist:
     checks: int = 0
     least_total: float = 1.0
     """The size against which a total near zero is measured. A kind that counts no money sets its own."""
+    entropy: dict[str, float] = field(default_factory=dict)
+    """What each unit makes, in kW/K."""
 
     @property
     def passed(self) -> bool:
@@ -45,6 +47,11 @@ class Checklist:
             self._record((low - found) / size, f"{what} is {found:.8g}, below its limit of {low:.8g}")
         if high is not None:
             self._record((found - high) / size, f"{what} is {found:.8g}, above its limit of {high:.8g}")
+
+    def second_law(self, unit: str, made: float, scale: float) -> None:
+        """`scale` is the heat capacity flow through the unit, against which a rounding error is measured."""
+        self.entropy[unit] = self.entropy.get(unit, 0.0) + made
+        self.within(f"the entropy made by {unit}", made, low=0.0, scale=max(scale, 1e-9))
 
     def table(
         self,

@@ -21,6 +21,8 @@ class Design:
     """The items that add up to the objective."""
     units: dict[str, str] = field(default_factory=dict)
     """The unit of each column that has one."""
+    notes: list[str] = field(default_factory=list)
+    """What a reader should know of it. They join the result's message."""
 
     @property
     def flowsheet(self) -> nx.MultiDiGraph[str] | None:
@@ -46,6 +48,12 @@ class Design:
         return (
             "Design(" + ", ".join(f"{name}: {len(table)} rows" for name, table in self.tables.items()) + ")"
         )
+
+    def add_exergy(self, entropy: Mapping[str, float], ambient: float = 298.15) -> None:
+        """The table `exergy`, from the entropy that each unit makes."""
+        rows = [{"name": name, "entropy_made": x, "exergy_lost": ambient * x} for name, x in entropy.items()]
+        self.tables["exergy"] = table(rows, "name", "entropy_made", "exergy_lost")
+        self.units |= {"entropy_made": "kW/K", "exergy_lost": "kW"}
 
     def rows(self) -> dict[str, Rows]:
         """The tables in plain Python types, with None for an empty cell."""

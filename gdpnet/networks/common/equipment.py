@@ -21,6 +21,7 @@ PowerCost = Annotated[float, Measure("power_cost")]
 FilmCoefficient = Annotated[float, Field(gt=0), Measure("film_coefficient")]
 Approach = Annotated[float, Field(gt=0), Measure("temperature_difference")]
 HeatCapacityRatio = Annotated[float, Field(gt=1), Measure()]
+PressureRatio = Annotated[float, Field(gt=1), Measure()]
 Permission = Literal["off", "allowed", "required"]
 
 QUANTITIES = {
@@ -104,6 +105,11 @@ def lifted(costs: Table) -> dict[str, Any]:
     """The changes that lift the limits on equipment."""
     loose: dict[str, Any] = {"settings.min_approach": "0.01 K"}
     for name, law in costs:
-        sizes = ("max_size",) if name == "exchanger" else ("min_size", "max_size")
+        sizes = ("max_size",) if name in ("exchanger", "heater", "cooler") else ("min_size", "max_size")
         loose |= {f"costs.{name}.{key}": None for key in sizes if getattr(law, key, None)}
     return loose
+
+
+def law_of(costs: Any, kind: str) -> Law[Any]:
+    """Of an `exchanger`, `heater` or `cooler`."""
+    return getattr(costs, kind) or costs.exchanger

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 from gdpnet.networks.common.case import Case
@@ -40,3 +42,13 @@ def check_exchanger(
         mean = (first * second * (first + second) / 2) ** (1 / 3)
         most = row["area"] * mean / (1 / films[0] + 1 / films[1])
         checklist.within(f"for its area, the duty of {name}", row["duty"], high=most)
+
+
+def log_mean(a: float, b: float) -> float:
+    return (a - b) / math.log(a / b) if abs(a - b) > 1e-7 * a else (a + b) / 2
+
+
+def check_heat_flow(checklist: Checklist, row: TableRow, hot: Sequence[float], cold: Sequence[float]) -> None:
+    """The second law for an exchanger whose sides each have one heat capacity, from their ends."""
+    giving, taking = (row["duty"] / log_mean(*ends) for ends in (hot, cold))
+    checklist.second_law(row["name"], taking - giving, abs(giving))

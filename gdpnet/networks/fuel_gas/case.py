@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -191,6 +192,30 @@ class FuelGasCase(Case):
         blocks = self.grid.rows * self.grid.columns if self.grid else len(self.pools) + len(self.sinks)
         links = self.grid.pairs if self.grid else blocks * (blocks - 1) // 2 if self.pools else 0
         return links + blocks * len(self.sources), "possible flows"
+
+    def exponent_of(self, source: Source | None) -> float:
+        """For the work on a source's gas, or on any mixture: the given one, or R / cp if that is more.
+
+        A smaller exponent would let a machine beat a reversible one.
+        """
+        given = (source and source.compression_exponent) or self.settings.compression_exponent
+        capacities = {component.name: component.heat_capacity or math.inf for component in self.components}
+        gases = map(self.composition, [source] if source else self.sources)
+        return max(
+            given, *(8.314462618 / sum(x * capacities[k] for k, x in gas.items() if x) for gas in gases)
+        )
+
+    def doubts(self) -> Iterator[Fault]:
+        for source in self.sources if self.thermal else ():
+            given, used = (
+                source.compression_exponent or self.settings.compression_exponent,
+                self.exponent_of(source),
+            )
+            if used > 1.02 * given:
+                yield (
+                    f"sources.{source.name}",
+                    f"its heat capacity gives a compression exponent of {used:.3f}, which is used",
+                )
 
     def faults(self) -> Iterator[Fault]:
         yield from repeated_names(components=self.components)

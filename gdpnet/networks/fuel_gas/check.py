@@ -127,11 +127,11 @@ class _Plant:
         checklist.within(f"the temperature of {name}", header["temperature"], *case.temperature_range())
         checklist.within(f"the pressure of {name}", header["pressure"], *case.pressure_range())
         checklist.within(f"the least duty of {name}", min(header["heating"], header["cooling"]), low=0.0)
-        entering = header["heating"] - header["cooling"]
+        entering, arriving = header["heating"] - header["cooling"], list[tuple[float, float]]()
         for pipe in self.inlets(name):
             source = self.sources.get(pipe["from"])
             state = vars(source) if source else self.headers[pipe["from"]]
-            exponent = state.get("compression_exponent") or case.settings.compression_exponent
+            exponent = case.exponent_of(source)
             ratio = header["pressure"] / state["pressure"]
             ideal = pipe["flow"] * _R * state["temperature"] * (ratio**exponent - 1) / exponent
             work = ideal / case.settings.efficiency if ratio > 1 else ideal * case.settings.efficiency
@@ -150,6 +150,18 @@ class _Plant:
                 checklist.equal(f"without {what}, the pressure ratio", ratio, 1.0)
             capacity = self.mean(pipe["from"], lambda c: c.heat_capacity)
             entering += pipe["flow"] * capacity * state["temperature"] + work
+            if (rate := pipe["flow"] * capacity) > 0:
+                arriving.append((rate, state["temperature"] + work / rate))
+                made = rate * math.log(arriving[-1][1] / state["temperature"]) - pipe["flow"] * _R * math.log(
+                    ratio
+                )
+                if machine:
+                    checklist.second_law(f"{machine['type']} from {pipe['from']} to {name}", made, rate)
+        if len(arriving) > 1:
+            total = sum(rate for rate, _ in arriving)
+            mixed = sum(rate * level for rate, level in arriving) / total
+            made = sum(rate * math.log(mixed / level) for rate, level in arriving)
+            checklist.second_law(f"mixing of temperatures in {name}", made, total)
         heat = self.mean(name, lambda c: c.heat_capacity) * header["temperature"]
         checklist.equal(
             f"the enthalpy leaving {name}", header["flow"] * heat, entering, self.scale * abs(heat) + 1e-9

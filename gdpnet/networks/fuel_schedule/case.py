@@ -28,6 +28,7 @@ from gdpnet.units.quantities import Measure, Quantity
 
 Flow = Annotated[float, Field(ge=0), Measure("flow")]
 Price = Annotated[float, Field(ge=0), Measure("price")]
+Volume = Annotated[float, Field(ge=0), Measure("volume")]
 Length = Annotated[float, Field(gt=0), Measure("length")]
 Roughness = Annotated[float, Field(ge=0), Measure("length")]
 
@@ -71,6 +72,21 @@ class Settings(Table):
     """Of the pipes; by default in m."""
     gas_penalty: Price = 0.0
     """For all gas put into the network, so that no more is used than needed."""
+
+
+class LowPressure(Table):
+    let_down_price: Price = 0.0
+    """For the producers' gas that is not taken, and so is let down into this system."""
+    flare_price: Price = 0.0
+    """For what overflows the holder."""
+    capacity: Volume = 0.0
+    """Of the holder."""
+    initial: Volume = 0.0
+    """What it holds at the start."""
+    inflow: OneOrMore[Flow] = Field(default_factory=lambda: [0.0])
+    """The plant's own low-pressure gas: one value, or one a period."""
+    max_recovery: OneOrMore[Flow] = Field(default_factory=lambda: [0.0])
+    """The most that other users take from the holder: one value, or one a period."""
 
 
 class Component(Item):
@@ -134,6 +150,7 @@ class Node(Item):
 class FuelScheduleCase(Case):
     QUANTITIES = {  # noqa: RUF012
         "flow": Quantity("Nm3/h"),
+        "volume": Quantity("Nm3"),
         "pressure": Quantity("MPa"),
         "temperature": Quantity("K"),
         "composition": Quantity("fraction"),
@@ -161,6 +178,8 @@ class FuelScheduleCase(Case):
     """Any layout. In Python, a networkx graph whose edges have these keys will do."""
     nodes: list[Node] = Field(default_factory=list)
     """Only nodes with a pressure range of their own need be listed."""
+    low_pressure: LowPressure | None = None
+    """The system that takes the surplus gas, with its holder and its flare."""
 
     @property
     def objective_unit(self) -> str:
@@ -220,6 +239,13 @@ class FuelScheduleCase(Case):
         yield from unknown_names(
             "nodes", (node.name for node in self.nodes if nodes), nodes, "pipe at the node"
         )
+        if low := self.low_pressure:
+            for series in (
+                name for name in ("inflow", "max_recovery") if len(getattr(low, name)) not in (1, periods)
+            ):
+                yield f"low_pressure.{series}", f"needs one value, or one for each of the {periods} periods"
+            if low.initial > low.capacity:
+                yield "low_pressure.initial", "is more than the capacity"
         direct = [fuel.name for fuel in self.backup_fuels if not fuel.node]
         for consumer in self.consumers:
             yield from unknown_names(

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from gdpnet.networks.common.checklist import Checklist, Tables
-from gdpnet.networks.fuel_schedule.case import FuelScheduleCase, Pipe, in_period
+from gdpnet.networks.fuel_schedule.case import FuelScheduleCase, LowPressure, Pipe, in_period
 
 _R = 8314.462618
 _NM3 = 101325 / (_R * 273.15)
@@ -27,6 +27,8 @@ def check(case: FuelScheduleCase, tables: Tables, checklist: Checklist) -> tuple
             run.check_pipe(name, pipe, period)
         run.check_users(period)
     run.close_balances()
+    if case.low_pressure:
+        run.check_holder(case.low_pressure, {row["period"]: row for row in tables["low_pressure"]})
     return run.costs, sum(run.costs.values())
 
 
@@ -209,6 +211,25 @@ class _Simulation:
                 energy += burnt["energy"]
                 self.costs["backup_fuel"] += fuel.price.amount * burnt["amount"]
             checklist.equal(f"the energy to {what}", energy, in_period(consumer.energy_demand, t))
+
+    def check_holder(self, low: LowPressure, rows: Mapping[int, Row]) -> None:
+        checklist, level, size = self.checklist, low.initial, self.scale * self.hours
+        self.costs |= {"let_down": 0.0, "flaring": 0.0}
+        for t in range(1, self.case.settings.periods + 1):
+            row, when = rows[t], f"in period {t}"
+            surplus = sum(self.rows["supplies"][p.name, t]["not_taken"] for p in self.case.producers)
+            checklist.equal(f"the gas let down {when}", row["let_down"], surplus, self.scale)
+            checklist.within(
+                f"the gas recovered {when}", row["recovered"], 0.0, in_period(low.max_recovery, t), self.scale
+            )
+            level += self.hours * (surplus + in_period(low.inflow, t) - row["recovered"] - row["flared"])
+            checklist.equal(f"the holder's level {when}", row["level"], level, 1e2 * size)
+            checklist.within(f"the holder's level {when}", level, 0.0, low.capacity, 1e2 * size)
+            checklist.within(f"the gas flared {when}", row["flared"], low=0.0, scale=self.scale)
+            early = min(row["flared"] * self.hours, low.capacity - row["level"])
+            checklist.within(f"what is flared though the holder has room {when}", early, high=0.0, scale=size)
+            self.costs["let_down"] += low.let_down_price * surplus * self.hours
+            self.costs["flaring"] += low.flare_price * row["flared"] * self.hours
 
     def close_balances(self) -> None:
         """Over the horizon: each component, the energy and the mass; and what each zone is left with."""

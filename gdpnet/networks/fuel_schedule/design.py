@@ -18,9 +18,9 @@ _TRACE = 1e-7
 """Less than this share of a demand is solver noise. It leaves the model, so that costs and tables agree."""
 
 _UNITS = {
-    "Nm3/h": ("flow", "not_taken", "flow_at_from", "flow_at_to"),
+    "Nm3/h": ("flow", "not_taken", "flow_at_from", "flow_at_to", "let_down", "recovered", "flared"),
     "MPa": ("pressure",),
-    "Nm3": ("linepack",),
+    "Nm3": ("linepack", "level"),
     "MJ/Nm3": ("heating_value",),
     "GJ": ("energy", "from_gas", "energy_drawn"),
 }
@@ -121,6 +121,13 @@ def design(case: FuelScheduleCase, model: Block) -> Design:
     units = {column: unit for unit, columns in _UNITS.items() for column in columns} | {
         f"x_{c.name}": "%" for c in case.components
     }
+    if case.low_pressure:
+        names = ("let_down", "recovered", "flared", "level")
+        held = (
+            {"period": t} | {n: float(pyo.value(b.component(n))) for n in names}
+            for t, b in model.holder.items()
+        )
+        tables["low_pressure"] = table(held, "period", *names)
     return Design(tables, {name: float(pyo.value(cost)) for name, cost in model.cost.items()}, units)
 
 

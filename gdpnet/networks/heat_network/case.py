@@ -22,6 +22,7 @@ from gdpnet.networks.common.equipment import (
     Permission,
     Power,
     PowerCost,
+    PressureRatio,
     Utility,
 )
 from gdpnet.networks.common.schema import (
@@ -64,6 +65,8 @@ class Settings(Table):
     """Isentropic efficiency of compressors and turbines."""
     joule_thomson: Annotated[float, Measure("joule_thomson")] = 0.0
     """Cooling in a valve for each unit of pressure drop. A bare number is in the case's own units."""
+    max_pressure_ratio: PressureRatio | None = None
+    """The largest of one compressor or turbine."""
     valves: Permission = "off"
     """`off`, `allowed`, or `required`: every expansion is a valve."""
     companders: Permission = "off"
@@ -81,6 +84,10 @@ class Costs(Table):
     """For the work of a compressor with a motor."""
     exchanger: Law[Area]
     """Exchangers, heaters and coolers, by area."""
+    heater: Law[Area] | None = None
+    """By default as an exchanger."""
+    cooler: Law[Area] | None = None
+    """Likewise."""
     compressor: Law[Power] | None = None
     """By power. Needed if a route may compress."""
     turbine: Law[Power] | None = None
@@ -96,6 +103,8 @@ class Step(Table):
     """The range after it. By default from the lower end pressure to 1.5 times the higher."""
     heat_capacity_flow: HeatCapacityFlow | None = None
     """Of the leg after it; by default the stream's."""
+    efficiency: Share | None = None
+    """Of its compressor or turbine; by default the stream's."""
 
 
 class Stream(Item):
@@ -117,6 +126,12 @@ class Stream(Item):
     """At the end."""
     route: list[Step] | None = None
     """By default compress, expand, compress for a hot stream, and expand, compress, expand for a cold one."""
+    efficiency: Share | None = None
+    """Of its machines; by default that of the settings."""
+    heat_capacity_ratio: HeatCapacityRatio | None = None
+    """By default that of the settings."""
+    joule_thomson: Annotated[float, Measure("joule_thomson")] | None = None
+    """By default that of the settings."""
 
     @model_validator(mode="after")
     def _flow_from_duty(self) -> Self:
@@ -191,6 +206,15 @@ class HeatNetworkCase(Case):
         ends += self.settings.temperature or (0.8 * min(data), 1.2 * max(data))
         return min(ends), max(ends)
 
+    def machine_data(self, stream: Stream, number: int) -> tuple[float, float, float]:
+        """The heat capacity ratio, efficiency and Joule-Thomson coefficient at a step, counted from 1."""
+        settings = self.settings
+        return (
+            stream.heat_capacity_ratio or settings.heat_capacity_ratio,
+            stream.steps[number - 1].efficiency or stream.efficiency or settings.efficiency,
+            settings.joule_thomson if stream.joule_thomson is None else stream.joule_thomson,
+        )
+
     def choices(self) -> tuple[int, str]:
         hot, cold = self._leg_counts
         return hot * cold * self.stage_count + (hot + cold) * len(self.utilities), "possible exchangers"
@@ -219,10 +243,10 @@ class HeatNetworkCase(Case):
             "compressor": "compress" in steps,
             "turbine": "expand" in steps and self.settings.valves != "required",
         }
-        for name in ("exchanger", "compressor", "turbine"):
+        for name in ("exchanger", "heater", "cooler", "compressor", "turbine"):
             if law := getattr(self.costs, name):
                 yield from law.faults(f"costs.{name}")
-            elif needed[name]:
+            elif needed.get(name):
                 yield f"costs.{name}", "is required by a pressure route"
         if self.settings.companders == "required" and not all(needed.values()):
             yield "settings.companders", "a compander needs a route that may compress, and a turbine"

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from gdpnet.networks.common.checklist import Checklist, Tables
-from gdpnet.networks.common.equipment_check import check_exchanger, check_price
+from gdpnet.networks.common.equipment import law_of
+from gdpnet.networks.common.equipment_check import check_exchanger, check_heat_flow, check_price
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream
 
 Row = Mapping[str, Any]
@@ -67,7 +69,14 @@ class _Network:
                 checklist.within(
                     f"the pressure after {name}", after, *stream.pressure_after(number), scale=after
                 )
-                temperature = self._step(name, step.step, temperature, (pressure or 0.0, after), flow)
+                temperature = self._step(
+                    name,
+                    step.step,
+                    self.case.machine_data(stream, number),
+                    temperature,
+                    (pressure or 0.0, after),
+                    flow,
+                )
                 pressure, flow, hot = (
                     after,
                     step.heat_capacity_flow or stream.heat_capacity_flow,
@@ -95,14 +104,23 @@ class _Network:
             temperature = after
         return temperature
 
-    def _step(self, leg: str, step: str, inlet: float, pressures: tuple[float, float], flow: float) -> float:
+    def _step(
+        self,
+        leg: str,
+        step: str,
+        gas: tuple[float, float, float],
+        inlet: float,
+        pressures: tuple[float, float],
+        flow: float,
+    ) -> float:
         settings, checklist, machine = self.case.settings, self.checklist, self.machines.get(leg)
         ratio = pressures[1] / pressures[0]
         if machine is None:
             checklist.equal(f"with no machine after {leg}, the pressure ratio", ratio, 1.0)
             return inlet
         self.walked.add(leg)
-        kind, ideal = machine["type"], inlet * ratio ** (1 - 1 / settings.heat_capacity_ratio) - inlet
+        kind, (k, efficiency, joule_thomson) = machine["type"], gas
+        ideal = inlet * ratio ** (1 - 1 / k) - inlet
         allowed = {"off": ["turbine"], "allowed": ["turbine", "valve"], "required": ["valve"]}[
             settings.valves
         ]
@@ -113,14 +131,21 @@ class _Network:
             f"the pressure ratio after {leg}", ratio, *((1.0, None) if step == "compress" else (None, 1.0))
         )
         rise = {
-            "compressor": ideal / settings.efficiency,
-            "turbine": ideal * settings.efficiency,
-            "valve": settings.joule_thomson * (pressures[1] - pressures[0]),
+            "compressor": ideal / efficiency,
+            "turbine": ideal * efficiency,
+            "valve": joule_thomson * (pressures[1] - pressures[0]),
         }[kind]
         expected = {"inlet_temperature": inlet, "outlet_temperature": inlet + rise}
         expected |= {"inlet_pressure": pressures[0], "outlet_pressure": pressures[1]}
         for column, level in (expected | {"power": 0.0 if kind == "valve" else flow * abs(rise)}).items():
             checklist.equal(f"the {column} of the {kind} after {leg}", machine[column], level)
+        if kind != "valve":
+            checklist.within(
+                f"the ratio of the {kind} after {leg}",
+                max(ratio, 1 / ratio),
+                high=settings.max_pressure_ratio,
+            )
+        checklist.second_law(f"{kind} after {leg}", flow * math.log((inlet + rise) / (inlet + ideal)), flow)
         return inlet + rise
 
     def check_exchangers(self) -> None:
@@ -141,8 +166,16 @@ class _Network:
             check_exchanger(
                 checklist, row, self.ends[i, "hot"] + self.ends[i, "cold"], films, case.settings.min_approach
             )
+            check_heat_flow(checklist, row, self.ends[i, "hot"], self.ends[i, "cold"])
+            kind = (
+                "heater"
+                if row["hot"] in self.utilities
+                else "cooler"
+                if row["cold"] in self.utilities
+                else "exchanger"
+            )
             self.costs["exchangers"] += check_price(
-                checklist, case, row["name"], row, case.costs.exchanger, "area"
+                checklist, case, row["name"], row, law_of(case.costs, kind), "area"
             )
         for pair in case.settings.forbidden_matches:
             checklist.require(

@@ -12,7 +12,9 @@ from gdpnet.networks.heat_network.case import HeatNetworkCase, Step
 def lifts(case: HeatNetworkCase) -> Lifts:
     settings, loose = case.settings, dict[str, Any](equipment.lifted(case.costs))
     loose |= {
-        f"settings.{key}": None for key in ("forbidden_matches", "required_matches") if getattr(settings, key)
+        f"settings.{key}": None
+        for key in ("forbidden_matches", "required_matches", "max_pressure_ratio")
+        if getattr(settings, key)
     }
     loose |= {} if settings.splits else {"settings.splits": True}
     loose |= {"settings.companders": "allowed"} if settings.companders == "required" else {}
@@ -35,4 +37,9 @@ def _spelt(step: Step) -> dict[str, Any]:
     """A default route follows from the target temperature, so it has to be written out."""
     pressure = step.pressure and [f"{end} MPa" for end in step.pressure]
     flow = step.heat_capacity_flow and f"{step.heat_capacity_flow} kW/K"
-    return {"step": step.step, "pressure": pressure, "heat_capacity_flow": flow}
+    return {
+        "step": step.step,
+        "pressure": pressure,
+        "heat_capacity_flow": flow,
+        "efficiency": step.efficiency,
+    }

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from disjunctions import Gas, State, companders, compression, exchanger, expansion
+from disjunctions import CostLaw, State, companders, compression, exchanger, expansion
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.parts.layout import Layout, Leg, Match
 from transforms.components import Block, Expression
@@ -86,16 +86,28 @@ def _add_legs(model: Block, layout: Layout) -> None:
 
 def _add_exchangers(model: Block, case: HeatNetworkCase, layout: Layout) -> None:
     def add(
-        block: Block, most: float, hot: Expression, cold: Expression, sides: tuple[Expression, Expression]
+        block: Block,
+        most: float,
+        hot: Expression,
+        cold: Expression,
+        sides: tuple[Expression, Expression],
+        law: CostLaw,
     ) -> None:
         block.duty = pyo.Var(bounds=(0, most))
-        overall, approach, law = layout.coefficient(*sides), case.settings.min_approach, layout.law
+        overall, approach = layout.coefficient(*sides), case.settings.min_approach
         exchanger(block, block.duty, hot, cold, transfer_coefficient=overall, min_approach=approach, law=law)
 
     model.match = pyo.Block([(hot.name, cold.name, stage) for hot, cold, stage in layout.matches])
     for hot, cold, stage in layout.matches:
         ends = stage_ends(model, hot, stage), stage_ends(model, cold, stage)
-        add(match(model, (hot, cold, stage)), layout.most_duty(hot, cold), *ends, (hot.stream, cold.stream))
+        add(
+            match(model, (hot, cold, stage)),
+            layout.most_duty(hot, cold),
+            ends[0],
+            ends[1],
+            (hot.stream, cold.stream),
+            layout.law,
+        )
     model.service = pyo.Block([(leg.name, utility.name) for leg in layout.legs for utility in leg.utilities])
     for leg in layout.legs:
         for position, utility in enumerate(leg.utilities):
@@ -107,6 +119,7 @@ def _add_exchangers(model: Block, case: HeatNetworkCase, layout: Layout) -> None
                 hot_side,
                 cold_side,
                 (leg.stream, utility),
+                layout.service_law(leg),
             )
 
 
@@ -151,12 +164,7 @@ def _add_steps(model: Block, case: HeatNetworkCase, layout: Layout) -> None:
     compressors, turbines = {}, {}
     for before, after in (pair for legs in layout.routes.values() for pair in pairwise(legs)):
         block = model.step[before.stream.name, before.number]
-        gas = Gas(
-            before.heat_capacity_flow,
-            settings.heat_capacity_ratio,
-            settings.efficiency,
-            settings.joule_thomson,
-        )
+        gas = layout.gas(before)
         start = State(outlet(model, before), model.leg[before.name].pressure)
         end = State(inlet(model, after), model.leg[after.name].pressure)
         if after.hot and compressor:

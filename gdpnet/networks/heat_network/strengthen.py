@@ -31,9 +31,11 @@ def _known_spans(case: HeatNetworkCase) -> list[Span] | None:
 
 def _sizing(block: Block, case: HeatNetworkCase, model: Block) -> None:
     """An absent exchanger satisfies the sizing rows too, so they can stand with no M."""
-    law = model.layout.law
+    layout = model.layout
     block.rows = pyo.ConstraintList()
-    for unit in (*model.match.values(), *model.service.values()):
+    units = [(unit, layout.law) for unit in model.match.values()]
+    units += [(unit, layout.service_law(leg)) for leg in layout.legs for unit in _services(model, leg)]
+    for unit, law in units:
         present = unit.present
         block.rows.add(present.transfer.expr)
         block.rows.add(present.mean_difference.expr)

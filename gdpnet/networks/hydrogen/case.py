@@ -35,6 +35,8 @@ class Settings(Table):
     """The most pipes, counting those to fuel and one more for each new compressor."""
     min_flow: Flow = 0.0
     """The least flow in a pipe that is laid."""
+    max_flow: Flow | None = None
+    """The most flow in any one pipe."""
     compressors: StrictBool | None = None
     """Whether pressures count. By default they do if `header_pressure` is given."""
     max_new_compressors: Count | None = None
@@ -62,6 +64,8 @@ class Utility(Supply):
 class Source(Supply):
     flow: Flow
     """All of it goes somewhere: to headers, purifiers or fuel."""
+    optional: StrictBool = False
+    """Whether it may be used in part, or not at all. What is left needs no pipe."""
 
 
 class Sink(Item):

@@ -96,12 +96,18 @@ class _Network:
         checklist, scale = self.checklist, self.scale
         for origin, end, flow in self.graph.edges(data="flow"):
             checklist.within(
-                f"the flow of {_label(origin, end)}", flow, self.case.settings.min_flow, scale=scale
+                f"the flow of {_label(origin, end)}",
+                flow,
+                self.case.settings.min_flow,
+                self.case.settings.max_flow,
+                scale,
             )
         for node in self.graph:
             kind, item, what = node[0], self.items.get(node), f"the flow of {_label(node)}"
             entering, leaving = self.inflow(node), self.outflow(node)
-            if kind in ("source", "sink"):
+            if item and kind == "source" and item.optional:
+                checklist.within(what, leaving, high=item.flow, scale=scale)
+            elif kind in ("source", "sink"):
                 checklist.equal(what, entering + leaving, self.items[node].flow, scale)
             elif kind == "purifier":
                 leaving = self.outflow(("product", node[1])) + self.outflow(("residue", node[1]))

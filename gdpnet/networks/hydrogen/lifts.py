@@ -15,7 +15,9 @@ def lifts(case: HydrogenCase) -> Lifts:
         loose |= {f"sinks.{sink.name}.max_impurities.{name}": None for name in sink.max_impurities}
     loose |= {f"utilities.{u.name}.max_flow": None for u in case.utilities if u.max_flow is not None}
     loose |= {
-        f"settings.{key}": None for key in ("max_connections", "min_flow") if key in settings.model_fields_set
+        f"settings.{key}": None
+        for key in ("max_connections", "min_flow", "max_flow")
+        if key in settings.model_fields_set
     }
     if case.pressures_count and case.new_compressor_limit is not None:
         loose["settings.max_new_compressors"] = 10**6

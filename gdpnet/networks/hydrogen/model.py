@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 import pyomo.environ as pyo
@@ -56,7 +57,11 @@ def build(case: HydrogenCase) -> Block:
 
 
 def _add_variables(model: Block, layout: Layout) -> None:
-    most = {key(line): layout.capacity(*line) for line in layout.lines}
+    widest = layout.case.settings.max_flow
+    most = {
+        key(line): min(layout.capacity(*line), math.inf if widest is None else widest)
+        for line in layout.lines
+    }
     mixers = layout.nodes("header", "compressor")
     mixed = [key(line) for mixer in mixers for line in layout.out_of(mixer)]
     model.flow = pyo.Var(list(most), bounds=lambda _, *line: (0, most[line]))
@@ -78,9 +83,8 @@ def _add_supplies(model: Block, case: HydrogenCase, layout: Layout) -> None:
     model.source_balance = pyo.Constraint(pyo.Any)
     model.utility_limit = pyo.Constraint(pyo.Any)
     for source in case.sources:
-        model.source_balance[source.name] = (
-            flow(model, layout.out_of(Node("source", source.name))) == source.flow
-        )
+        taken = flow(model, layout.out_of(Node("source", source.name)))
+        model.source_balance[source.name] = taken <= source.flow if source.optional else taken == source.flow
     for utility in case.utilities:
         if utility.max_flow is not None:
             bought = flow(model, layout.out_of(Node("utility", utility.name)))
@@ -167,6 +171,8 @@ def _add_new_compressors(model: Block, case: HydrogenCase, layout: Layout) -> No
     for site, lines in layout.boosters.items():
         block = model.booster[str(site)]
         booster(block, [model.flow[key(line)] for line in lines])
+        if case.settings.max_flow is not None:  # the lines share the pipe to or from the machine
+            block.shared_pipe = pyo.Constraint(expr=flow(model, lines) <= case.settings.max_flow)
         any_line = pyo.lor(*(laid(model, line) for line in lines))
         block.needed = pyo.LogicalConstraint(expr=any_line.equivalent_to(block.present.indicator_var))
     if case.new_compressor_limit is not None and layout.boosters:

@@ -26,9 +26,10 @@ def _pinch_target(block: Block, case: HydrogenCase, model: Block) -> None:
 def _connectivity(block: Block, case: HydrogenCase, model: Block) -> None:
     """Every source and sink with a flow has a pipe."""
     layout = model.layout
+    optional = [Node("source", source.name) for source in case.sources if source.optional]
     block.has_a_pipe = pyo.LogicalConstraintList()
     for node in layout.nodes("source", "sink"):
-        if layout.capacity(node) > 0:
+        if layout.capacity(node) > 0 and node not in optional:
             block.has_a_pipe.add(
                 pyo.lor(*(laid(model, line) for line in layout.into(node) + layout.out_of(node)))
             )
@@ -71,6 +72,7 @@ def _useful_headers(block: Block, case: HydrogenCase, model: Block) -> None:
     headers = layout.nodes("header")
     # One that serves only fuel can still save a compressor, or dispose of a purifier's product.
     has_other_uses = case.compressors or case.purifiers or any(h in layout.boosters for h in headers)
+    has_other_uses = has_other_uses or case.settings.max_flow is not None  # or be a second pipe to fuel
     block.rules = pyo.LogicalConstraintList()
     for header in headers:
         fed = pyo.lor(*(laid(model, line) for line in layout.into(header)))

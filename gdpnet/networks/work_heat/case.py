@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from pydantic import Field, StrictBool
+from pydantic import Field, PrivateAttr, StrictBool
 
 from gdpnet.networks.common import equipment
 from gdpnet.networks.common.case import Case
@@ -19,12 +20,14 @@ from gdpnet.networks.common.equipment import (
     Permission,
     Power,
     PowerCost,
+    PressureRatio,
     Utility,
 )
 from gdpnet.networks.common.grid import GridSize
 from gdpnet.networks.common.schema import (
     Count,
     Fault,
+    Fraction,
     Item,
     Name,
     Number,
@@ -37,6 +40,8 @@ from gdpnet.networks.common.schema import (
     repeated_names,
     unknown_names,
 )
+from gdpnet.networks.work_heat.real import fitting, fluids as real
+from gdpnet.networks.work_heat.real.properties import Properties, Surface
 from gdpnet.units.quantities import Measure, Quantity
 
 Flow = Annotated[float, Field(gt=0), Measure("flow")]
@@ -58,11 +63,19 @@ class Settings(Table):
     pressure: Range[Pressure]
     """The range for every block."""
     heat_capacity_ratio: HeatCapacityRatio = 1.4
-    """For the work of machines."""
+    """For the work of machines. If it is not given, or is less, each fluid has that of its heat capacity."""
     efficiency: Share = 1.0
     """Isentropic efficiency of compressors and turbines."""
     shafts: Annotated[Count, Field(ge=1, le=10)] = 2
     """How many shafts there may be."""
+    max_machines_per_shaft: Annotated[Count, Field(ge=1)] | None = None
+    """The most compressors and turbines on one shaft."""
+    gain_and_lose: StrictBool = False
+    """Whether a block's heater or cooler follows its exchangers, so that it may gain heat and lose it."""
+    areas: Literal["ends", "zones"] = "ends"
+    """With `zones`, the design is sized again with an area for each phase of each exchanger."""
+    max_pressure_ratio: PressureRatio | None = None
+    """The largest of one compressor or turbine."""
     valves: Permission = "off"
     """`off`, `allowed`, or `required`: every expansion is a valve."""
     min_flow: Flow | None = None
@@ -78,6 +91,10 @@ class Costs(Table):
     """For the power of generators."""
     exchanger: Law[Area]
     """Exchangers, heaters and coolers, by area."""
+    heater: Law[Area] | None = None
+    """By default as an exchanger."""
+    cooler: Law[Area] | None = None
+    """Likewise."""
     compressor: Law[Power] | None = None
     """By power. Equipment without a cost law is not available."""
     turbine: Law[Power] | None = None
@@ -103,8 +120,10 @@ class Enthalpy(Line):
 
 
 class Fluid(Item):
-    molar_mass: Annotated[float, Field(gt=0), Measure("molar_mass")]
-    """For the work of machines."""
+    molar_mass: Annotated[float, Field(gt=0), Measure("molar_mass")] | None = None
+    """Needed with an enthalpy. A fluid with neither is fitted to the real one of its name."""
+    composition: dict[Name, Annotated[Fraction, Measure()]] = Field(default_factory=dict)
+    """Of a real mixture, by moles, as in `{ Methane = 0.9, Ethane = 0.1 }`."""
     liquid_enthalpy: Enthalpy | None = None
     """Linear in temperature and pressure. A fluid has one phase or both."""
     vapour_enthalpy: Enthalpy | None = None
@@ -113,6 +132,17 @@ class Fluid(Item):
     """Linear in pressure. Needed with both phases."""
     dew_point: Line | None = None
     """Likewise."""
+
+    @property
+    def is_fitted(self) -> bool:
+        return not (self.liquid_enthalpy or self.vapour_enthalpy or self.bubble_point or self.dew_point)
+
+    @property
+    def mixture(self) -> real.Mixture:
+        """Empty if CoolProp does not know the fluid."""
+        given = {name: x for name, x in (self.composition or {self.name: 1.0}).items() if x}
+        parts = [(real.find(name) or "", x / sum(given.values())) for name, x in given.items()]
+        return tuple(parts) if all(name for name, _ in parts) else ()
 
 
 class Carrier(Item):
@@ -133,10 +163,29 @@ class Stream(Carrier):
     """At the start."""
     target_pressure: Pressure | None = None
     """At the end; by default the same."""
+    product_temperature: Range[Temperature] | None = None
+    """A range, in place of the target temperature."""
+    product_pressure: Range[Pressure] | None = None
+    """A range, in place of the target pressure."""
+    min_flow: Flow | None = None
+    """If given, the model chooses the stream's flow, from this up to `flow`."""
 
     @property
     def final_pressure(self) -> float:
-        return self.target_pressure or self.supply_pressure
+        """Of those that it may end at, the nearest to its supply."""
+        return min(max(self.supply_pressure, self.final_pressures[0]), self.final_pressures[1])
+
+    @property
+    def final_pressures(self) -> tuple[float, float]:
+        return self.product_pressure or (self.target_pressure or self.supply_pressure,) * 2
+
+    @property
+    def final_temperatures(self) -> tuple[float, float] | None:
+        return (self.target_temperature,) * 2 if self.target_temperature else self.product_temperature
+
+    @property
+    def flows(self) -> tuple[float, float]:
+        return self.min_flow or self.flow, self.flow
 
 
 class WorkingFluid(Carrier):
@@ -163,6 +212,8 @@ class WorkHeatCase(Case):
     utilities: list[Utility] = Field(default_factory=list)
     """A block may use one."""
 
+    _given: dict[str, Properties] = PrivateAttr(default_factory=dict)
+
     @property
     def objective_unit(self) -> str:
         return f"{self.currency}/year"
@@ -173,7 +224,7 @@ class WorkHeatCase(Case):
 
     @property
     def least_flow(self) -> float:
-        return self.settings.min_flow or 0.01 * min(stream.flow for stream in self.streams)
+        return self.settings.min_flow or 0.01 * min(stream.flows[0] for stream in self.streams)
 
     @property
     def machine_kinds(self) -> list[str]:
@@ -187,6 +238,67 @@ class WorkHeatCase(Case):
 
     def fluid_of(self, carrier: Carrier) -> Fluid:
         return next(fluid for fluid in self.fluids if fluid.name == carrier.fluid)
+
+    def properties(self, carrier: Carrier) -> Properties:
+        return self._properties(self.fluid_of(carrier))
+
+    def _properties(self, fluid: Fluid) -> Properties:
+        pressures = self.settings.pressure
+        if fluid.is_fitted:
+            return fitting.fit(fluid.mixture, self.settings.temperature, pressures)
+        if fluid.name not in self._given:
+            lines = fluid.liquid_enthalpy, fluid.vapour_enthalpy, fluid.bubble_point, fluid.dew_point
+            planes = [line and self.coefficients(line) for line in lines]
+            liquid, vapour, bubble, dew = (
+                x and Surface(x[0], tuple(x[1] * p + x[2] for p in pressures)) for x in planes
+            )
+            self._given[fluid.name] = Properties(
+                fluid.molar_mass or 0.0, pressures, liquid, vapour, bubble, dew
+            )
+        return self._given[fluid.name]
+
+    def exponent(self, carrier: Carrier) -> float:
+        """Of its machines' work. Below R / cp, a machine could beat a reversible one."""
+        own, settings = self.properties(carrier).exponent, self.settings
+        given = 1 - 1 / settings.heat_capacity_ratio
+        if "heat_capacity_ratio" not in settings.model_fields_set or self.fluid_of(carrier).is_fitted:
+            return own or given
+        rounded = (
+            own <= 1.0001 * given and settings.efficiency <= 0.99
+        )  # which the losses more than make up for
+        return given if rounded else max(own, given)
+
+    def doubts(self) -> Iterator[Fault]:
+        given = self.settings.heat_capacity_ratio
+        for fluid in self.fluids:
+            found = self._properties(fluid)
+            if (found.error or 0.0) > 15:
+                yield (
+                    f"fluids.{fluid.name}",
+                    f"its fit is up to {found.error:.0f} K off: narrow the ranges in the settings",
+                )
+            if found.exponent >= 1:
+                yield (
+                    f"fluids.{fluid.name}",
+                    "its vapour's heat capacity is below R / molar_mass, as no gas's is",
+                )
+                continue
+            own = 1 / (1 - found.exponent)
+            if (
+                found.vapour
+                and not fluid.is_fitted
+                and "heat_capacity_ratio" in self.settings.model_fields_set
+                and abs(own / given - 1) > 0.02
+            ):
+                used = (
+                    "which is used"
+                    if own > given
+                    else f"so at {given:g} its machines are worse than their efficiency"
+                )
+                yield (
+                    "settings.heat_capacity_ratio",
+                    f"{fluid.name} has {own:.3f} by its heat capacity, {used}",
+                )
 
     def coefficients(self, line: Line) -> Coefficients:
         """Of temperature, pressure and one, for K, MPa and kJ/kg, whatever units the case wrote them for."""
@@ -211,7 +323,7 @@ class WorkHeatCase(Case):
         )
         yield from equipment.utility_faults(self.utilities)
         for name in ("enthalpy", "temperature", "pressure"):
-            if name not in self.units:
+            if name not in self.units and not all(fluid.is_fitted for fluid in self.fluids):
                 yield f"units.{name}", "is required, since the fluids' coefficients are written for it"
         for name, law in self.costs:
             yield from law.faults(f"costs.{name}") if isinstance(law, Law) else ()
@@ -223,16 +335,38 @@ class WorkHeatCase(Case):
                     f"{table}.{item.name}.fluid", [item.fluid], (f.name for f in self.fluids), "fluid"
                 )
         for stream in self.streams:
-            for key, level in stream:
-                quantity = key.partition("_")[2]
-                if quantity in ("temperature", "pressure") and level:
+            for key, given in stream:
+                if (quantity := key.partition("_")[2]) in ("temperature", "pressure") and given:
                     low, high = getattr(self.settings, quantity)
-                    if not low <= level <= high:
+                    if not all(
+                        low <= level <= high for level in (given if isinstance(given, tuple) else [given])
+                    ):
                         yield f"streams.{stream.name}.{key}", f"lies outside settings.{quantity}"
+                    if key.startswith("product") and getattr(stream, f"target_{quantity}"):
+                        yield f"streams.{stream.name}.{key}", f"is given beside target_{quantity}: keep one"
+            if stream.flows[0] > stream.flow:
+                yield f"streams.{stream.name}.min_flow", "is above its flow"
         for fluid in self.fluids:
             yield from ((f"fluids.{fluid.name}", cause) for cause in self._fluid_faults(fluid))
 
     def _fluid_faults(self, fluid: Fluid) -> Iterator[str]:
+        if fluid.composition and abs(sum(fluid.composition.values()) - 1) > 1e-3:
+            yield f"its composition adds up to {100 * sum(fluid.composition.values()):g} %, not 100"
+        elif (fluid.is_fitted or fluid.composition) and not fluid.mixture:
+            name = next(name for name in fluid.composition or [fluid.name] if not real.find(name))
+            near = difflib.get_close_matches(name.lower(), real.known_names(), n=1)
+            hint = f"; did you mean '{real.known_names()[near[0]]}'?" if near else ""
+            yield f"CoolProp does not know '{name}', so it needs the enthalpy of one phase, or of both{hint}"
+        elif not fluid.is_fitted and not fluid.molar_mass:
+            yield "needs a molar_mass beside its enthalpy"
+        else:
+            try:
+                yield from () if fluid.is_fitted else self._line_faults(fluid)
+                self._properties(fluid)
+            except ValueError as error:
+                yield f"cannot be fitted: {error}"
+
+    def _line_faults(self, fluid: Fluid) -> Iterator[str]:
         lines = fluid.liquid_enthalpy, fluid.vapour_enthalpy, fluid.bubble_point, fluid.dew_point
         given = [self.coefficients(line) for line in lines if line]
         if len(given) != 4:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from gdpnet.networks.common.checklist import Checklist, Tables
-from gdpnet.networks.common.equipment_check import check_exchanger, check_price
+from gdpnet.networks.common.equipment import law_of
+from gdpnet.networks.common.equipment_check import check_exchanger, check_price, log_mean
 from gdpnet.networks.work_heat.case import Stream, WorkHeatCase
+from gdpnet.networks.work_heat.real.properties import Isobar, closest
 
 Row = Mapping[str, Any]
 
@@ -36,6 +37,7 @@ def check(case: WorkHeatCase, tables: Tables, checklist: Checklist) -> tuple[dic
     for row in tables["machines"]:
         network.check_machine(row)
     network.check_shafts()
+    network.close_entropy_balance()
     return network.costs, sum(network.costs.values())
 
 
@@ -51,35 +53,13 @@ class _Network:
             for r in tables["machines"]
         }
         self.costs = dict.fromkeys(_ITEMS, 0.0)
+        self.turn = "middle" if case.settings.gain_and_lose else "outlet"
 
-    def curve(self, stream: str, pressure: float) -> tuple[list[float], list[float]]:
-        """Enthalpies and temperatures at the corners of a heating curve, from far below to far above."""
-        fluid = self.case.fluid_of(self.carriers[stream])
+    def isobar(self, stream: str, pressure: float) -> Isobar:
+        return self.case.properties(self.carriers[stream]).isobar(pressure)
 
-        def at(line: Any, temperature: float) -> float:
-            a, b, c = self.case.coefficients(line)
-            return a * temperature + b * pressure + c
-
-        corners = [(fluid.liquid_enthalpy or fluid.vapour_enthalpy, -1e4)]
-        if fluid.dew_point:
-            corners += [
-                (fluid.liquid_enthalpy, at(fluid.bubble_point, 0)),
-                (fluid.vapour_enthalpy, at(fluid.dew_point, 0)),
-            ]
-        corners += [(fluid.vapour_enthalpy or fluid.liquid_enthalpy, 1e4)]
-        return [at(line, t) for line, t in corners], [t for _, t in corners]
-
-    def enthalpy(self, stream: str, temperature: float, pressure: float) -> float:
-        enthalpies, temperatures = self.curve(stream, pressure)
-        at_corner = temperature in temperatures  # a pure fluid given at its boiling point is liquid
-        return (
-            enthalpies[temperatures.index(temperature)]
-            if at_corner
-            else float(np.interp(temperature, temperatures, enthalpies))
-        )
-
-    def temperature(self, block: Row, enthalpy: float) -> float:
-        return float(np.interp(enthalpy, *self.curve(block["stream"], block["pressure"])))
+    def states(self, block: Row) -> Isobar:
+        return self.isobar(block["stream"], block["pressure"])
 
     def check_routes(self) -> None:
         case, checklist = self.case, self.checklist
@@ -107,13 +87,9 @@ class _Network:
                 )
         for stream in case.streams:
             own = [block for block in self.blocks.values() if block["stream"] == stream.name]
-            for port in ("feed", "product"):
-                checklist.equal(
-                    f"the {port} of {stream.name}",
-                    sum(block[port] for block in own),
-                    stream.flow,
-                    stream.flow,
-                )
+            fed, delivered = (sum(block[port] for block in own) for port in ("feed", "product"))
+            checklist.within(f"the feed of {stream.name}", fed, *stream.flows, scale=stream.flow)
+            checklist.equal(f"the product of {stream.name}", delivered, fed, stream.flow)
             pipes = nx.DiGraph([pipe for pipe in self.flows if self.blocks[pipe[0]]["stream"] == stream.name])
             checklist.require(nx.is_directed_acyclic_graph(pipes), f"{stream.name} runs in a loop")
 
@@ -135,43 +111,55 @@ class _Network:
             flow,
         )
         checklist.within(f"the pressure of {name}", block["pressure"], *self.case.settings.pressure)
-        energy = sum(
-            self.flows[p] * self.blocks[p[0]]["outlet_enthalpy"] + self.work.get(p, 0.0) for p in inlets
-        )
+        arriving = [
+            (self.flows[p], self.blocks[p[0]]["outlet_enthalpy"] + self.work.get(p, 0.0) / self.flows[p])
+            for p in inlets
+        ]
         if isinstance(carrier, Stream):
-            energy += block["feed"] * self.enthalpy(
-                carrier.name, carrier.supply_temperature, carrier.supply_pressure
-            )
+            supply = self.isobar(carrier.name, carrier.supply_pressure).enthalpy(carrier.supply_temperature)
+            arriving += [(block["feed"], supply)] if block["feed"] else []
             self._check_ports(block, carrier)
         else:
             checklist.require(
                 not block["feed"] and not block["product"], f"{carrier.name} has a feed or a product"
             )
             checklist.within(f"the flow of {name}", flow, high=vars(carrier)["max_flow"])
-        checklist.equal(f"the inlet enthalpy of {name}", block["inlet_enthalpy"], energy / flow, 100.0)
-        gained, lost = (
-            sum(r["duty"] for r in self.tables["exchangers"] if r[side] == name) for side in ("cold", "hot")
-        )
-        checklist.within(f"the lesser of the heat that {name} gains and loses", min(gained, lost), high=0.0)
-        checklist.equal(
-            f"the outlet enthalpy of {name}", block["outlet_enthalpy"], (energy + gained - lost) / flow, 100.0
-        )
-        for end in ("inlet", "outlet"):
-            level = self.temperature(block, block[f"{end}_enthalpy"])
+        isobar, level = self.states(block), sum(f * h for f, h in arriving) / flow
+        checklist.equal(f"the inlet enthalpy of {name}", block["inlet_enthalpy"], level, 100.0)
+        if len(arriving) > 1:
+            made = sum(f * (isobar.entropy(level) - isobar.entropy(h)) for f, h in arriving)
+            checklist.second_law(f"mixer {name}", made, 10 * flow)
+        for end in dict.fromkeys((self.turn, "outlet")):
+            own = [row for row in self.tables["exchangers"] if self._ends(row)[1] == end]
+            gained, lost = (sum(row["duty"] for row in own if row[side] == name) for side in ("cold", "hot"))
+            checklist.within(
+                f"the lesser of the heat that {name} gains and loses", min(gained, lost), high=0.0
+            )
+            level += (gained - lost) / flow
+            checklist.equal(f"the {end} enthalpy of {name}", block[f"{end}_enthalpy"], level, 100.0)
+        for end in dict.fromkeys(("inlet", self.turn, "outlet")):
+            level = isobar.temperature(block[f"{end}_enthalpy"])
             checklist.equal(f"the {end} temperature of {name}", block[f"{end}_temperature"], level)
             checklist.within(f"the {end} temperature of {name}", level, *self.case.settings.temperature)
 
+    def _ends(self, row: Row) -> tuple[str, str]:
+        """The states of a block between which it passes an exchanger."""
+        is_served = self.turn == "middle" and {row["hot"], row["cold"]} & self.utilities.keys()
+        return ("middle", "outlet") if is_served else ("inlet", self.turn)
+
     def _check_ports(self, block: Row, stream: Stream) -> None:
-        for port, pressure in (("feed", stream.supply_pressure), ("product", stream.final_pressure)):
+        checklist, name = self.checklist, block["name"]
+        for port, (low, high) in (
+            ("feed", (stream.supply_pressure,) * 2),
+            ("product", stream.final_pressures),
+        ):
             if block[port]:
-                self.checklist.equal(
-                    f"the pressure of the {port} in {block['name']}", block["pressure"], pressure, pressure
-                )
-        if block["product"] and stream.target_temperature:
-            target = self.enthalpy(stream.name, stream.target_temperature, stream.final_pressure)
-            self.checklist.equal(
-                f"the enthalpy of the product of {block['name']}", block["outlet_enthalpy"], target, 100.0
-            )
+                checklist.within(f"the pressure of the {port} in {name}", block["pressure"], low, high, low)
+        if block["product"] and stream.target_temperature and len(set(stream.final_pressures)) == 1:
+            target = self.isobar(stream.name, stream.final_pressure).enthalpy(stream.target_temperature)
+            checklist.equal(f"the enthalpy of the product of {name}", block["outlet_enthalpy"], target, 100.0)
+        elif block["product"] and (ends := stream.final_temperatures):
+            checklist.within(f"the temperature of the product of {name}", block["outlet_temperature"], *ends)
 
     def check_exchanger(self, row: Row) -> None:
         """Walk both curves from the cold end, and test the approach at every corner of either."""
@@ -186,29 +174,36 @@ class _Network:
             checklist.require(walled, f"{row['name']} stands on no boundary that may pass heat")
         temperatures = hot[1][-1], hot[1][0], cold[1][0], cold[1][-1]
         check_exchanger(checklist, row, temperatures, (hot_film, cold_film), case.settings.min_approach)
-        closest = min(float(np.interp(share, *hot) - np.interp(share, *cold)) for share in hot[0] + cold[0])
-        checklist.within(
-            f"the approach inside {row['name']}", closest, case.settings.min_approach, scale=0.1 * hot[1][0]
+        approach, scale = case.settings.min_approach, 0.1 * hot[1][0]
+        checklist.within(f"the approach inside {row['name']}", closest(hot, cold), approach, scale=scale)
+        giving, taking = (
+            row["duty"]
+            * sum((b - a) / log_mean(s, t) for (a, s), (b, t) in pairwise(zip(*side, strict=True)))
+            for side in (hot, cold)
+        )
+        checklist.second_law(row["name"], taking - giving, abs(giving))
+        kind = (
+            "heater"
+            if row["hot"] in self.utilities
+            else "cooler"
+            if row["cold"] in self.utilities
+            else "exchanger"
         )
         self.costs["exchangers"] += check_price(
-            checklist, case, row["name"], row, case.costs.exchanger, "area"
+            checklist, case, row["name"], row, law_of(case.costs, kind), "area"
         )
 
     def _side(self, row: Row, side: str) -> tuple[tuple[list[float], list[float]], float]:
         """Shares of the duty from the cold end with their temperatures, and the film coefficient."""
         if utility := self.utilities.get(row[side]):
             served = self.carriers[self.blocks[row["cold" if side == "hot" else "hot"]]["stream"]]
-            allowed = utility.type == side and getattr(served, "target_temperature", True)
+            allowed = utility.type == side and getattr(served, "final_temperatures", True)
             self.checklist.require(allowed, f"{utility.name} may not serve {served.name} in {row['name']}")
             self.costs[f"{side}_utility"] += utility.price * row["duty"]
             return ([0.0, 1.0], sorted(utility.temperatures)), utility.film_coefficient
         block = self.blocks[row[side]]
-        low, high = sorted((block["inlet_enthalpy"], block["outlet_enthalpy"]))
-        inner = [h for h in self.curve(block["stream"], block["pressure"])[0] if low < h < high]
-        shares = [0.0, *((h - low) / (high - low) for h in inner), 1.0]
-        return (shares, [self.temperature(block, h) for h in (low, *inner, high)]), self.carriers[
-            block["stream"]
-        ].film_coefficient
+        path = self.states(block).path(*(block[f"{end}_enthalpy"] for end in self._ends(row)))
+        return path, self.carriers[block["stream"]].film_coefficient
 
     def check_machine(self, row: Row) -> None:
         case, checklist, name, kind = self.case, self.checklist, row["name"], row["type"]
@@ -225,31 +220,55 @@ class _Network:
         )
         for column, block in (("inlet_pressure", origin), ("outlet_pressure", end)):
             checklist.equal(f"the {column} of {name}", row[column], block["pressure"], block["pressure"])
-        fluid, k = case.fluid_of(self.carriers[origin["stream"]]), case.settings.heat_capacity_ratio
-        ideal = (
-            flow
-            * 8.314462618
-            / fluid.molar_mass
-            * origin["outlet_temperature"]
-            * k
-            / (k - 1)
-            * abs(ratio ** ((k - 1) / k) - 1)
-        )
-        power = {
-            "compressor": ideal / case.settings.efficiency,
-            "turbine": ideal * case.settings.efficiency,
-            "valve": 0.0,
-        }[kind]
-        checklist.equal(f"the power of {name}", row["power"], power)
-        if kind == "valve":
+        entering, isobars = origin["outlet_enthalpy"], (self.states(origin), self.states(end))
+        leaving = entering + self.work[row["from"], row["to"]] / flow
+        made = flow * (isobars[1].entropy(leaving) - isobars[0].entropy(entering))
+        if (
+            kind == "valve"
+        ):  # only properties that contradict each other give less than 0: see the whole balance
+            checklist.equal(f"the power of {name}", row["power"], 0.0)
+            checklist.entropy[name] = made
             self.costs["machines"] += case.costs.annual_factor * case.costs.valve
             return
+        checklist.second_law(name, made, 10 * flow)
+        checklist.within(f"the ratio of {name}", max(ratio, 1 / ratio), high=case.settings.max_pressure_ratio)
+        carrier, share = (
+            self.carriers[origin["stream"]],
+            case.settings.efficiency ** (1 if kind == "turbine" else -1),
+        )
+        fluid = case.properties(carrier)
+        rate = fluid.gas_constant * origin["outlet_temperature"]
+        departure = fluid.departure(end["pressure"]) - fluid.departure(origin["pressure"])
+        # A file saved by an earlier release has the exponent of the settings, which the second law may allow.
+        exponents = case.exponent(carrier), 1 - 1 / case.settings.heat_capacity_ratio
+        power = min(
+            (share * flow * abs(rate * (ratio**n - 1) / n + departure) for n in exponents),
+            key=lambda x: abs(x - row["power"]),
+        )
+        checklist.equal(f"the power of {name}", row["power"], power)
         self.costs["machines"] += check_price(checklist, case, name, row, getattr(case.costs, kind), "power")
-        entering = origin["outlet_enthalpy"]
-        for block, level in ((origin, entering), (end, entering + self.work[row["from"], row["to"]] / flow)):
-            corners = self.curve(block["stream"], block["pressure"])[0]
-            dew = corners[-2] if fluid.vapour_enthalpy else math.inf
-            checklist.within(f"to be vapour, the enthalpy in {name}", level, low=dew, scale=100.0)
+        for isobar, level in zip(isobars, (entering, leaving), strict=True):
+            checklist.within(
+                f"to be vapour, the enthalpy in {name}", level, low=max(isobar.wet[1], -1e99), scale=100.0
+            )
+
+    def close_entropy_balance(self) -> None:
+        """What the products and utilities carry off, less what came in, is what the units made."""
+        made = through = 0.0
+        for block in self.blocks.values():
+            carrier, through = self.carriers[block["stream"]], through + 10 * block["flow"]
+            if isinstance(carrier, Stream):
+                feed = self.isobar(carrier.name, carrier.supply_pressure)
+                made += block["product"] * self.states(block).entropy(block["outlet_enthalpy"])
+                made -= block["feed"] * feed.entropy(feed.enthalpy(carrier.supply_temperature))
+        for row in self.tables["exchangers"]:
+            for side, sign in (("hot", -1), ("cold", 1)):
+                if utility := self.utilities.get(row[side]):
+                    made += sign * row["duty"] / log_mean(*utility.temperatures)
+        self.checklist.within("the entropy made by the whole network", made, low=0.0, scale=through)
+        self.checklist.equal(
+            "the entropy made by all units", sum(self.checklist.entropy.values()), made, 10 * through
+        )
 
     def check_shafts(self) -> None:
         case, checklist = self.case, self.checklist
@@ -262,6 +281,10 @@ class _Network:
             "the shafts are not those in use",
         )
         for row in self.tables["shafts"]:
+            count = sum(machine["shaft"] == row["shaft"] for machine in self.tables["machines"])
+            checklist.within(
+                f"the machines on shaft {row['shaft']}", count, high=case.settings.max_machines_per_shaft
+            )
             sign, what = {"motor": 1, "generator": -1, "neither": 0}[row["drive"]], f"shaft {row['shaft']}"
             checklist.equal(
                 f"the net work on {what}",

@@ -13,6 +13,7 @@ from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.parts.blocks import ENDS
 from gdpnet.networks.work_heat.parts.boundaries import WAYS, between, machines_on, passages
 from gdpnet.networks.work_heat.parts.flowsheet import flowsheet, name_units
+from gdpnet.networks.work_heat.real.review import review
 from transforms.components import Block, Expression
 
 Row = dict[str, Any]
@@ -21,8 +22,8 @@ _SIDES = ("hot_in", "hot_out", "cold_in", "cold_out")
 _UNITS = {
     "kg/s": ("flow", "feed", "product"),
     "MPa": ("pressure", "inlet_pressure", "outlet_pressure"),
-    "K": ("inlet_temperature", "outlet_temperature", "temperature", *_SIDES),
-    "kJ/kg": ("inlet_enthalpy", "outlet_enthalpy"),
+    "K": ("inlet_temperature", "middle_temperature", "outlet_temperature", "temperature", *_SIDES),
+    "kJ/kg": ("inlet_enthalpy", "middle_enthalpy", "outlet_enthalpy"),
     "kW": ("duty", "power"),
     "m²": ("area",),
 }
@@ -30,6 +31,10 @@ _UNITS = {
 
 def design(case: WorkHeatCase, model: Block) -> Design:
     layout = model.layout
+    for shaft in model.shaft.values():  # solver noise on a side that is off would be priced as power
+        for name, side in (("motor", shaft.bought), ("generator", shaft.sold)):
+            if shaft.component(name) is None or not shaft.component(name).indicator_var.value:
+                side.power.set_value(0.0)
     blocks = [row for cell in layout.grid.blocks if (row := _block(model, cell))]
     flows, machines = [], []
     for a, b in (link for pair in layout.pairs for link in (pair, pair[::-1])):
@@ -64,7 +69,9 @@ def design(case: WorkHeatCase, model: Block) -> Design:
     }
     columns = {column: unit for unit, columns in _UNITS.items() for column in columns}
     costs = {name: float(pyo.value(cost)) + 0.0 for name, cost in model.cost.items()}
-    return Design(tables, costs, columns | {"cost": case.objective_unit})
+    found = Design(tables, costs, columns | {"cost": case.objective_unit})
+    review(case, found)
+    return found
 
 
 def _chosen(terms: Any) -> Any:
@@ -90,7 +97,9 @@ def _block(model: Block, cell: Cell) -> Row | None:
     }
     row["pressure"] = float(here.pressure.value)
     for quantity in ("temperature", "enthalpy"):
-        row |= {f"{end}_{quantity}": float(here.component(quantity)[end].value) for end in ENDS}
+        row |= {
+            f"{end}_{quantity}": float(here.component(quantity)[end].value) for end in model.layout.states
+        }
     return row | {
         f"{end}_phase": _chosen(term.phase[end].choice.disjuncts).local_name.replace("_", "-") for end in ENDS
     }
@@ -121,9 +130,9 @@ def _machine(model: Block, a: Cell, b: Cell) -> list[Row]:
 def _exchangers(case: WorkHeatCase, model: Block) -> Iterator[Row]:
     ends = {utility.name: utility.temperatures for utility in case.utilities}
 
-    def row(hot: str, cold: str, duty: Expression, surface: Any) -> Row:
+    def row(hot: str, cold: str, duty: Expression, surface: Block, part: slice) -> Row:
         sides = (
-            ends.get(side) or [t.value for t in model.block[side].temperature.values()]
+            ends.get(side) or [t.value for t in model.block[side].temperature.values()][part]
             for side in (hot, cold)
         )
         temperatures = dict(zip(_SIDES, (float(t) for side in sides for t in side), strict=True))
@@ -138,11 +147,13 @@ def _exchangers(case: WorkHeatCase, model: Block) -> Iterator[Row]:
     for a, b in (link for pair in model.layout.heat_pairs for link in (pair, pair[::-1])):
         edge, way = between(model, a, b)
         if edge.restricted.component(way).indicator_var.value:
-            yield row(str(a), str(b), edge.duty, edge)
+            yield row(str(a), str(b), edge.duty, edge, slice(2))
     for name, block in model.block.items():
         for utility in (u for u in case.utilities if block.heat.utility[u.name].indicator_var.value):
             hot, cold = (utility.name, name) if utility.type == "hot" else (name, utility.name)
-            yield row(hot, cold, block.heat.duty[utility.name], block.heat) | {"utility": utility.type}
+            yield row(hot, cold, block.heat.duty[utility.name], block.heat, slice(-2, None)) | {
+                "utility": utility.type
+            }
 
 
 def _shafts(model: Block) -> Iterator[Row]:

@@ -29,11 +29,14 @@ def build(case: WorkHeatCase) -> Block:
         add_boundary(model, layout, pair)
     for cell in layout.grid.blocks:
         _add_balances(model, layout, cell)
+    ranges = {stream.name: stream.flows for stream in case.streams if stream.min_flow is not None}
+    model.taken = pyo.Var(list(ranges), bounds=ranges)
     model.fed, model.delivered = (
         pyo.Constraint(
             [stream.name for stream in case.streams],
             rule={
-                s.name: sum(b.component(port)[s.name] for b in model.block.values()) == s.flow
+                s.name: sum(b.component(port)[s.name] for b in model.block.values())
+                == (s.flow if s.min_flow is None else model.taken[s.name])
                 for s in case.streams
             },
         )
@@ -43,6 +46,9 @@ def build(case: WorkHeatCase) -> Block:
     for number, block in model.shaft.items():
         net = sum(edge.shaft.load[number] for edge in model.boundary.values())
         shaft(block, net, layout.law("motor"), layout.law("generator"))
+        if most := case.settings.max_machines_per_shaft:
+            mounted = [edge.shaft.on[number].indicator_var for edge in model.boundary.values()]
+            block.room = pyo.LogicalConstraint(expr=pyo.atmost(most, mounted))
     items = _costs(model, case)
     model.cost = pyo.Expression(list(items), initialize=items)
     model.total = pyo.Expression(expr=sum(items.values()))

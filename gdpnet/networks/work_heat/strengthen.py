@@ -12,12 +12,8 @@ from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.parts.boundaries import WAYS, between, machines_on
 from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.parts.outline import add_outline, works
 from transforms.components import Block, Expression
-
-
-def _works(model: Block) -> tuple[Expression, Expression]:
-    ways = [(edge, way) for edge in model.boundary.values() for way in WAYS]
-    return sum(edge.compression[way] for edge, way in ways), sum(edge.expansion[way] for edge, way in ways)
 
 
 def _duty(model: Block, case: WorkHeatCase, kind: str) -> Expression:
@@ -27,9 +23,12 @@ def _duty(model: Block, case: WorkHeatCase, kind: str) -> Expression:
 def _gains(case: WorkHeatCase, layout: Layout, name: str) -> list[float]:
     """The least and most enthalpy that a stream gains from feed to product. A loop gains none."""
     for stream in (stream for stream in case.streams if stream.name == name):
-        ends = (stream.target_temperature or end for end in case.settings.temperature)
-        finals = (layout.enthalpy_at(name, end, stream.final_pressure) for end in ends)
-        return [stream.flow * (final - layout.supply_enthalpy(stream)) for final in finals]
+        gains = [
+            f * (h - layout.supply_enthalpy(stream))
+            for h, _ in layout.final_states(stream)
+            for f in stream.flows
+        ]
+        return [min(gains), max(gains)]
     return [0.0, 0.0]
 
 
@@ -38,7 +37,7 @@ def _first_law(block: Block, case: WorkHeatCase, model: Block) -> None:
     gains = [
         sum(ends) for ends in zip(*(_gains(case, model.layout, s.name) for s in case.streams), strict=True)
     ]
-    compression, expansion = _works(model)
+    compression, expansion = works(model)
     block.supplied = pyo.Var(bounds=(gains[0] - 1e-7, gains[1] + 1e-7))
     heat = _duty(model, case, "hot") - _duty(model, case, "cold")
     block.balance = pyo.Constraint(expr=block.supplied == heat + compression - expansion)
@@ -82,12 +81,15 @@ def _work_limit(block: Block, case: WorkHeatCase, model: Block) -> None:
     """
     (coldest, hottest), efficiency = case.settings.temperature, case.settings.efficiency
     given_up = [
-        s.flow * model.layout.gas_constants[s.name] * math.log(s.supply_pressure / s.final_pressure)
+        max(
+            f * model.layout.gas_constants[s.name] * math.log(s.supply_pressure / s.final_pressures[0])
+            for f in s.flows
+        )
         for s in case.streams
     ]
-    compression, expansion = _works(model)
+    compression, expansion = works(model)
     block.rows = pyo.ConstraintList()
-    if len(model.boundary):
+    if len(model.boundary) and not model.layout.has_fits:
         block.rows.add(
             expansion <= efficiency * hottest * (sum(given_up) + efficiency * compression / coldest)
         )
@@ -95,7 +97,7 @@ def _work_limit(block: Block, case: WorkHeatCase, model: Block) -> None:
 
 def _power_balance(block: Block, case: WorkHeatCase, model: Block) -> None:
     """No more is sold than the turbines give, whichever shafts they are on."""
-    compression, expansion = _works(model)
+    compression, expansion = works(model)
     bought, sold = (
         sum(shaft.component(side).power for shaft in model.shaft.values()) for side in ("bought", "sold")
     )
@@ -124,8 +126,12 @@ def _cost_floors(block: Block, case: WorkHeatCase, model: Block) -> None:
             )
         if edge.component("area") is not None:
             floor("exchanger", edge, edge.area, [edge.restricted.component(way) for way in WAYS])
-    for heat in (here.heat for here in model.block.values()):
-        floor("exchanger", heat, heat.area, list(heat.utility.values()))
+    kinds = {
+        model.layout.law(kind): kind
+        for kind in ("heater" if u.type == "hot" else "cooler" for u in case.utilities)
+    }
+    for heat in (here.heat for here in model.block.values()) if len(kinds) == 1 else ():
+        floor(next(iter(kinds.values())), heat, heat.area, list(heat.utility.values()))
     for shaft in model.shaft.values():
         for name, side in (("motor", shaft.bought), ("generator", shaft.sold)):
             floor(name, side, side.power, [shaft.component(name)])
@@ -174,5 +180,6 @@ STRENGTHENINGS = (
     Strengthening("power-balance", _power_balance),
     Strengthening("cost-floors", _cost_floors),
     Strengthening("needed-units", _needed_units),
+    Strengthening("outline", add_outline),
     Strengthening("symmetry", _symmetry, keeps_every_design=False),
 )

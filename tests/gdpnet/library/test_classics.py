@@ -28,7 +28,7 @@ def test_the_published_optimum_is_proved(name, optimum):
 @pytest.mark.parametrize("family", library.FAMILIES)
 def test_a_family_has_sizes_and_seeds(family):
     first, other = (
-        gdpnet.testing.assert_equivalent_optima(f"{family}:3:{seed}", ["auto", "gloa"]) for seed in (1, 2)
+        gdpnet.testing.assert_equivalent_optima(f"{family}:3:{seed}", ["auto", "gloa"]) for seed in (1, 3)
     )
     assert first.objective[0] != pytest.approx(other.objective[0])
     assert len(gdpnet.disjunctions(f"{family}:4")) > len(gdpnet.disjunctions(f"{family}:3"))

@@ -10,7 +10,7 @@ import gdpnet
 def intervals():
     m = pyo.ConcreteModel()
     m.x, m.y = pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(0, 10))
-    m.where = Disjunction(expr=[[m.x <= 1], [(4, m.x, 4.5)], [m.x >= 7]])
+    m.where = Disjunction(expr=[[m.x <= 1], [pyo.inequality(4, m.x, 4.5)], [m.x >= 7]])
     m.goal = pyo.Objective(expr=(m.x - 5) ** 2 + m.y)
     return m
 

@@ -61,7 +61,7 @@ class Decomposition:
             exhausted = self.unseen >= run.cutoff()
             if run.over or (exhausted and not self.structures.put_off):
                 return
-            if run.objective == math.inf and not helped and run.remaining < 0.75 * budget:
+            if not helped and run.remaining < 0.75 * budget:
                 helped = True
                 start_from_hints(run, run.remaining / 2)
             elif exhausted or (

@@ -37,7 +37,7 @@ def add_states(model: Block, case: FuelGasCase, layout: Layout) -> None:
     for source, block in layout.feeds:
         feed, outlet = model.feed[source.name, str(block)], model.block[str(block)].pressure
         feed.enthalpy = pyo.Expression(expr=blend(case, feed.carried, "heat_capacity") * source.temperature)
-        exponent = source.compression_exponent or case.settings.compression_exponent
+        exponent = case.exponent_of(source)
         _add_work(feed, case, source.temperature, source.pressure, outlet, exponent)
         choose_machine(feed, case, feed, source.pressure, outlet, flow=feed.flow)
     for link in layout.links:
@@ -49,7 +49,7 @@ def add_states(model: Block, case: FuelGasCase, layout: Layout) -> None:
             origin.temperature,
             origin.pressure,
             end.pressure,
-            case.settings.compression_exponent,
+            case.exponent_of(None),
         )
     for block in layout.roles:
         _add_energy_balance(

@@ -8,7 +8,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 import transforms
-from gdpnet.networks.fuel_schedule.case import Consumer, in_period
+from disjunctions import holder
+from gdpnet.networks.fuel_schedule.case import Consumer, LowPressure, in_period
 from gdpnet.networks.fuel_schedule.parts.layout import Layout
 from transforms.components import Block, Expression
 
@@ -44,8 +45,28 @@ def add_fuels(model: Block, layout: Layout) -> None:
         "disposal": sum(p.disposal_price * (offered[p.name] - supplied[p.name]) for p in case.producers),
         "linepack": case.dearest_energy * sum(model.drawn.values()),
     }
+    if case.low_pressure:
+        items = {**items, **_add_low_pressure(model, layout, case.low_pressure)}
     model.cost = pyo.Expression(list(items), initialize=items)
     model.total = pyo.Expression(expr=sum(items.values()))
+
+
+def _add_low_pressure(model: Block, layout: Layout, low: LowPressure) -> dict[str, Expression]:
+    """`let_down`, `recovered` and `flared` are in Nm3/h, and `level` in Nm3 at the end of a period."""
+    producers, before = layout.case.producers, low.initial
+    model.holder = pyo.Block(layout.periods)
+    for t, block in model.holder.items():
+        offered, inflow = sum(in_period(p.max_flow, t) for p in producers), in_period(low.inflow, t)
+        block.let_down = pyo.Expression(expr=offered - sum(model.supply[p.name, t] for p in producers))
+        block.recovered = pyo.Var(bounds=(0, in_period(low.max_recovery, t)))
+        block.flared, block.level = pyo.Var(bounds=(0, offered + inflow)), pyo.Var(bounds=(0, low.capacity))
+        gained = layout.hours * (block.let_down + inflow - block.recovered - block.flared)
+        block.balance, before = pyo.Constraint(expr=block.level == before + gained), block.level
+        holder(block, block.level, low.capacity, block.flared)
+    return {
+        "let_down": low.let_down_price * layout.hours * sum(b.let_down for b in model.holder.values()),
+        "flaring": low.flare_price * layout.hours * sum(b.flared for b in model.holder.values()),
+    }
 
 
 def from_gas(model: Block, consumer: Consumer, period: int) -> Expression:

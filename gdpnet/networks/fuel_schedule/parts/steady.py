@@ -20,6 +20,9 @@ def initialise(model: Block, balance: Any) -> None:
     for name in ("supply", "burnt"):
         for index, variable in model.component(name).items():
             variable.set_value(balance.component(name)[index].value or 0.0, skip_validation=True)
+    for t, block in model.holder.items() if model.layout.case.low_pressure else ():
+        for name in ("recovered", "flared", "level"):
+            _put(block.component(name), balance.holder[t].component(name).value or 0.0)
     for zone in model.layout.zones:
         for period in model.layout.periods if zone.gases else ():
             _settle(model, zone, period)

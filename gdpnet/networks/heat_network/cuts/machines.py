@@ -53,14 +53,14 @@ def add_machine_floors(block: Block, case: HeatNetworkCase, model: Block) -> Non
 def _add_step(rows: Any, log: Callable[[Any], Any], model: Block, before: Leg, after: Leg) -> None:
     """`change` is that of the logarithm of the pressure, the way the step goes."""
     step, sign = model.step[before.stream.name, before.number], 1 if after.hot else -1
-    settings = model.layout.case.settings
+    gas = model.layout.gas(before)
     pressures = model.leg[before.name].pressure, model.leg[after.name].pressure
     change = sign * (log(pressures[1]) - log(pressures[0]))
     largest = max(span(change)[1], _SLACK)
     working = sum(term.binary_indicator_var for term in step.choice.disjuncts if term.local_name != "bypass")
     rows.add(change >= -_SLACK)
     rows.add(change <= largest * working + _SLACK)
-    exponent, factor = sign * (1 - 1 / settings.heat_capacity_ratio), settings.efficiency**-sign
+    exponent, factor = sign * (1 - 1 / gas.heat_capacity_ratio), gas.efficiency**-sign
     start, end = outlet(model, before), inlet(model, after)
     kelvins, extreme = sign * step.work / before.heat_capacity_flow, before.temperature[not after.hot]
     rows.add(kelvins / (factor * extreme) >= pyo.exp(exponent * change) - 1 - _SLACK)
@@ -70,7 +70,7 @@ def _add_step(rows: Any, log: Callable[[Any], Any], model: Block, before: Leg, a
         rows.add(kelvins == end - start)
     else:
         throttles = step.valve.binary_indicator_var
-        most = abs(settings.joule_thomson) * max(span(pressures[0] - pressures[1])[1], 0.0)
+        most = abs(gas.joule_thomson) * max(span(pressures[0] - pressures[1])[1], 0.0)
         rows.add(end - start - kelvins <= most * throttles)
         rows.add(end - start - kelvins >= -most * throttles)
         leeway += (most / min(start.lb, end.lb) + abs(tangent) * largest) * throttles
@@ -116,11 +116,14 @@ def _add_pieces(block: Block, step: Any, runs: Any, law: CostLaw) -> None:
 
 def _least_compression(layout: Layout) -> float:
     """With equal ratios, and the gas as cold as it may be before each."""
-    settings, work = layout.case.settings, 0.0
+    work = 0.0
     for legs in layout.routes.values():
         stream = legs[0].stream
-        rates = [a.heat_capacity_flow * a.temperature[0] for a, b in pairwise(legs) if b.hot]
+        compressed = [a for a, b in pairwise(legs) if b.hot]
+        rates = [
+            leg.heat_capacity_flow * leg.temperature[0] / layout.gas(leg).efficiency for leg in compressed
+        ]
         if rates and stream.target_pressure and stream.supply_pressure:
             ratio = max(stream.target_pressure / stream.supply_pressure, 1.0) ** (1 / len(rates))
-            work += len(rates) * min(rates) * (ratio ** (1 - 1 / settings.heat_capacity_ratio) - 1)
-    return work / settings.efficiency * (1 - _SLACK)
+            work += len(rates) * min(rates) * (ratio ** (1 - 1 / layout.gas(legs[0]).heat_capacity_ratio) - 1)
+    return work * (1 - _SLACK)

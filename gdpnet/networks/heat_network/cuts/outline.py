@@ -65,6 +65,6 @@ def _add_legs(block: Block, model: Block) -> None:
             own, other = Side(*ends, leg.heat_capacity_flow), Side(*utility.temperatures, None)
             hot, cold = (own, other) if leg.hot else (other, own)
             for base, rate in duty_floors(
-                unit, hot, cold, layout.coefficient(leg.stream, utility), layout.law
+                unit, hot, cold, layout.coefficient(leg.stream, utility), layout.service_law(leg)
             ):
                 block.rows.add(unit.cost >= base * unit.present.binary_indicator_var + rate * unit.duty)

@@ -111,7 +111,7 @@ def _along(
     """
     layout: Layout = model.layout
     settings = layout.case.settings
-    valves_warm = settings.valves != "off" and settings.joule_thomson < 0
+    valves_warm = settings.valves != "off" and any(layout.gas(leg).joule_thomson < 0 for leg in legs[:-1])
     ends = {}
     nodes: list[tuple[Any, Any, int]] = []
     for leg in legs:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from itertools import product
 
-from disjunctions import CostLaw
-from gdpnet.networks.common.equipment import Utility
+from disjunctions import CostLaw, Gas
+from gdpnet.networks.common.equipment import Utility, law_of
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream
 
 
@@ -60,6 +61,15 @@ class Layout:
         fall = hot.temperature[1] - max(hot.temperature[0], cold.temperature[0] + approach)
         rise = min(cold.temperature[1], hot.temperature[1] - approach) - cold.temperature[0]
         return min(hot.heat_capacity_flow * fall, cold.heat_capacity_flow * rise)
+
+    def service_law(self, leg: Leg) -> CostLaw:
+        law = law_of(self.case.costs, "cooler" if leg.hot else "heater")
+        return law.annual(self.case.costs.annual_factor, self.case.in_own_unit("area"))
+
+    def gas(self, leg: Leg) -> Gas:
+        """In the step after a leg."""
+        ratio = self.case.settings.max_pressure_ratio or math.inf
+        return Gas(leg.heat_capacity_flow, *self.case.machine_data(leg.stream, leg.number), ratio)
 
     def machine_law(self, kind: str) -> CostLaw | None:
         law = getattr(self.case.costs, kind)

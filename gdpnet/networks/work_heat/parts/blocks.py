@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
-from disjunctions import Each, Surface, choose, crossing, phase
+from disjunctions import Each, Fluid, Surface, choose, crossing, phase, pressure_band
 from gdpnet.networks.common.equipment import Utility
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import Carrier, Stream
@@ -29,15 +30,27 @@ def add_variables(here: Block, layout: Layout, cell: Cell) -> None:
         pyo.Var([s.name for s in case.streams], bounds=lambda _, s: (0, layout.flows[s])) for _ in ENDS
     )
     here.pressure = pyo.Var(bounds=settings.pressure)
-    here.temperature = pyo.Var(ENDS, bounds=settings.temperature)
-    here.enthalpy = pyo.Var(ENDS, bounds=layout.enthalpy)
+    here.temperature = pyo.Var(layout.states, bounds=settings.temperature)
+    here.enthalpy = pyo.Var(layout.states, bounds=layout.enthalpy)
     here.resistance = pyo.Var(bounds=(1 / max(films), 1 / min(films)))
-    here.gas_constant = pyo.Var(
-        bounds=(min(layout.gas_constants.values()), max(layout.gas_constants.values()))
-    )
+    constants = [_work_constant(layout, name) for name in layout.fluids]
+    here.gas_constant = pyo.Var(bounds=(min(constants), max(constants)))
+    if layout.exponent is None:
+        powers = [pressure**n for n in layout.exponents.values() for pressure in settings.pressure]
+        here.pressure_power = pyo.Var(bounds=(min(powers), max(powers)))
+    if layout.has_fits:
+        departures = [fluid.departure(knot) for fluid in layout.fluids.values() for knot in fluid.knots]
+        here.departure = pyo.Var(bounds=(min(departures), max(departures)))
+    here.bands = pyo.Block([name for name, fluid in layout.fluids.items() if len(fluid.knots) > 2])
+    for name, bands in here.bands.items():
+        pressure_band(bands, here.pressure, layout.fluids[name].knots)
     here.circulates = pyo.Var(bounds=(0, 1))
     here.rank = pyo.Var(bounds=(0, len(layout.grid.blocks)))
-    points = [saturation(layout, c.name, p) for c in case.carriers for p in settings.pressure]
+    points = [
+        saturation(layout, layout.planes(name, np.eye(len(fluid.knots))[i].tolist()), knot)
+        for name, fluid in layout.fluids.items()
+        for i, knot in enumerate(fluid.knots)
+    ]
     for name, levels in zip(
         ("bubble", "bubble_enthalpy", "dew", "dew_enthalpy"), zip(*points, strict=True), strict=True
     ):
@@ -47,9 +60,17 @@ def add_variables(here: Block, layout: Layout, cell: Cell) -> None:
     here.probe_enthalpy = pyo.Var(probed, bounds=layout.enthalpy)
 
 
-def saturation(layout: Layout, carrier: str, pressure: Expression) -> tuple[Any, ...]:
+def _work_constant(layout: Layout, carrier: str) -> float:
+    """R, or R / n where the gases differ in their exponent."""
+    return layout.gas_constants[carrier] / (1.0 if layout.exponent else layout.exponents[carrier])
+
+
+def planes_in(here: Block, layout: Layout, carrier: str) -> Fluid:
+    return layout.planes(carrier, list(here.bands[carrier].weight.values()) if carrier in here.bands else ())
+
+
+def saturation(layout: Layout, fluid: Fluid, pressure: Expression) -> tuple[Any, ...]:
     """A fluid with one phase gets points that lie beyond all its states, on the proper side."""
-    fluid = layout.fluids[carrier]
     side = 0 if fluid.vapour else 1
     return fluid.saturation(pressure) or (layout.reach[side], layout.enthalpy[side] + 2 * side - 1) * 2
 
@@ -72,9 +93,9 @@ def add_fluid(here: Block, layout: Layout) -> None:
         idle={"empty": [x == 0 for x in still], "at_rest": [x == x.lb for x in resting]},
     )
     for carrier in layout.case.carriers:
-        term, fluid = here.fluid.holds[carrier.name], layout.fluids[carrier.name]
-        term.phase, term.probe = pyo.Block(ENDS), pyo.Block(list(here.probe_enthalpy))
-        for end in ENDS:
+        term, fluid = here.fluid.holds[carrier.name], planes_in(here, layout, carrier.name)
+        term.phase, term.probe = pyo.Block(layout.states), pyo.Block(list(here.probe_enthalpy))
+        for end in layout.states:
             phase(term.phase[end], fluid, here.temperature[end], here.pressure, here.enthalpy[end])
         for other, probe in term.probe.items():
             phase(
@@ -92,14 +113,22 @@ def add_fluid(here: Block, layout: Layout) -> None:
 def _holding(here: Block, layout: Layout, carrier: Carrier) -> dict[str, Any]:
     name = carrier.name
     points = here.bubble, here.bubble_enthalpy, here.dew, here.dew_enthalpy
+    vapour = planes_in(here, layout, name).vapour if layout.fluids[name].fitted_constant else None
     return {
+        "departure": [here.departure == (vapour(0, here.pressure) if vapour else 0)]
+        if layout.has_fits
+        else [],
         "flow": [here.flow >= layout.case.least_flow, here.flow <= layout.flows[name]],
         "properties": [
             here.resistance == 1 / carrier.film_coefficient,
-            here.gas_constant == layout.gas_constants[name],
+            here.gas_constant == _work_constant(layout, name),
+            *([] if layout.exponent else [here.pressure_power == here.pressure ** layout.exponents[name]]),
         ],
         "saturation": [
-            x == level for x, level in zip(points, saturation(layout, name, here.pressure), strict=True)
+            x == level
+            for x, level in zip(
+                points, saturation(layout, planes_in(here, layout, name), here.pressure), strict=True
+            )
         ],
         "circulation": [here.circulates == 0]
         if isinstance(carrier, Stream)
@@ -112,10 +141,17 @@ def _holding(here: Block, layout: Layout, carrier: Carrier) -> dict[str, Any]:
 
 def _add_ports(term: Block, here: Block, layout: Layout, stream: Stream) -> None:
     least, feed, product = layout.case.least_flow, here.feed[stream.name], here.product[stream.name]
-    target = {"flow": product >= least, "pressure": here.pressure == stream.final_pressure}
-    if stream.target_temperature:
-        level = layout.enthalpy_at(stream.name, stream.target_temperature, stream.final_pressure)
-        target["state"] = here.enthalpy["outlet"] == level
+    low, high = stream.final_pressures
+    target = {
+        "flow": product >= least,
+        "pressure": here.pressure == low if low == high else (low, here.pressure, high),
+    }
+    if stream.target_temperature and low == high:
+        target["state"] = here.enthalpy["outlet"] == layout.enthalpy_at(
+            stream.name, stream.target_temperature, low
+        )
+    elif ends := stream.final_temperatures:
+        target["state"] = (ends[0], here.temperature["outlet"], ends[1])
     term.feed, term.product = pyo.Block(), pyo.Block()
     choose(
         term.feed,
@@ -126,22 +162,45 @@ def _add_ports(term: Block, here: Block, layout: Layout, stream: Stream) -> None
 
 
 def add_heating(here: Block, layout: Layout) -> None:
-    """The flow passes its exchangers side by side, each branch from the block's inlet to its outlet state."""
+    """The flow passes its exchangers side by side, each branch from the block's inlet to its outlet state.
+
+    With a middle state, the exchangers with other blocks end there, and all the flow passes the utility.
+    """
     case, block = layout.case, pyo.Block()
     here.heat = block
     block.duty = pyo.Var([utility.name for utility in case.utilities], bounds=(0, layout.most_energy))
-    surface = add_surface(block, layout, [utility.film_coefficient for utility in case.utilities])
-    exchanging, gain = sum(here.branch.values()), here.enthalpy["outlet"] - here.enthalpy["inlet"]
-    own = here.temperature["inlet"], here.temperature["outlet"]
+    surface = add_surface(
+        block, layout, [utility.film_coefficient for utility in case.utilities], "heater", "cooler"
+    )
+    first = "middle" if case.settings.gain_and_lose else "inlet"
+    exchanging, gain = sum(here.branch.values()), here.enthalpy["outlet"] - here.enthalpy[first]
+    own, served = (here.temperature[first], here.temperature["outlet"]), here.flow - exchanging
+    if case.settings.gain_and_lose:
+        block.before, served = pyo.Block(), here.flow
+        unchanged = [
+            here.enthalpy["middle"] == here.enthalpy["inlet"],
+            *(x == 0 for x in here.branch.values()),
+        ]
+        choose(
+            block.before,
+            exchanges={"branches": exchanging == here.flow} if len(here.branch) else None,
+            passes={"unchanged": unchanged},
+        )
 
     def serving(utility: Utility) -> dict[str, Any]:
         duty, hot = block.duty[utility.name], utility.type == "hot"
         giver, taker = (utility.temperatures, own) if hot else (own, utility.temperatures)
         return {
-            "branch": here.flow - exchanging >= case.least_flow,
-            "balance": duty == (here.flow - exchanging) * (gain if hot else -gain),
+            "branch": served >= case.least_flow,
+            "balance": duty == served * (gain if hot else -gain),
             "only": [other == 0 for other in block.duty.values() if other is not duty],
-            **surface.transfers(duty, giver, taker, 1 / (here.resistance + 1 / utility.film_coefficient)),
+            **surface.transfers(
+                duty,
+                giver,
+                taker,
+                1 / (here.resistance + 1 / utility.film_coefficient),
+                layout.law("heater" if hot else "cooler"),
+            ),
         }
 
     none = [amount == 0 for amount in (block.area, block.cost, *block.duty.values())]
@@ -152,6 +211,7 @@ def add_heating(here: Block, layout: Layout) -> None:
             "no_utility": none,
             "branches": exchanging == here.flow,
             "busy": here.flow >= case.least_flow,
+            "no_more": [gain == 0] if case.settings.gain_and_lose else [],
         }
         if len(here.branch)
         else None,
@@ -161,28 +221,27 @@ def add_heating(here: Block, layout: Layout) -> None:
             "no_change": gain == 0,
         },
     )
-    free_ended = [here.fluid.holds[s.name].indicator_var for s in case.streams if not s.target_temperature]
+    free_ended = [here.fluid.holds[s.name].indicator_var for s in case.streams if not s.final_temperatures]
     block.rules = pyo.LogicalConstraintList()
     for utility in case.utilities:
         term = block.utility[utility.name]
         block.rules.add(term.indicator_var.implies(~pyo.lor(*free_ended, here.fluid.idle.indicator_var)))
         if layout.changes_phase and len(set(utility.temperatures)) == 2:
-            _keep_apart(term, here, utility, case.settings.min_approach)
+            _keep_apart(term, here, first, utility, case.settings.min_approach)
 
 
-def add_surface(block: Block, layout: Layout, other_films: list[float]) -> Surface:
+def add_surface(block: Block, layout: Layout, other_films: list[float], *kinds: str) -> Surface:
     case = layout.case
     worst = min([*other_films, *(carrier.film_coefficient for carrier in case.carriers)]) / 2
     levels = [*case.settings.temperature, *(t for utility in case.utilities for t in utility.temperatures)]
-    widest, law = max(levels) - min(levels), layout.law("exchanger")
-    assert law is not None
-    return Surface(block, layout.most_energy / worst, (widest, widest), case.settings.min_approach, law)
+    widest, laws = max(levels) - min(levels), [law for kind in kinds if (law := layout.law(kind))]
+    return Surface(block, layout.most_energy / worst, (widest, widest), case.settings.min_approach, *laws)
 
 
-def _keep_apart(term: Block, here: Block, utility: Utility, approach: float) -> None:
+def _keep_apart(term: Block, here: Block, start: str, utility: Utility, approach: float) -> None:
     """A utility that changes temperature may come closest at the fluid's dew or bubble point."""
     first, last = utility.temperatures
-    entering, leaving = here.enthalpy["inlet"], here.enthalpy["outlet"]
+    entering, leaving = here.enthalpy[start], here.enthalpy["outlet"]
     if utility.type == "cold":
         low, level, high, room = leaving, here.dew_enthalpy, entering, here.dew - approach - first
         row = (level - leaving) * (last - first) <= room * (high - low)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
 
-from disjunctions import boundary, choose, crossing, machine, mounting
+from disjunctions import Each, boundary, choose, crossing, machine, mounting
 from gdpnet.networks.common.grid import Cell, Pair
-from gdpnet.networks.work_heat.parts.blocks import add_surface
+from gdpnet.networks.work_heat.parts.blocks import add_surface, planes_in
 from gdpnet.networks.work_heat.parts.layout import Layout
 from transforms.components import Block, Expression
 
@@ -96,7 +97,7 @@ def _add_machine(block: Block, layout: Layout, way: str, origin: Any, end: Any) 
     term, other = block.semi_restricted.component(way), WAYS[way == "forward"]
     flow, compression, expansion = block.flow[way], block.compression[way], block.expansion[way]
     term.other_way_idle = pyo.Constraint(expr=block.compression[other] + block.expansion[other] == 0)
-    entering, n = origin.enthalpy["outlet"], layout.exponent
+    entering, n, ratio = origin.enthalpy["outlet"], layout.exponent, layout.case.settings.max_pressure_ratio
     vapour = [
         entering >= origin.dew_enthalpy,
         flow * (entering - end.dew_enthalpy) + compression - expansion >= 0,
@@ -106,25 +107,68 @@ def _add_machine(block: Block, layout: Layout, way: str, origin: Any, end: Any) 
             **unit.bought,
             "no_other": [block.unit[k].cost == 0 for k in block.unit if k != kind],
             "vapour_at_both_ends": [] if kind == "valve" else vapour,
+            "ratio": [high <= ratio * low] if ratio and kind != "valve" else [],
         }
         for kind, unit in block.unit.items()
+        for high, low in [(end.pressure, origin.pressure)[:: 1 if kind == "compressor" else -1]]
     }
-    lift = end.pressure**n * origin.pressure**-n - 1
+    lift = (
+        (end.pressure**n * origin.pressure**-n - 1) / n
+        if n
+        else end.pressure_power / origin.pressure_power - 1
+    )
     machine(
         term,
         origin.pressure,
         end.pressure,
-        ideal_work=flow * origin.gas_constant / n * origin.temperature["outlet"] * lift,
+        ideal_work=flow * origin.gas_constant * origin.temperature["outlet"] * lift
+        + (flow * (end.departure - origin.departure) if layout.has_fits else 0),
         compression=compression,
         expansion=expansion,
         efficiency=layout.case.settings.efficiency,
         kinds=kinds,
     )
+    for kind in (kind for kind in kinds if kind != "valve"):
+        _add_second_law(block, layout, way, kind, origin, end)
+
+
+def _add_second_law(block: Block, layout: Layout, way: str, kind: str, origin: Block, end: Block) -> None:
+    """Where a vapour's enthalpy changes with its pressure, an ideal gas's work may beat the reversible.
+
+    Its entropy is `cp ln T - R ln P`, so a reversible machine ends at `T * ratio ** (R / cp)`.
+    """
+    term, rows, sign = (
+        block.semi_restricted.component(way).component(kind),
+        {},
+        1 if kind == "compressor" else -1,
+    )
+    for name, fluid in ((name, fluid) for name, fluid in layout.fluids.items() if not fluid.fitted_constant):
+        before, after = (planes_in(side, layout, name).vapour for side in (origin, end))
+        if (
+            fluid.vapour
+            and before
+            and after
+            and any(sign * (b - a) > 1e-9 for a, b in pairwise(fluid.vapour.levels))
+        ):
+            warm, n = origin.temperature["outlet"], fluid.exponent
+            reversible = (
+                after(warm * end.pressure**n * origin.pressure**-n, end.pressure) - origin.enthalpy["outlet"]
+            )
+            rows[name] = {
+                "second_law": block.compression[way] - block.expansion[way] >= block.flow[way] * reversible
+            }
+    if rows:
+        term.gas = pyo.Block()
+        choose(term.gas, real=Each(rows), other={} if len(rows) < len(layout.fluids) else None)
+        for name, real in term.gas.real.items():
+            block.rules.add(
+                real.indicator_var.equivalent_to(term.indicator_var & origin.fluid.holds[name].indicator_var)
+            )
 
 
 def _add_heat_variables(block: Block, layout: Layout) -> list[Expression]:
     block.duty = pyo.Var(bounds=(0, layout.most_energy))
-    block.surface = add_surface(block, layout, [])
+    block.surface = add_surface(block, layout, [], "exchanger")
     return [block.duty, block.area, block.cost]
 
 
@@ -135,11 +179,11 @@ def _add_exchanger(
 
     def exchanging(hot: Expression, cold: Expression) -> dict[str, Any]:
         flows = hot.branch[cold.index()], cold.branch[hot.index()]
-        sides = [(side.temperature["inlet"], side.temperature["outlet"]) for side in (hot, cold)]
+        sides = [(side.temperature["inlet"], side.temperature[layout.turn]) for side in (hot, cold)]
         return {
             "branches": [flow >= layout.case.least_flow for flow in flows],
-            "given": block.duty == flows[0] * (hot.enthalpy["inlet"] - hot.enthalpy["outlet"]),
-            "taken": block.duty == flows[1] * (cold.enthalpy["outlet"] - cold.enthalpy["inlet"]),
+            "given": block.duty == flows[0] * (hot.enthalpy["inlet"] - hot.enthalpy[layout.turn]),
+            "taken": block.duty == flows[1] * (cold.enthalpy[layout.turn] - cold.enthalpy["inlet"]),
             **block.surface.transfers(block.duty, *sides, 1 / (hot.resistance + cold.resistance)),
         }
 
@@ -168,7 +212,7 @@ def _keep_apart(term: Block, hot: Expression, cold: Expression, approach: float)
     must not have got beyond that state.
     """
     hot_flow, cold_flow = hot.branch[cold.index()], cold.branch[hot.index()]
-    (hot_in, hot_out), (cold_in, cold_out) = (side.enthalpy.values() for side in (hot, cold))
+    (hot_in, hot_out), (cold_in, cold_out) = ([*side.enthalpy.values()][:2] for side in (hot, cold))
     term.dew, term.bubble = pyo.Block(), pyo.Block()
     below = {
         "probe": cold.probe_temperature[hot.index()] == hot.dew - approach,

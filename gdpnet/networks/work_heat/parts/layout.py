@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import product
 
 from disjunctions import CostLaw, Fluid, Plane
+from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.grid import Cell, Grid, Pair
-from gdpnet.networks.work_heat.case import Carrier, Stream, WorkHeatCase
-
-GAS_CONSTANT = 8.314462618
+from gdpnet.networks.work_heat.case import Stream, WorkHeatCase
+from gdpnet.networks.work_heat.real.properties import Isobar
+from transforms.components import Expression
 
 
 class Layout:
@@ -20,13 +22,20 @@ class Layout:
         self.heat_pairs = [
             p for p in grid.boundaries() if way == "both" or grid.side_by_side(p) == (way == "horizontal")
         ]
-        self.fluids = {carrier.name: self._fluid(carrier) for carrier in case.carriers}
+        self.fluids = {carrier.name: case.properties(carrier) for carrier in case.carriers}
         self.flows = {s.name: s.flow for s in case.streams} | {
             w.name: w.max_flow for w in case.working_fluids
         }
-        self.gas_constants = {c.name: GAS_CONSTANT / case.fluid_of(c).molar_mass for c in case.carriers}
+        self.gas_constants = {name: fluid.gas_constant for name, fluid in self.fluids.items()}
         self.changes_phase = any(fluid.dew for fluid in self.fluids.values())
-        self.exponent = 1 - 1 / case.settings.heat_capacity_ratio
+        self.exponents = {carrier.name: case.exponent(carrier) for carrier in case.carriers}
+        gases = {self.exponents[name] for name, fluid in self.fluids.items() if fluid.vapour}
+        self.exponent = None if len(gases) > 1 else max(gases, default=0.5)
+        """That of every gas, if they have the same."""
+        self.has_fits = any(fluid.fitted_constant and fluid.vapour for fluid in self.fluids.values())
+        self.turn = "middle" if case.settings.gain_and_lose else "outlet"
+        """A block's state after its exchangers with other blocks."""
+        self.states = list(dict.fromkeys(("inlet", self.turn, "outlet")))
         coldest, hottest = case.settings.temperature
         self.reach = coldest - case.settings.min_approach, hottest + case.settings.min_approach
         """The temperatures at which a fluid's enthalpy may be asked for."""
@@ -36,7 +45,10 @@ class Layout:
         self.most_energy = max(self.flows[name] * (high - low) for name, (low, high) in spans.items())
 
     def law(self, name: str) -> CostLaw | None:
-        law, size = getattr(self.case.costs, name), "area" if name == "exchanger" else "power"
+        is_area = name in ("exchanger", "heater", "cooler")
+        law, size = (
+            (law_of(self.case.costs, name), "area") if is_area else (getattr(self.case.costs, name), "power")
+        )
         return law and law.annual(self.case.costs.annual_factor, self.case.in_own_unit(size))
 
     def contacts(self, block: Cell) -> list[Pair]:
@@ -47,24 +59,44 @@ class Layout:
         return [pair[pair[0] == block] for pair in self.pairs if block in pair]
 
     def enthalpy_at(self, carrier: str, temperature: float, pressure: float) -> float:
-        fluid = self.fluids[carrier]
-        saturation = fluid.saturation(pressure)
-        if saturation and saturation[0] < temperature < saturation[2]:
-            bubble, boiling, dew, condensing = saturation
-            return boiling + (condensing - boiling) * (temperature - bubble) / (dew - bubble)
-        plane = fluid.liquid if saturation and temperature <= saturation[0] else fluid.vapour or fluid.liquid
-        return plane(temperature, pressure) if plane else 0.0
+        return self.fluids[carrier].isobar(pressure).enthalpy(temperature)
+
+    def final_states(self, stream: Stream) -> list[tuple[float, Isobar]]:
+        """The enthalpies at the corners of where a stream may end, each with its isobar."""
+        fluid, (low, high) = self.fluids[stream.name], stream.final_pressures
+        isobars = [fluid.isobar(p) for p in {low, high, *(knot for knot in fluid.knots if low < knot < high)}]
+        if stream.target_temperature and low == high:
+            return [(isobars[0].enthalpy(stream.target_temperature), isobars[0])]
+        coldest, hottest = stream.final_temperatures or self.case.settings.temperature
+        planes = [(plane, t) for plane in (fluid.liquid, fluid.vapour) if plane for t in (coldest, hottest)]
+        if low < high and fluid.dew:  # its phase at one temperature may change with the pressure
+            return [
+                (fluid.at(plane, t, p), isobar)
+                for plane, t in planes
+                for p in fluid.knots
+                for isobar in isobars
+            ]
+        return [(isobar.enthalpy(t), isobar) for isobar in isobars for t in (coldest - 1e-9, hottest + 1e-9)]
 
     def supply_enthalpy(self, stream: Stream) -> float:
         return self.enthalpy_at(stream.name, stream.supply_temperature, stream.supply_pressure)
 
-    def _fluid(self, carrier: Carrier) -> Fluid:
-        fluid = self.case.fluid_of(carrier)
-        lines = fluid.liquid_enthalpy, fluid.vapour_enthalpy, fluid.bubble_point, fluid.dew_point
-        return Fluid(*(Plane(*self.case.coefficients(line)) if line else None for line in lines))
+    def planes(self, carrier: str, weights: Sequence[Expression] = ()) -> Fluid:
+        """A fluid of several pieces needs the weights that mix its knots to the pressure."""
+        fluid = self.fluids[carrier]
+
+        def plane(slope: float, levels: Sequence[float]) -> Plane:
+            if len(levels) > 2:
+                return Plane(slope, 0.0, sum(x * level for x, level in zip(weights, levels, strict=True)))
+            rate = (levels[1] - levels[0]) / (fluid.knots[1] - fluid.knots[0] or 1.0)
+            return Plane(slope, rate, levels[0] - rate * fluid.knots[0])
+
+        return Fluid(*(x and plane(*x) for x in (fluid.liquid, fluid.vapour, fluid.bubble, fluid.dew)))
 
     def _enthalpy_range(self, carrier: str) -> tuple[float, float]:
         """Of either phase at any corner, which takes in the mixtures between them."""
-        fluid, corners = self.fluids[carrier], list(product(self.reach, self.case.settings.pressure))
-        levels = [plane(*corner) for plane in (fluid.liquid, fluid.vapour) if plane for corner in corners]
+        fluid, corners = self.fluids[carrier], list(product(self.reach, self.fluids[carrier].knots))
+        levels = [
+            fluid.at(plane, *corner) for plane in (fluid.liquid, fluid.vapour) if plane for corner in corners
+        ]
         return min(levels), max(levels)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import Random
+from statistics import fmean
 
 from gdpnet.networks.work_heat.case import WorkHeatCase
 
@@ -54,7 +55,7 @@ class Planner:
     def fresh(self) -> Plan:
         rng, plan = self.rng, Plan()
         for stream in self.case.streams:
-            route = plan[stream.name] = [Stop()] if stream.target_temperature and rng.random() < 0.7 else []
+            route = plan[stream.name] = [Stop()] if stream.final_temperatures and rng.random() < 0.7 else []
             if stream.final_pressure != stream.supply_pressure:
                 kinds = ["compressor"] if stream.final_pressure > stream.supply_pressure else self.expanders
                 route.insert(0, Machine(rng.choice(kinds or ["valve"])))
@@ -131,7 +132,7 @@ class Planner:
         if stream is None:
             return 1.0
         supplies = [other.supply_temperature for other in self.case.streams]
-        aim = stream.target_temperature or sum(supplies) / len(supplies)
+        aim = fmean(stream.final_temperatures or supplies)
         return 1.0 if aim == stream.supply_temperature or (aim < stream.supply_temperature) == hot else 0.07
 
     def _stop_for(self, plan: Plan, name: str, hot: bool) -> Stop:

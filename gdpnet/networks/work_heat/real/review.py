@@ -1,0 +1,151 @@
+"""Look at a design again: its areas by zones, and its units on the real fluids."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+from gdpnet.networks.common.checklist import TableRow
+from gdpnet.networks.common.design import Design, table
+from gdpnet.networks.work_heat.case import WorkHeatCase
+from gdpnet.networks.work_heat.real.plant import Plant
+from gdpnet.networks.work_heat.real.properties import Path, closest
+from gdpnet.networks.work_heat.real.sizing import Sizing
+
+_NOTABLE = 0.05
+
+
+class Finding(NamedTuple):
+    name: str
+    quantity: str
+    model: float
+    real: float
+    unit: str
+
+
+def review(case: WorkHeatCase, design: Design) -> None:
+    """Add tables and notes. The design's own figures stay as they are."""
+    plant = Plant(case, design.rows())
+    _add_zones(plant, design)
+    fits = [(fluid.name, case.properties(c)) for c in case.carriers if (fluid := case.fluid_of(c)).is_fitted]
+    if fits:
+        rows = (
+            {"fluid": name, "pieces": len(fit.knots) - 1, "largest_error": fit.error}
+            for name, fit in dict(fits).items()
+        )
+        design.tables["fits"] = table(rows, "fluid", "pieces", "largest_error")
+        design.units["largest_error"] = "K"
+    try:
+        if plant.real:
+            findings = [*_machines(plant), *_exchangers(plant)]
+            design.tables["real_fluids"] = table((found._asdict() for found in findings), *Finding._fields)
+            design.notes += _warnings(findings, case.settings.min_approach)
+        if plant.real or case.settings.areas == "zones":
+            _add_sizes(plant, design)
+    except ValueError as error:
+        design.notes.append(f"it was not checked on real fluids: {error}")
+
+
+def _ends(plant: Plant, row: TableRow, name: str) -> tuple[str, str]:
+    """The states of a block between which it passes an exchanger."""
+    if "middle_enthalpy" not in plant.blocks[name]:
+        return "inlet", "outlet"
+    return ("inlet", "middle") if row["name"].startswith("exchanger") else ("middle", "outlet")
+
+
+def _model_path(plant: Plant, row: TableRow, name: str) -> Path:
+    block = plant.blocks[name]
+    isobar = plant.case.properties(plant.carriers[block["stream"]]).isobar(block["pressure"])
+    return isobar.path(*(block[f"{end}_enthalpy"] for end in _ends(plant, row, name)))
+
+
+def _real_path(plant: Plant, row: TableRow, name: str) -> Path:
+    block = plant.blocks[name]
+    return plant.isobar(block["stream"], block["pressure"]).path(
+        *(plant.enthalpy(block, end) for end in _ends(plant, row, name))
+    )
+
+
+def _add_zones(plant: Plant, design: Design) -> None:
+    """Where a phase changes, the mean of the two ends misjudges the area."""
+    sides = [(row, plant.sides(row, partial(_model_path, plant, row))) for row in plant.tables["exchangers"]]
+    if any(len(hot[0] + cold[0]) > 4 for _, (hot, cold) in sides):
+        areas = [plant.area(row, row["duty"], hot, cold, by_zones=True) for row, (hot, cold) in sides]
+        design.tables["exchangers"]["area_by_zones"], design.units["area_by_zones"] = areas, "m²"
+
+
+def _machines(plant: Plant) -> Iterator[Finding]:
+    """Each from the model's inlet state, to the model's outlet pressure."""
+    flows = {(row["from"], row["to"]): row["flow"] for row in plant.tables["flows"]}
+    for row in plant.tables["machines"]:
+        origin, name, flow = plant.blocks[row["from"]], row["name"], flows[row["from"], row["to"]]
+        stream, pressures = origin["stream"], (row["inlet_pressure"], row["outlet_pressure"])
+        if stream in plant.real:
+            entering = plant.enthalpy(origin, "outlet")
+            work = plant.work(row["type"], stream, entering, pressures)
+            real, model = (
+                plant.isobar(stream, pressures[1]),
+                plant.case.properties(plant.carriers[stream]).isobar(pressures[1]),
+            )
+            leaving = origin["outlet_enthalpy"] + math.copysign(row["power"] / flow, work)
+            if row["type"] != "valve":
+                yield Finding(name, "power", row["power"], flow * abs(work), "kW")
+            yield Finding(
+                name, "outlet temperature", model.temperature(leaving), real.temperature(entering + work), "K"
+            )
+            yield Finding(
+                name,
+                "liquid at the outlet",
+                100 * model.liquid_share(leaving),
+                100 * real.liquid_share(entering + work),
+                "%",
+            )
+
+
+def _exchangers(plant: Plant) -> Iterator[Finding]:
+    """Each between the model's temperatures."""
+    for row in plant.tables["exchangers"]:
+        own = [
+            side for side in ("hot", "cold") if plant.blocks.get(row[side], {}).get("stream") in plant.real
+        ]
+        for side in own:
+            block, (first, last) = plant.blocks[row[side]], _ends(plant, row, row[side])
+            if change := block[f"{last}_enthalpy"] - block[f"{first}_enthalpy"]:
+                share = (plant.enthalpy(block, last) - plant.enthalpy(block, first)) / change
+                yield Finding(row["name"], f"duty of the {side} side", row["duty"], share * row["duty"], "kW")
+        if own:
+            model, real = (
+                closest(*plant.sides(row, partial(path, plant, row))) for path in (_model_path, _real_path)
+            )
+            yield Finding(row["name"], "least approach", model, real, "K")
+
+
+def _warnings(findings: list[Finding], approach: float) -> list[str]:
+    said = []
+    for name, quantity, model, real, unit in findings:
+        if quantity == "power" and abs(real - model) > _NOTABLE * model:
+            said.append(f"{name} has {real:.0f} kW, not {model:.0f}")
+        elif unit == "%" and real > 0.1 and not name.startswith("valve"):
+            said.append(f"{name} has {real:.1f} % liquid at its outlet")
+        elif quantity == "least approach" and real < (1 - _NOTABLE) * approach:
+            said.append(f"{name} has an approach of {real:.1f} K")
+    return ["warning: on the real fluids, " + ", and ".join(said)] if said else []
+
+
+def _add_sizes(plant: Plant, design: Design) -> None:
+    basis = " and ".join(
+        ["real fluids"] * bool(plant.real) + ["areas by zones"] * (plant.case.settings.areas == "zones")
+    )
+    sized = None if plant.case.settings.gain_and_lose else Sizing(plant).solve()
+    if sized is None:
+        design.notes.append(f"this structure could not be sized again on {basis}")
+        return
+    columns = ("name", "duty", "area", "power", "flow", "inlet_pressure", "outlet_pressure", "cost")
+    design.tables["sized_again"] = table(sized.units, *columns)
+    totals = {"the model": sum(design.costs.values()), basis: float(sized.cost)}
+    design.tables["total_costs"] = table(
+        ({"basis": key, "cost": cost} for key, cost in totals.items()), "basis", "cost"
+    )
+    design.notes.append(f"sized again on {basis}, it costs {sized.cost:,.0f} {plant.case.objective_unit}")
