@@ -61,6 +61,7 @@ NAMES: dict[str, dict[str, str]] = {
         "transforms.model.expressions": "parse",
     },
     "transforms.check": {"transforms.checking.check": "evaluate=check_point verify=check_values"},
+    "transforms.methods.auto": {"transforms.methods.auto.method": "Auto"},
     "transforms.methods.loa": {"transforms.methods.enveloped.gloa": "GLOA"},
     "gdpnet.audit": {"gdpnet.networks.common.checklist": "Audit=Checklist"},
     "gdpnet.building": {"gdpnet.networks.common.strengthening": "Strengthening"},

@@ -117,6 +117,8 @@ def solution(result: Result) -> None:
     _table(_title(result), [row], _units(result))
     if result.verified:
         _console().print(f"Checked: the largest violation is {result.max_violation:.1e}.")
+    if result.plan:
+        _console().print(f"{result.method}: {result.plan}")
     _notes([(result.method, result)])
     if binding := [{"constraint": name, "multiplier": x} for name, x in result.multipliers.items() if x]:
         _table("Multipliers that are not zero", binding)

@@ -13,7 +13,7 @@ from transforms.methods.algebraic.mbigm import MultipleBigM
 from transforms.methods.algebraic.mixed import Hybrid, Mixed
 from transforms.methods.algebraic.psplit import PSplit
 from transforms.methods.algebraic.reformulation import Reformulation
-from transforms.methods.auto import Auto
+from transforms.methods.auto.method import Auto
 from transforms.methods.base import Method
 from transforms.methods.enveloped.gloa import GLOA
 from transforms.methods.enveloped.tree import LBBBigM, LBBHull

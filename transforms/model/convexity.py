@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 
+import networkx as nx
 import numpy as np
 
 from transforms.algebra.forms import Form
 from transforms.algebra.program import Row
 from transforms.model.problem import Problem
+
+_MOST_ENTRIES = 1_000_000
+"""Of a Hessian that is still looked at."""
 
 
 def is_convex(problem: Problem) -> bool:
@@ -61,10 +66,19 @@ def shape(op: str, exponent: float, low: float, high: float) -> tuple[int, int]:
 def _semidefinite(products: list[tuple[float, Form, Form]]) -> bool:
     if all(factor > 0 and a is b for factor, a, b in products):
         return True
-    columns = sorted({column for _, a, b in products for column in (*a.linear, *b.linear)})
-    hessian = np.zeros((len(columns), len(columns)))
+    if sum(len(a.linear) * len(b.linear) for _, a, b in products) > _MOST_ENTRIES:
+        return False
+    entries: dict[tuple[int, int], float] = {}
     for factor, a, b in products:
-        left, right = ([form.linear.get(column, 0.0) for column in columns] for form in (a, b))
-        hessian += factor * (np.outer(left, right) + np.outer(right, left))
-    eigenvalues = np.linalg.eigvalsh(hessian)
-    return bool(eigenvalues[0] >= -1e-12 * abs(eigenvalues).max())
+        for (i, x), (j, y) in itertools.product(a.linear.items(), b.linear.items()):
+            for at in ((i, j), (j, i)):
+                entries[at] = entries.get(at, 0.0) + factor * x * y
+    if any(x and entries.get((i, i), 0.0) <= 0 for (i, _), x in entries.items()):
+        return False
+    for group in map(sorted, nx.connected_components(nx.Graph(list(entries)))):
+        if len(group) ** 2 > _MOST_ENTRIES:
+            return False
+        eigenvalues = np.linalg.eigvalsh([[entries.get((i, j), 0.0) for j in group] for i in group])
+        if eigenvalues[0] < -1e-12 * abs(eigenvalues).max():
+            return False
+    return True

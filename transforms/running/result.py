@@ -83,6 +83,8 @@ class Result:
     """Set by `compare`: their shares of the way from plain big-M's LP value to the best design."""
     found_by: str = ""
     """The method itself, `search`, or `hints`."""
+    plan: str = ""
+    """What `auto` chose for a model with no hints, and why."""
     multipliers: dict[str, float] = field(default_factory=dict, repr=False)
     """If asked for: by constraint, the objective's rate of change with the side that binds."""
 
@@ -114,7 +116,7 @@ class Result:
         return {
             "format": 1,
             **self.row(),
-            **{name: getattr(self, name) for name in (*rest, "multipliers")},
+            **{name: getattr(self, name) for name in (*rest, "multipliers", "plan")},
             "history": [step._asdict() for step in self.history],
         }
 

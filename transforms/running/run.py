@@ -160,6 +160,12 @@ class Run:
             self._send(("bound", bound))
         return self.over
 
+    def prove_by_envelopes(self, bound: float) -> bool:
+        """Likewise for a bound on the linear GDP, which has no blind spot, and stands if the others fall."""
+        if -math.inf < bound < math.inf:
+            self._send(("floor", bound))
+        return self.prove(bound, seen_whole=True)
+
     def _is_clear(self, bound: float) -> bool:
         record, bound = self.record, min(bound, self.objective)
         if bound <= record.cleared or not self.blind.spots:

@@ -39,6 +39,8 @@ class Supervisor:
         self.problem, self.options, self.started, self.progress = problem, options, started, progress
         self.result = Result(name, "no-solution", sense="minimize" if problem.sign > 0 else "maximize")
         self.objective, self.bound = math.inf, -math.inf
+        self.floor = -math.inf
+        """The best bound that rests on the linear GDP alone."""
         self.point: Point | None = None
         self.board = Board(context(), len(problem.variables))
         self.notes: list[str] = []
@@ -87,6 +89,8 @@ class Supervisor:
         elif kind == "bound":
             self.bound = max(self.bound, content[0])
             self.board.post_bound(self.bound)
+        elif kind == "floor":
+            self.floor = max(self.floor, content[0])
         elif kind == "built" and leads:
             self.result.size, self.result.build_seconds = content[0], time.monotonic() - self.started
         elif kind == "count":
@@ -132,7 +136,9 @@ class Supervisor:
             self.notes.append("the solver's bound cuts off a checked design, so it is withdrawn")
             self.withdrawn = True
         if self.withdrawn:
-            self.bound = -math.inf
+            stands = not self.unbounded and -math.inf < self.floor < self.objective
+            self.bound = self.floor if stands else -math.inf
+            self.notes += ["only the linear GDP's bound stands"] * stands
         _, _, result.objective, result.bound, result.gap = self._state()
         if result.root_bound is not None:
             root = min(result.root_bound, self.objective)

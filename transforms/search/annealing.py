@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
+from transforms.algebra.program import GLOBAL
 from transforms.errors import Unsupported
 from transforms.model.hints import Move
 from transforms.running.run import Run
@@ -151,3 +152,19 @@ def start_from_hints(run: Run, seconds: float) -> None:
     while moves.hints.start and own.objective == math.inf and not own.over:
         evaluator.linearly(moves.start(evaluator.rng), math.inf, 0.5)
     run.adopt(own)
+
+
+def start_plainly(run: Run) -> None:
+    """Try the model's own values. On a large model, then each disjunction's first disjunct, and its last."""
+    problem, start = run.problem, run.problem.start()
+    evaluator = Evaluator(run, Random(run.options.seed))
+    if all(
+        sum(start[member] for member in choice.members) == 1
+        for choice in problem.choices
+        if choice.owner == GLOBAL
+    ):
+        evaluator.size(start, afresh=True) or evaluator.size(start)
+    for end in (0, -1) if len(problem.choices) > 200 else ():
+        if run.objective == math.inf and not run.over:
+            chosen = {choice.members[end] for choice in problem.choices}
+            evaluator.linearly(Proposal(chosen, set()), math.inf, run.remaining / 10)

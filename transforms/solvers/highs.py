@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import highspy
 import numpy as np
 
 from transforms.algebra.forms import Form
-from transforms.algebra.program import Program
+from transforms.algebra.program import Point, Program
 from transforms.errors import Infeasible
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.guard import guarded
@@ -48,8 +49,13 @@ def solve(
     cutoff: float = math.inf,
     hasty: bool = False,
     settings: Mapping[str, Any] | None = None,
+    on_point: Callable[[Point], object] | None = None,
+    on_progress: Callable[[float, int], bool] | None = None,
 ) -> Outcome:
-    """A point above `cutoff` is not returned. `hasty` suits the search: many small problems, no proof."""
+    """A point above `cutoff` is not returned. `hasty` suits the search: many small problems, no proof.
+
+    `on_point` and `on_progress` are as for SCIP.
+    """
     deadline = time.monotonic() + seconds
     try:
         program = program.reduced()
@@ -58,6 +64,12 @@ def solve(
     point, columns = program.clip(), program.used_columns()
     if not columns:
         return Outcome(point, program.objective.constant, program.objective.constant, finished=True)
+
+    def whole(values: Sequence[float]) -> Point:
+        for column, x in zip(columns, values, strict=True):
+            point[column] = x
+        return program.clip(point)
+
     solver = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "random_seed": seed, "mip_rel_gap": gap}
     options |= (_HASTY if hasty else {}) | ({"objective_bound": cutoff} if cutoff < math.inf else {})
@@ -65,6 +77,10 @@ def solve(
         solver.setOptionValue(name, setting)
     if solver.passModel(as_lp(program, columns)) == highspy.HighsStatus.kError:
         return Outcome(doubtful=True)
+    if on_point:
+        solver.cbMipImprovingSolution.subscribe(lambda event: on_point(whole(event.data_out.mip_solution)))
+    if on_progress:
+        solver.cbMipInterrupt.subscribe(partial(_report, on_progress, [0.0]))
     if solver.run() == highspy.HighsStatus.kError and solver.getModelStatus() == _Status.kNotset:
         # One pool of threads serves the process, and HiGHS refuses to run on a pool of another size.
         highspy.Highs.resetGlobalScheduler(True)
@@ -84,14 +100,22 @@ def solve(
         info.primal_solution_status == highspy.kSolutionStatusFeasible
         and info.objective_function_value <= cutoff
     ):
-        for column, x in zip(columns, solver.getSolution().col_value, strict=True):
-            point[column] = x
-        outcome.point, outcome.objective = program.clip(point), info.objective_function_value
+        outcome.point, outcome.objective = (
+            whole(solver.getSolution().col_value),
+            info.objective_function_value,
+        )
     if any(program.integer[column] for column in columns):
         outcome.bound = min(info.mip_dual_bound, outcome.objective, cutoff)
     elif outcome.finished:
         outcome.bound = outcome.objective
     return outcome
+
+
+def _report(on_progress: Callable[[float, int], bool], last: list[float], event: Any) -> None:
+    if time.monotonic() > last[0] + 0.1:
+        last[0] = time.monotonic()
+        if on_progress(event.data_out.mip_dual_bound, event.data_out.mip_node_count):
+            event.interrupt()
 
 
 def validate(settings: Mapping[str, Any]) -> None:

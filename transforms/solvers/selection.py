@@ -60,7 +60,10 @@ class Solvers:
             raise Unsupported(
                 "HiGHS takes linear models only, and this one is nonlinear: use the default solver"
             )
-        return highs.solve(program, seconds, gap, seed=options.get("seed", 0), hasty=hasty, settings=settings)
+        watching = {key: options[key] for key in ("on_point", "on_progress") if key in options}
+        return highs.solve(
+            program, seconds, gap, seed=options.get("seed", 0), hasty=hasty, settings=settings, **watching
+        )
 
     def locally(self, program: Program, start: Sequence[float], seconds: float, **options: Any) -> Outcome:
         """The options are those of `local.solve`, and other solvers take none."""

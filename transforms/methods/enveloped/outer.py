@@ -21,7 +21,7 @@ from transforms.rewriting.envelopes.lifted import Lifted
 from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.rewriting.excluding import Structure, other_than
 from transforms.running.run import Run
-from transforms.search.annealing import open_by_hints
+from transforms.search.annealing import open_by_hints, start_plainly
 from transforms.search.evaluation import Evaluator
 from transforms.search.moves import Moves
 from transforms.search.structures import Structures
@@ -48,9 +48,10 @@ class Approximation:
     def iterate(self) -> None:
         run, problem = self.run, self.problem
         run.built(problem.size())
-        run.prove(lp_bound(problem, hull=True))
+        run.prove_by_envelopes(lp_bound(problem, hull=True))
         run.record.claimed, run.record.solved = False, True
-        run.note("the model is not known to be convex, so the bound is that of its linear GDP")
+        if not run.finder:
+            run.note("the model is not known to be convex, so the bound is that of its linear GDP")
         plain = problem.copy()
         plain.cuts = []  # a design need not meet them, so a master near one must not
         self.master = Lifted(LinearGDP(plain).problem, lambda _: False)
@@ -85,11 +86,8 @@ class Approximation:
                     break
                 if design := self.evaluator.linearly(self.moves.start(self.rng), math.inf, 0.5):
                     self._linearise(design.point)
-        start = self.problem.start()
-        if run.objective == math.inf and all(
-            sum(start[m] for m in c.members) == 1 for c in self.problem.choices
-        ):
-            self.evaluator.size(start)
+        if run.objective == math.inf and not run.finder:
+            start_plainly(run)
 
     def _linearise(self, point: Point) -> None:
         for owner in self.problem.enforced(point):
@@ -134,7 +132,9 @@ class Approximation:
         """Locally from the master's point. Where that fails or comes close to the best, SCIP follows."""
         run, structure = self.run, frozenset(self.problem.enforced(picked))
         self._seen[structure] = other_than(self.problem, structure)
-        design = self.evaluator.size(picked)
+        known = run.best[1] or self.problem.start()
+        near = [x if whole else y for x, y, whole in zip(picked, known, self.problem.integer, strict=True)]
+        design = self.evaluator.size(picked) or self.evaluator.size(near)
         point = design.point if design else None
         if design is None or design.objective <= run.objective + 0.05 * abs(run.objective):
             whole = Structures(run)
