@@ -39,6 +39,9 @@ _UPDATES = {
     r"from pyomo.core.expr.logical_expr import \*": "from pyomo.environ import *",
     r"\bExactly\(": "exactly(",
     r"\bOr\(": "lor(",
+    r"\bAnd\(": "land(",
+    r"\bAtMost\(": "atmost(",
+    r"\bAtLeast\(": "atleast(",
     r"\bLogicalStatement\b": "LogicalConstraint",
     r"(?s)    SolverFactory\('gdpopt'\)\.solve\(\n        m, tee=True, init_strategy.*?(?=    return m)": "",
 }
