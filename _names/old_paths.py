@@ -32,7 +32,8 @@ MODULES = {
     **_gathered("gdpnet", "gdpnet.studies", "journal lab trials"),
     **_gathered("gdpnet", "gdpnet.solving", "conflicts result"),
     **_gathered("gdpnet", "gdpnet.inputs", "changes keys loading reading templates validation"),
-    **_gathered("gdpnet.reading", "gdpnet.inputs.reading", "cells columns sheets sources tables"),
+    **_gathered("gdpnet.reading", "gdpnet.inputs.reading", "cells columns sheets tables"),
+    "gdpnet.reading.sources": "gdpnet.inputs.sources",
     **_gathered("gdpnet", "gdpnet.networks", "building"),
     **_gathered(
         "gdpnet", "gdpnet.networks.common", "case design drawing equipment equipment_check grid schema"

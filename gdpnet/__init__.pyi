@@ -12,6 +12,7 @@ from gdpnet.outputs.plots import (
 )
 from gdpnet.outputs.saving import load_result as load_result, save_result as save_result
 from gdpnet.outputs.tables import save_table as save_table
+from gdpnet.outputs.targets import Targets as Targets, targets as targets
 from gdpnet.outputs.tree import plot_tree as plot_tree
 from gdpnet.solving.checking import check as check
 from gdpnet.solving.conflicts import find_conflicts as find_conflicts

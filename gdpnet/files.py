@@ -101,3 +101,21 @@ def write_bytes(path: Path, content: bytes) -> None:
 
 def _is_stream(path: Path) -> bool:
     return path.exists() and not path.is_file()
+
+
+def require_page(path: Path) -> None:
+    if path.suffix.lower() in (
+        ".pdf",
+        ".docx",
+        ".doc",
+        ".xlsx",
+        ".png",
+        ".svg",
+        ".tex",
+        ".md",
+        ".json",
+        ".csv",
+    ):
+        raise InputError(
+            f"{path}: a report is a web page: name it .html, and for a PDF print it from a browser"
+        )

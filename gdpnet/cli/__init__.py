@@ -71,6 +71,23 @@ def new(
 
 
 @app.command()
+def targets(
+    file: Annotated[str, typer.Argument(help="A heat network case, or a bare stream table.", metavar="FILE")],
+    min_approach: o.MinApproach = None,
+    changes: o.Set = None,
+    json: o.Json = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the curves as .png, .svg or .pdf.", metavar="FILE")
+    ] = None,
+    report: o.Report = None,
+) -> None:
+    """Pinch analysis, with no solver: the least utilities, the pinches, and the area and cost targets."""
+    from gdpnet.cli.pinch import show_targets
+
+    show_targets(file, min_approach, changes, json, plot, report)
+
+
+@app.command()
 @o.takes(o.SOLVING, o.ANSWERS, o.TABLES, o.DOCUMENTS)
 def solve(target: o.Target, method: o.Method = "auto", **given: object) -> None:
     """Solve by one method and print the checked design."""

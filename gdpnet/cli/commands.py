@@ -43,7 +43,10 @@ class Job:
         except ValueError as error:
             raise InputError(str(error)) from None
         self.outputs.require_writable(targets)
-        self.subjects = [resolve(target, parse_changes(given["changes"])) for target in targets]
+        approach = [f"settings.min_approach={given['min_approach']}"] if given.get("min_approach") else []
+        self.subjects = [
+            resolve(target, parse_changes(approach + (given["changes"] or []))) for target in targets
+        ]
         self.outputs.require_writable(file for s in self.subjects if isinstance(s, Case) for file in s.files)
 
     def solve(self) -> int:

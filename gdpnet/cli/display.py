@@ -18,6 +18,7 @@ from gdpnet.solving.display import relaxation_of
 from gdpnet.units.numbers import number
 
 if TYPE_CHECKING:
+    from gdpnet.networks.common.design import Design
     from gdpnet.solving.result import Result
     from transforms import Progress
 
@@ -99,11 +100,16 @@ def cases(found: Mapping[str, Mapping[str, str]]) -> None:
     )
 
 
+def tables(design: Design) -> None:
+    """In the units of the case file."""
+    shown = design.as_written()
+    for name, rows in shown.shown().items():
+        _table(name.replace("_", " ").capitalize(), rows, shown.units)
+
+
 def solution(result: Result) -> None:
     if result.design:
-        for name, rows in result.design.rows().items():
-            if rows:
-                _table(name.replace("_", " ").capitalize(), rows, result.design.units)
+        tables(result.design)
         if len(result.costs) > 1:
             items = [{"item": name.replace("_", " "), "amount": cost} for name, cost in result.costs.items()]
             _table("Costs", items, _units(result))

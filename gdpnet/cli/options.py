@@ -30,6 +30,9 @@ TimeLimit = Annotated[float, Option(help="Seconds for each solve.", metavar="S")
 Gap = Annotated[float, Option(help="The relative gap that counts as optimal.", metavar="G")]
 Seed = Annotated[int, Option(help="Seeds every random choice.", metavar="N")]
 Seeds = Annotated[str | None, Option(help="Solve once with each of these seeds.", metavar="N,N")]
+MinApproach = Annotated[
+    str | None, Option(help="The least temperature difference, in the table's own degrees.", metavar="DT")
+]
 Plain = Annotated[bool, Option("--plain", help="Leave out the strengthenings.")]
 Set = Annotated[
     list[str] | None,
@@ -70,6 +73,7 @@ SOLVING: Group = {
     "seed": (Seed, defaults.SEED),
     "plain": (Plain, False),
     "changes": (Set, None),
+    "min_approach": (MinApproach, None),
     "solver": (Solver, None),
     "solver_option": (SolverOption, None),
 }

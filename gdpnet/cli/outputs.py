@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from gdpnet.errors import InputError
-from gdpnet.files import require_writable, write_bytes, write_text
+from gdpnet.files import require_page, require_writable, write_bytes, write_text
 from gdpnet.outputs import saving, tables
 from gdpnet.solving.display import relaxation_of
 from gdpnet.solving.result import Result
@@ -58,6 +58,8 @@ class Outputs:
         for flag, path in self._named().items():
             if seen.setdefault(path.resolve(), flag) != flag:
                 raise InputError(f"{path}: {seen[path.resolve()]} and {flag} name the same file")
+            if flag == "--report":
+                require_page(path)
             if path != _STDOUT:
                 require_writable(path)
             elif flag not in ("--json", "--csv", "--latex"):

@@ -12,17 +12,12 @@ from typing import Any
 
 from gdpnet import library
 from gdpnet.errors import InputError, suggest
-from gdpnet.inputs.changes import parse_value, split_assignment
+from gdpnet.inputs.changes import parse_changes as parse_changes
 from gdpnet.inputs.loading import load
 from gdpnet.networks.common.case import Case
 from transforms import Method, get_method
 
 _CODE = re.compile(r"(?P<home>.+\.py|[A-Za-z_][\w.]+):(?P<function>[A-Za-z_]\w*)")
-
-
-def parse_changes(assignments: list[str] | None) -> dict[str, Any]:
-    pairs = (split_assignment(text, "--set") for text in assignments or [])
-    return {key: parse_value(value) for key, value in pairs}
 
 
 def resolve(target: str, changes: dict[str, Any]) -> Any:

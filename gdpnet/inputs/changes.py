@@ -8,7 +8,6 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-import networkx as nx
 import pandas as pd
 
 from gdpnet.errors import InputError, suggest
@@ -85,7 +84,7 @@ def plain(data: Mapping[str, Any] | None) -> dict[str, Any]:
     """What a file would give: lists for tuples and arrays, edges for a graph, and rows for a DataFrame."""
 
     def fallback(value: Any) -> Any:
-        if isinstance(value, nx.Graph):
+        if hasattr(value, "adjacency"):  # a networkx graph
             return [{"from": str(a), "to": str(b), **keys} for a, b, keys in value.edges(data=True)]
         if isinstance(value, pd.DataFrame):
             if value.index.name or (value.index.inferred_type == "string" and "name" not in value):
@@ -95,3 +94,8 @@ def plain(data: Mapping[str, Any] | None) -> dict[str, Any]:
         return value.tolist() if hasattr(value, "tolist") else str(value)
 
     return json.loads(json.dumps(dict(data or {}), default=fallback))
+
+
+def parse_changes(assignments: list[str] | None) -> dict[str, Any]:
+    pairs = (split_assignment(text, "--set") for text in assignments or [])
+    return {key: parse_value(value) for key, value in pairs}

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import json
 import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from gdpnet.errors import InputError, suggest
 from gdpnet.files import read_text
 from gdpnet.inputs.changes import plain
 from gdpnet.inputs.reading.sheets import WORKBOOKS
-from gdpnet.inputs.reading.sources import Sources
+from gdpnet.inputs.sources import TEXT_TABLES, Sources, kind_of
+from gdpnet.inputs.streams.defaults import Defaults
+from gdpnet.inputs.streams.foreign import from_open_pinch, is_open_pinch
 from gdpnet.inputs.validation import validate
 from gdpnet.networks.common.case import Case, Changes
 
@@ -25,30 +30,80 @@ def list_cases() -> dict[str, dict[str, str]]:
     return {name: {key: files[name][key] for key in ("kind", "title", "source")} for name in sorted(files)}
 
 
-def load(source: str | os.PathLike[str] | Mapping[str, Any], changes: Changes | None = None) -> Case:
-    """A built-in case by name, a TOML file, a workbook or a mapping, with `changes` by dotted key."""
-    sources = Sources()
-    if isinstance(source, Mapping):
-        return validate(
-            sources.resolve(plain(source), Path(), "case"), "case", "case", plain(changes), sources
+def load(
+    source: str | os.PathLike[str] | Mapping[str, Any] | pd.DataFrame,
+    changes: Changes | None = None,
+    *,
+    for_targets: bool = False,
+) -> Case:
+    """A built-in case by name, a file or a mapping, with `changes` by dotted key.
+
+    A bare stream table, as a file or a DataFrame, becomes a heat network on stated assumptions. `for_targets`
+    does the same for a case that lacks its costs or film coefficients, and keeps quiet about those.
+    """
+    sources, changes = Sources(), plain(changes)
+    if isinstance(source, Mapping | pd.DataFrame):
+        data, folder, name, origin = (
+            plain(source if isinstance(source, Mapping) else {"streams": source}),
+            Path(),
+            "case",
+            "case",
         )
-    names = [path.stem for path in _BUILT_IN.glob("*.toml")]
-    path = _BUILT_IN / f"{source}.toml" if source in names else Path(source)
-    if not os.path.exists(path):
-        hint = "" if path.suffix else f" or built-in case; {suggest(source, sorted(names))}"
-        raise InputError(f"{source}: no such file{hint}")
-    if path.suffix.lower() in (".csv", ".tsv", ".xls", ".ods"):
-        raise InputError(
-            f"{path}: a case is a .toml file or a .xlsx workbook, and a table goes inside one: "
-            "start from `gdpnet new KIND FILE`"
-        )
-    data = sources.workbook_case(path) if path.suffix.lower() in WORKBOOKS else read_toml(path)
-    data = sources.resolve(data, path.parent, str(source))
-    return validate(data, path.stem, str(source), plain(changes), sources)
+        is_bare = not isinstance(source, Mapping)
+    else:
+        names = [path.stem for path in _BUILT_IN.glob("*.toml")]
+        path = _BUILT_IN / f"{source}.toml" if source in names else Path(source)
+        if not os.path.exists(path):
+            hint = "" if path.suffix else f" or built-in case; {suggest(source, sorted(names))}"
+            raise InputError(f"{source}: no such file{hint}")
+        (data, is_bare), folder, name, origin = _read(path, sources), path.parent, path.stem, str(source)
+    data = sources.resolve({"kind": "heat-network"} | data if is_bare else data, folder, origin)
+    if kind_of(data) == "heat-network":
+        defaults, streams = Defaults(data, origin, sources.findings), data.get("streams")
+        if is_bare or for_targets:
+            defaults.everything(approach_given="settings.min_approach" in changes)
+        elif "streams" in sources.findings.places and not any(
+            "film_coefficient" in row for row in streams or ()
+        ):
+            defaults.films()
+    if for_targets:
+        changes |= {"settings.structure": "free"} if kind_of(data) == "heat-network" else {}
+    return validate(data, name, origin, changes, sources, warn=not for_targets)
+
+
+def _read(path: Path, sources: Sources) -> tuple[dict[str, Any], bool]:
+    """Its data, and whether it is a bare stream table."""
+    ending = path.suffix.lower()
+    if ending in (".xls", ".xlsb", ".ods", ".numbers", ".pdf", ".docx"):
+        raise InputError(f"{path}: a {ending} file is not read: save its table as .xlsx or .csv")
+    if ending in (*WORKBOOKS, *TEXT_TABLES) and not (ending == ".txt" and "kind" in _as_toml(path)):
+        table = sources.bare_table(path)
+        return table or sources.workbook_case(path), table is not None
+    if ending != ".json":
+        return read_toml(path), False
+    try:
+        document = json.loads(read_text(path))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    if not isinstance(document, dict):
+        return {"streams": document}, True
+    return (from_open_pinch(document), True) if is_open_pinch(document) else (document, False)
+
+
+def _as_toml(path: Path) -> dict[str, Any]:
+    try:
+        return read_toml(path)
+    except InputError:
+        return {}
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        known = (
+            ""
+            if path.suffix.lower() == ".toml"
+            else "; the formats read are .toml, .json, .xlsx, .csv and .tsv"
+        )
+        raise InputError(f"{path}: not valid TOML: {error}{known}") from None

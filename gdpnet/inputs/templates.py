@@ -14,7 +14,7 @@ from gdpnet.errors import InputError, suggest
 from gdpnet.files import write_bytes
 from gdpnet.inputs.keys import Key, Schema, keys_of
 from gdpnet.inputs.loading import read_toml
-from gdpnet.inputs.reading.sources import kind_of, tables_of
+from gdpnet.inputs.sources import kind_of, tables_of
 from gdpnet.networks.kinds import KINDS, Kind
 from gdpnet.workbooks import fill_sheet
 

@@ -17,8 +17,8 @@ from gdpnet import limits
 from gdpnet.errors import InputError, InputWarning, suggest
 from gdpnet.inputs.changes import apply_changes, plain
 from gdpnet.inputs.keys import Schema, keys_of
-from gdpnet.inputs.reading.sources import Sources, kind_of
 from gdpnet.inputs.reading.tables import Findings
+from gdpnet.inputs.sources import Sources, kind_of
 from gdpnet.networks.common.case import Case, Changes
 from gdpnet.networks.common.schema import Fault
 from gdpnet.networks.kinds import KINDS, Kind
@@ -70,6 +70,7 @@ def validate(
         *sources.findings.doubts,
         *_placed(list(case.doubts()), Findings(sources.findings.places), origin),
     ]
+    case._assumptions = [": ".join(filter(None, doubt[1:])) for doubt in doubts]
     for doubt in doubts[: limits.FAULTS] if warn else ():
         warnings.warn(": ".join(filter(None, doubt)), InputWarning, stacklevel=3)
     return case
@@ -77,11 +78,15 @@ def validate(
 
 @dataclass(frozen=True)
 class _Maker:
-    def __call__(self, data: dict[str, Any], name: str, origin: str, changes: dict[str, Any]) -> Case:
-        return validate(data, name, origin, changes, warn=False)
+    def __call__(
+        self, data: dict[str, Any], name: str, origin: str, changes: dict[str, Any], assumptions: list[str]
+    ) -> Case:
+        case = validate(data, name, origin, changes, warn=False)
+        case._assumptions = assumptions
+        return case
 
     def change(self, case: Case, changes: Changes) -> Case:
-        return validate(case._data, case._name, case._origin, case._changes | plain(changes), warn=False)
+        return self(case._data, case._name, case._origin, case._changes | plain(changes), case.assumptions)
 
     def build(self, case: Case, strengthen: bool | Iterable[str]) -> Block:
         from gdpnet.networks.building import build  # reading a case need not wait for Pyomo

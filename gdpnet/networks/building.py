@@ -18,6 +18,8 @@ from transforms.runtime.garbage import uncollected
 
 @uncollected()
 def build(case: Case, strengthen: bool | Iterable[str]) -> Block:
+    if case.without_model:
+        raise InputError(case.without_model)
     kind = Kind(case.kind)
     offered = {item.name: item for item in kind.strengthenings}
     if isinstance(strengthen, bool):

@@ -35,7 +35,7 @@ def page(results: Sequence[Result]) -> str:
     return render(
         Path(__file__).with_name("report.html"),
         page=True,
-        title=", ".join(targets),
+        title=", ".join(group[0].title or name for name, group in targets.items()),
         sections=sections,
         versions=versions,
     )

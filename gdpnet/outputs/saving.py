@@ -75,11 +75,12 @@ def as_workbook(results: Sequence[Result]) -> bytes:
         about = {"target": result.target, **result.changes, "seed": result.seed, "unit": result.unit}
         sheets["summary"].append(run | about | result.row())
         tables = {"values": [{"variable": name, "value": x} for name, x in result.values.items()]}
-        units = result.design.units if result.design else {}
-        if result.design:
+        design = result.design and result.design.as_written()
+        units = design.units if design else {}
+        if design:
             tables = {
                 "costs": [{"item": name, "cost": x} for name, x in result.costs.items()]
-            } | result.design.rows()
+            } | design.rows()
         for name, rows in tables.items():
             for row in rows:
                 cells = {f"{key} [{units[key]}]" if key in units else key: cell for key, cell in row.items()}

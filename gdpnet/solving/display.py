@@ -17,6 +17,8 @@ class Result(Protocol):
 
     target: str
     unit: str
+    objective: float | None
+    assumptions: list[str]
     message: str
     changes: dict[str, Any]
     gap: float | None
@@ -76,27 +78,36 @@ def units_of(result: Result) -> dict[str, str]:
 
 
 def section(result: Result, title: str) -> dict[str, Any]:
-    tables = [table("", [result.changes | summary(result)], units_of(result))]
-    notes = [result.message]
+    """First what a reader wants to know, then the drawings and tables, and last what the solver has to say."""
+    solve, remarks = table("solve", [result.changes | summary(result)], units_of(result)), [result.message]
     if result.verified:
         again = (
             f", and in {result.checks:,} independent checks of its balances, limits and costs"
             if result.checks
             else ""
         )
-        notes.append(f"Checked on the model{again}. The largest violation is {result.max_violation:.1e}.")
-    if result.design:
-        costs = [{"item": name.replace("_", " "), "amount": cost} for name, cost in result.costs.items()]
-        tables.append(table("costs", costs, units_of(result)))
-        tables += [
-            table(name, rows, result.design.units) for name, rows in result.design.rows().items() if rows
-        ]
-    else:
+        remarks.append(f"Checked on the model{again}. The largest violation is {result.max_violation:.1e}.")
+    found: dict[str, Any] = {"title": title, "figures": [], "assumptions": result.assumptions}
+    if not result.design:
         choices = [
             {"disjunction": name, "chosen": ", ".join(terms)} for name, terms in result.choices.items()
         ]
         values = [
             {"variable": name, "value": x} for name, x in result.values.items() if "indicator_var" not in name
         ]
-        tables += [table(name, rows, {}) for name, rows in (("choices", choices), ("values", values)) if rows]
-    return {"title": title, "tables": tables, "notes": list(filter(None, notes)), "figures": []}
+        tables = [table(name, rows, {}) for name, rows in (("choices", choices), ("values", values)) if rows]
+        return found | {"tables": [solve, *tables], "notes": list(filter(None, remarks))}
+    design = result.design.as_written()
+    shown, costs = (
+        design.shown(),
+        [{"item": name.replace("_", " "), "amount": x} for name, x in result.costs.items()],
+    )
+    head = {"total": result.objective} | shown.pop("savings", [{}])[0]
+    tables = [
+        table("", [head], design.units | {"total": result.unit}),
+        table("costs", costs, units_of(result)),
+    ]
+    tables += [table(name, rows, design.units) for name, rows in shown.items()]
+    for note in design.notes:
+        remarks[0] = remarks[0].replace(note, "").strip("; ")
+    return found | {"tables": [*tables, solve], "notes": design.notes, "remarks": list(filter(None, remarks))}

@@ -34,6 +34,10 @@ class Result(transforms.Result):
     alternatives: list[Result] = field(default_factory=list, repr=False)
     """The next best structures, if more `solutions` were asked for."""
 
+    title: str = field(default="", repr=False)
+    assumptions: list[str] = field(default_factory=list, repr=False)
+    """What was taken for granted in reading the case."""
+
     @property
     def costs(self) -> dict[str, float]:
         return self.design.costs if self.design else {}
@@ -41,8 +45,8 @@ class Result(transforms.Result):
     def _panels(self) -> dict[str, Panel]:
         if not (self.kind and self.design):
             return {}
-        drawers = Kind(self.kind).drawings
-        return {name: panel for name, draw in drawers.items() if (panel := draw(self.design))}
+        drawers, shown = Kind(self.kind).drawings, self.design.as_written()
+        return {name: panel for name, draw in drawers.items() if (panel := draw(shown))}
 
     def drawings(self) -> dict[str, Figure]:
         """Each drawing of the design by name, as a Matplotlib figure."""
@@ -68,7 +72,17 @@ class Result(transforms.Result):
         return fragment(self)
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("target", "kind", "changes", "unit", "strengthenings", "checks", "conflicts", "costs")
+        names: tuple[str, ...] = (
+            "target",
+            "kind",
+            "changes",
+            "unit",
+            "strengthenings",
+            "checks",
+            "conflicts",
+            "costs",
+        )
+        names += ("title", "assumptions")
         return {
             "format": 1,
             **{name: getattr(self, name) for name in names},
@@ -77,6 +91,10 @@ class Result(transforms.Result):
             if self.design
             else {},
             "alternatives": [other.to_dict() for other in self.alternatives],
+            "written_units": {unit: [*way] for unit, way in self.design.written.items()}
+            if self.design
+            else {},
+            "notes": self.design.notes if self.design else [],
             "column_units": self.design.units if self.design else {},
         } | super().to_dict()
 
@@ -88,4 +106,8 @@ class Result(transforms.Result):
             columns = saved.get("columns", {})
             tables = {name: restored(rows, columns.get(name)) for name, rows in saved["tables"].items()}
             result.design = Design(tables, dict(saved.get("costs", {})), dict(saved.get("column_units", {})))
+            result.design.notes = list(saved.get("notes", []))
+            result.design.written = {
+                unit: (way[0], way[1], way[2]) for unit, way in saved.get("written_units", {}).items()
+            }
         return result

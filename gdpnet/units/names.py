@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -25,6 +26,8 @@ _DEFINITIONS = (
     "MSCFD = 1e3 scfd",
     "MMSCFD = 1e6 scfd = mmscfd = MMscfd",
     "MMBtu = 1e6 Btu",
+    "kcal_table = 4.1868 kJ",  # the trade's kilocalorie, where Pint's is the thermochemical one
+    "MMkcal = 1e6 kcal_table",
     "lbmol = 453.59237 mol",
     "bara = bar",
     "psia = psi",
@@ -36,7 +39,7 @@ _DEFINITIONS = (
     "USD = [currency] = " + " = ".join(CURRENCIES[1:]),
 )
 _WORDS = (
-    "K W kW MW kJ MJ GJ kWh MWh Btu MMBtu kcal Pa kPa MPa bar bara barg psi psia psig kPag MPag atm "
+    "K W kW MW kJ MJ GJ kWh MWh Btu MMBtu kcal Mcal Gcal MMkcal Pa kPa MPa bar bara barg psi psia psig kPag MPag atm "
     "m m2 m3 ft2 mm km Nm3 Sm3 MSCFD MMSCFD scfm scfh scfd kg t mol kmol lb lbmol h s year ppm fraction kUSD"
 )
 _ANY_CASE = {word.lower(): word for word in (*_WORDS.split(), *CURRENCIES)}
@@ -83,6 +86,9 @@ def readings(text: str) -> list[Any]:
 def _spellings(text: str) -> Iterator[str]:
     text = _MOLE_PERCENT.sub("%", with_codes(text))
     text = re.sub(r"(?i)\b(bar|psi|[km]pa)[ _-]*\(?(g|a)(auge|bs)?\b\)?", r"\1\2", text)
+    text = re.sub(
+        r"(?<=[A-Za-z])\^?[-\u2212\u207b]([123¹²³])(?!\w)", lambda m: f"**-{unicodedata.digit(m[1])}", text
+    )
     if not re.search(r"[A-Za-z]-[A-Za-z]|\d-[A-Za-z]", text):
         yield text
     text = re.sub(r"(?i)(°|\bdeg(?:rees?)?\.?)\s*([cfkr])\b", r" deg\2", text)
@@ -111,3 +117,9 @@ def is_unit(text: str) -> bool:
         return bool(text) and not text[0].isdigit() and bool(readings(text))
     except ValueError:
         return False
+
+
+def pretty(unit: str) -> str:
+    """As a table's heading shows it."""
+    unit = re.sub(r"(?i)^(?:deg|°|o)?\s*([cf])$", lambda scale: f"°{scale[1].upper()}", unit.strip())
+    return re.sub(r"(m|ft)(?:\*\*|\^)2", r"\1²", unit).replace("deg", "°").replace("*", " ")

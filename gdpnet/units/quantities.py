@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from pydantic import GetCoreSchemaHandler, ValidationInfo
@@ -19,14 +21,27 @@ _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s
 
 
 def convert(number: float, unit: str, target: str) -> float:
+    factor, offset = _line(unit, target)
+    # Rounding drops the noise of the conversion, so that 95 % is 0.95.
+    return float(number) if unit == target else float(f"{factor * number + offset:.14g}")
+
+
+@cache
+def _line(unit: str, target: str) -> tuple[float, float]:
     ways = ((a, b) for b in readings(target) for a in readings(unit) if a.dimensionality == b.dimensionality)
     way = next(ways, None)
     if way is None:
         raise ValueError(f"'{unit}' cannot be converted to {target}")
-    if unit == target:
-        return float(number)
-    # Rounding drops the noise of the conversion, so that 95 % is 0.95.
-    return float(f"{registry().Quantity(number, way[0]).m_as(way[1]):.14g}")
+    zero, far = (registry().Quantity(x, way[0]).m_as(way[1]) for x in (0.0, 2.0**30))
+    return (far - zero) / 2.0**30, zero
+
+
+def measures(unit: str, target: str) -> bool:
+    """Whether the two are units of one thing."""
+    try:
+        return bool(_line(unit, target))
+    except ValueError:
+        return False
 
 
 @dataclass(frozen=True)
@@ -54,6 +69,8 @@ class Units:
     quantities: Mapping[str, Quantity]
     used: set[str] = field(default_factory=set)
     """Every unit that a number was read in."""
+    counts: dict[str, Counter[str]] = field(default_factory=dict)
+    """For each quantity, how often each unit was."""
     unlabelled: set[str] = field(default_factory=set)
     """The optional quantities that were read with no unit."""
 
@@ -102,6 +119,10 @@ class Units:
         except KeyError:
             return ""
 
+    def written(self, name: str) -> str:
+        """The unit that most of its numbers have, or else that of `[units]`."""
+        return self.counts[name].most_common(1)[0][0] if name in self.counts else self.own(name)
+
     def read(self, value: Any, name: str | None) -> float:
         number, unit = _split(value)
         if name is None:
@@ -114,6 +135,7 @@ class Units:
             example = self.quantities[name].unit
             raise ValueError(f'has no unit: write "{number:g} {example}", or set units.{name}')
         self.used.add(unit)
+        self.counts.setdefault(name, Counter())[unit] += 1
         converted = convert(number, unit, self.working(name))
         if self.quantities[name].difference:
             return round(converted - convert(0.0, unit, self.working(name)), 10)

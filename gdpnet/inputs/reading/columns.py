@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
@@ -27,21 +28,25 @@ _ALIASES = {
     "target_pressure": _ends("p", "pressure", _TARGET),
     "inlet_pressure": "pin suction suctionpressure",
     "outlet_pressure": "pout discharge dischargepressure",
-    "heat_capacity_flow": "fcp mcp cp wcp heatcapacityflowrate heatcapacityrate",
+    "heat_capacity_flow": "fcp mcp cp wcp cpflow heatcapacity flowheatcapacity heatcapacityflowrate heatcapacityrate",
+    "mass_flow": "m mdot w f flow flowrate massflowrate massrate",
+    "specific_heat": "specificheatcapacity cpmass massheatcapacity",
+    "contribution": "dtcont δtcont deltatcont dtcontribution temperaturecontribution tcont dtmincontribution dtshift",
+    "zone": "subsystem section plant processzone",
     "film_coefficient": "h htc alpha heattransfercoefficient filmheattransfercoefficient filmcoeff",
-    "duty": "q load heatload heatduty dh δh deltah enthalpychange",
+    "duty": "q load heatload heatduty dh δh deltah enthalpychange enthalpy heatflow heat",
     "flow": "f flowrate massflow massflowrate molarflow molarflowrate",
     "max_flow": "capacity available availability maximumflow maxflowrate",
     "purity": "h2 h2purity hydrogenpurity concentration",
     "min_purity": "h2 purity h2purity hydrogenpurity minimumpurity concentration",
     "temperature": "t temp",
     "pressure": "p",
-    "price": "cost unitcost",
+    "price": "cost unitcost streamcost utilitycost",
     "heating_value": "lhv lowerheatingvalue",
     "heat_capacity": "cp",
     "molar_mass": "mw molecularweight",
     "energy_demand": "demand",
-    "type": "kind hotcold streamtype",
+    "type": "kind hotcold streamtype designation",
     "length": "l",
     "diameter": "d",
 }
@@ -76,6 +81,23 @@ def find_column(heading: Any, table: Schema, components: Collection[str] = ()) -
         if column and (not unit or unit == "-" or heading.rstrip()[-1] in ")]" or is_unit(unit)):
             return column._replace(unit="" if unit == "-" else unit)
     return None
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """Its name and its unit, which may be empty."""
+    return next((pair for pair in _splits(" ".join(heading.split())) if is_unit(pair[1])), (heading, ""))
+
+
+def misspelt(heading: str, table: Schema) -> str | None:
+    """The key that an unknown heading is probably meant to be."""
+    words = {
+        word: key
+        for key in keys_of(table)
+        for word in (bare(key), *_ALIASES.get(key, "").split())
+        if len(word) > 3
+    }
+    near = difflib.get_close_matches(bare(re.sub(r"\s*[(\[].*", "", heading)), words, n=1, cutoff=0.8)
+    return words[near[0]] if near else None
 
 
 def _splits(heading: str) -> Iterator[tuple[str, str]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import difflib
 import math
 import re
 from collections.abc import Collection
@@ -10,10 +11,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gdpnet import limits
-from gdpnet.errors import InputError, suggest
+from gdpnet.errors import InputError
 from gdpnet.inputs.keys import Schema, keys_of
 from gdpnet.inputs.reading.cells import Cells
-from gdpnet.inputs.reading.columns import Column, find_column, is_remark
+from gdpnet.inputs.reading.columns import Column, find_column, is_remark, misspelt
 from gdpnet.inputs.reading.sheets import Cell, Sheet, bare
 from gdpnet.units.names import is_unit
 
@@ -74,7 +75,7 @@ def read_rows(
         causes = [(column.name, _put(row, column, cells[i], reader)) for i, column in columns.items()]
         if row or any(cause for _, cause in causes):
             key, place = f"{name}.{row.get('name') or len(rows)}", f"{sheet.origin}: row {number}"
-            findings.places[key] = place
+            findings.places.setdefault(key, place)
             faults.extend((place, f"{key}.{inner}", cause) for inner, cause in causes if cause)
             rows.append(row)
     findings.places[name] = sheet.origin
@@ -119,10 +120,15 @@ def _columns(
             cause = f"row {number} has '{cells[0]}' in column {i + 1}, which has no heading"
             findings.faults.append((place, f"{name}.?", cause))
         else:
-            hint = suggest(re.sub(r"\s*[(\[].*", "", str(heading)), keys_of(table))
-            findings.faults.append(
-                (place, f"{name}.{heading}", f"unknown column (head it # to skip it); {hint}")
+            near = misspelt(str(heading), table) or next(
+                iter(difflib.get_close_matches(str(heading), components, 1, 0.6)), None
             )
+            cause = (
+                f"unknown column (head it # to skip it); did you mean '{near}'?"
+                if near
+                else "unknown column, skipped"
+            )
+            (findings.faults if near else findings.doubts).append((place, f"{name}.{heading}", cause))
     for key in keys_of(table).values():
         if key.required and all(column.path[0] != key.name for column in columns.values()) and body:
             findings.faults.append((place, f"{name}.*.{key.name}", "is required, and has no column"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 from pydantic import Field, PrivateAttr
 
 from gdpnet.networks.common.schema import Fault, Table
+from gdpnet.units.names import pretty
 from gdpnet.units.quantities import Quantity, Units, convert
 
 if TYPE_CHECKING:
@@ -24,7 +26,9 @@ Lifts = Mapping[str, Changes]
 class Maker(Protocol):
     """What made a case. It lies above the kinds, so the case only holds it."""
 
-    def __call__(self, data: dict[str, Any], name: str, origin: str, changes: dict[str, Any]) -> Case: ...
+    def __call__(
+        self, data: dict[str, Any], name: str, origin: str, changes: dict[str, Any], assumptions: list[str]
+    ) -> Case: ...
 
     def change(self, case: Case, changes: Changes) -> Case: ...
 
@@ -51,6 +55,7 @@ class Case(Table):
 
     _units: Units = PrivateAttr()
     _maker: Maker = PrivateAttr()
+    _assumptions: list[str] = PrivateAttr(default_factory=list)
     _name: str = PrivateAttr("")
     _origin: str = PrivateAttr("")
     _data: dict[str, Any] = PrivateAttr(default_factory=dict)
@@ -74,6 +79,28 @@ class Case(Table):
     @property
     def objective_unit(self) -> str:
         raise NotImplementedError
+
+    @property
+    def without_model(self) -> str:
+        """Why it cannot be built as a GDP, if so."""
+        return ""
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What was taken for granted in reading it."""
+        return list(self._assumptions)
+
+    @property
+    def written_units(self) -> dict[str, tuple[str, float, float]]:
+        """For each working unit that the case does not write: its own, and the factor and offset to that."""
+        found = {}
+        for name, quantity in self.QUANTITIES.items():
+            own, working = self._units.written(name), self._units.working(name)
+            if own and not quantity.difference and not re.search("USD|fraction", working):
+                zero, label = convert(0.0, working, own), pretty(working)
+                if (factor := float(f"{convert(1.0, working, own) - zero:.12g}"), zero) != (1, 0):
+                    found[label] = pretty(own), factor, zero
+        return found
 
     @property
     def currency(self) -> str:
@@ -116,7 +143,7 @@ class Case(Table):
         return self._maker.change(self, changes)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return self._maker, (self._data, self._name, self._origin, self._changes)
+        return self._maker, (self._data, self._name, self._origin, self._changes, self._assumptions)
 
     def build(self, strengthen: bool | Iterable[str] = True) -> ConcreteModel:
         """An ordinary Pyomo.GDP model, with all, none or the named ones of the kind's strengthenings."""

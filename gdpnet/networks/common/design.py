@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import pandas as pd
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 Rows = list[dict[str, Any]]
+
+_DIFFERENCES = ("approach", "contribution", "largest_error")
 
 
 @dataclass
@@ -23,12 +27,32 @@ class Design:
     """The unit of each column that has one."""
     notes: list[str] = field(default_factory=list)
     """What a reader should know of it. They join the result's message."""
+    written: dict[str, tuple[str, float, float]] = field(default_factory=dict, repr=False)
+    """For a unit that the case writes otherwise: that unit, and the factor and offset to it."""
+
+    def as_written(self) -> Design:
+        """The same design in the units of its case file."""
+        tables, units = {name: frame.copy() for name, frame in self.tables.items()}, dict(self.units)
+        for column, unit in self.units.items():
+            if unit in self.written:
+                units[column], factor, offset = self.written[unit]
+                for frame in (frame for frame in tables.values() if column in frame):
+                    frame[column] = frame[column].astype(float) * factor + offset * (
+                        column not in _DIFFERENCES
+                    )
+        return Design(tables, self.costs, units, self.notes)
+
+    def shown(self) -> dict[str, Rows]:
+        """The tables that have rows and are not just for drawing."""
+        return {name: rows for name, rows in self.rows().items() if rows and "composite" not in name}
 
     @property
     def flowsheet(self) -> nx.MultiDiGraph[str] | None:
         """The units and the pipes between them, for a kind that has to be turned into a flowsheet."""
         if "equipment" not in self.tables:
             return None
+        import networkx as nx
+
         graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
         rows = self.rows()
         graph.add_nodes_from((row.pop("name"), row) for row in rows["equipment"])

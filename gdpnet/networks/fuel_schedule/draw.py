@@ -33,7 +33,7 @@ def _network(design: Design) -> Panel | None:
             )
         )
     nodes = {name: ("\n".join(text), fills[name]) for name, text in lines.items()}
-    return network("Pipe network, in Nm3/h over the periods", nodes, edges, down=True)
+    return network(f"Pipe network, in {design.units['flow']} over the periods", nodes, edges, down=True)
 
 
 def _pressures(design: Design) -> Panel | None:
@@ -44,10 +44,25 @@ def _pressures(design: Design) -> Panel | None:
             nodes.items(), itertools.cycle(itertools.product(DASHES, COLOURS))
         ):
             axes.plot(rows.period, rows.pressure, dash, marker=".", color=colour, label=plain(name))
-        axes.set(xlabel="period", ylabel="MPa")
+        axes.set(xlabel="period", ylabel=design.units["pressure"])
         axes.locator_params("x", integer=True)
 
     return Panel("Pressures over time", 5.5, 3.2, paint, [str(name) for name in nodes]) if nodes else None
 
 
-DRAWINGS = {"network": _network, "pressures": _pressures}
+def _flows(design: Design) -> Panel | None:
+    series = [(name, rows, "-") for name, rows in design.supplies.groupby("name", sort=False)]
+    series += [(name, rows, "--") for name, rows in design.consumers.groupby("name", sort=False)]
+
+    def paint(axes: Axes) -> None:
+        for (name, rows, dash), colour in zip(series, itertools.cycle(COLOURS)):
+            axes.plot(rows.period, rows.flow, dash, marker=".", color=colour, label=plain(name))
+        axes.set(xlabel="period", ylabel=design.units["flow"])
+        axes.locator_params("x", integer=True)
+
+    return Panel(
+        "Supplies (solid) and consumers (dashed) over time", 5.5, 3.2, paint, [str(s[0]) for s in series]
+    )
+
+
+DRAWINGS = {"network": _network, "flows": _flows, "pressures": _pressures}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, StrictBool, model_validator
 
@@ -23,7 +23,6 @@ from gdpnet.networks.common.equipment import (
     Power,
     PowerCost,
     PressureRatio,
-    Utility,
 )
 from gdpnet.networks.common.schema import (
     Count,
@@ -43,10 +42,32 @@ from gdpnet.units.quantities import Measure, Quantity
 
 HeatCapacityFlow = Annotated[float, Field(gt=0), Measure("heat_capacity_flow")]
 
+Contribution = Annotated[float, Measure("temperature_difference")]
+Duty = Annotated[float, Measure("power")]
+
+LEAST_APPROACH = 0.1
+"""Of a design, whatever the contributions add up to."""
+
+
+class Piece(NamedTuple):
+    """A stretch of a stream with one heat capacity, or at one temperature."""
+
+    inlet: float
+    outlet: float
+    duty: float
+    film_coefficient: float
+    contribution: float
+
 
 class Settings(Table):
     min_approach: Approach
-    """The least temperature difference at either end of an exchanger."""
+    """The least temperature difference in an exchanger. Each side without a contribution brings half."""
+    structure: Literal["stages", "free"] | None = None
+    """By default `stages`, or `free` if a stream has segments or one temperature."""
+    steps: Annotated[Count, Field(ge=1)] | None = None
+    """For `free`: end after this many moves, whatever the time. A seed then repeats exactly."""
+    zones: Literal["together", "apart"] = "together"
+    """`apart` if no heat may pass from one zone to another."""
     stages: Annotated[Count, Field(ge=1, le=limits.STAGES)] | None = None
     """By default the number of hot or of cold legs, whichever is larger."""
     splits: StrictBool = True
@@ -107,19 +128,53 @@ class Step(Table):
     """Of its compressor or turbine; by default the stream's."""
 
 
+class Utility(equipment.Utility):
+    price: PowerCost
+    """For its duty. Below 0 for steam that is raised."""
+    contribution: Contribution | None = None
+    """Its part of the approach."""
+
+
+class Segment(Table):
+    target_temperature: Temperature
+    """At its end. It starts where the one before ends."""
+    heat_capacity_flow: HeatCapacityFlow | None = None
+    """Give this or the duty."""
+    mass_flow: Annotated[float, Field(gt=0), Measure("mass_flow")] | None = None
+    """With the specific heat."""
+    specific_heat: Annotated[float, Field(gt=0), Measure("specific_heat")] | None = None
+    """With the mass flow."""
+    duty: Duty | None = None
+    """Needed at one temperature."""
+    film_coefficient: FilmCoefficient | None = None
+    """By default the stream's."""
+    contribution: Contribution | None = None
+    """By default the stream's."""
+
+
 class Stream(Item):
     supply_temperature: Temperature
     """At the start."""
     target_temperature: Temperature | None = None
     """At the end. Without one, the stream leaves at any temperature and has no heater or cooler."""
     heat_capacity_flow: HeatCapacityFlow = Field(default_factory=float)
-    """Flow times heat capacity. Give this or the duty."""
-    duty: Annotated[float, Measure("power")] | None = None
-    """The heat between the supply and target temperatures, of either sign."""
+    """Flow times heat capacity. Give this, or the duty, or the next two."""
+    mass_flow: Annotated[float, Field(gt=0), Measure("mass_flow")] | None = None
+    """With the specific heat."""
+    specific_heat: Annotated[float, Field(gt=0), Measure("specific_heat")] | None = None
+    """With the mass flow."""
+    duty: Duty | None = None
+    """The heat from supply to target, of either sign. A condenser or reboiler has only this and a type."""
+    segments: list[Segment] = Field(default_factory=list)
+    """In series, in place of the target temperature and the heat."""
+    contribution: Contribution | None = None
+    """Its part of the approach. A match needs the sum of its two."""
+    zone: Name | None = None
+    """The part of the plant that it lies in."""
     film_coefficient: FilmCoefficient
     """Heat transfer coefficient on its side."""
     type: Literal["hot", "cold"] | None = None
-    """`hot` or `cold`. Needed only with neither a target nor a change of pressure."""
+    """`hot` or `cold`. Needed only where the temperatures and pressures do not tell."""
     supply_pressure: Pressure | None = None
     """Given with the target pressure, or not at all."""
     target_pressure: Pressure | None = None
@@ -135,18 +190,48 @@ class Stream(Item):
 
     @model_validator(mode="after")
     def _flow_from_duty(self) -> Self:
-        if not self.duty:
-            if not self.heat_capacity_flow:
-                raise ValueError("needs a heat_capacity_flow or a duty")
-            return self
+        own = vars(self)
+        if self.segments:
+            loads = [piece.duty for piece in self.pieces(0.0)]
+            own["target_temperature"], own["duty"] = self.segments[-1].target_temperature, sum(loads)
+            if not all(loads):
+                raise ValueError("each segment needs a duty, or a heat_capacity_flow and a span")
         span = abs(self.supply_temperature - (self.target_temperature or self.supply_temperature))
-        if not span:
-            raise ValueError("a duty needs two different temperatures: give a phase change a span of 1 K")
-        implied = self.heat_capacity_flow * span
-        if implied and not math.isclose(implied, abs(self.duty), rel_tol=0.01):
-            raise ValueError(f"its duty is {abs(self.duty):g} kW, but its other keys give {implied:g} kW")
-        vars(self)["heat_capacity_flow"] = self.heat_capacity_flow or float(f"{abs(self.duty) / span:.13g}")
+        flows = [self.heat_capacity_flow, (self.mass_flow or 0.0) * (self.specific_heat or 0.0)]
+        flows = [flow for flow in (*flows, abs(self.duty or 0.0) / (span or math.inf)) if flow]
+        if not flows and not self.duty:
+            raise ValueError("needs a heat_capacity_flow or a duty, or a mass_flow and a specific_heat")
+        if self.duty and not self.target_temperature:
+            raise ValueError(
+                "a duty needs a target_temperature: for a condenser or reboiler, the same as the supply"
+            )
+        if flows and not all(math.isclose(flow, flows[-1], rel_tol=0.01) for flow in flows):
+            other = next(flow for flow in flows if not math.isclose(flow, flows[-1], rel_tol=0.01))
+            raise ValueError(
+                f"its duty is {flows[-1] * span:g} kW, but its other keys give {other * span:g} kW"
+            )
+        own["heat_capacity_flow"] = float(f"{flows[0]:.13g}") if flows else 0.0
         return self
+
+    def pieces(self, contribution: float) -> list[Piece]:
+        """From its supply to its target. `contribution` serves where it gives none."""
+        own = contribution if self.contribution is None else self.contribution
+        found, inlet = [], self.supply_temperature
+        for part in self.segments or [self]:
+            outlet = part.target_temperature or inlet
+            flow = part.heat_capacity_flow or (part.mass_flow or 0.0) * (part.specific_heat or 0.0)
+            duty = flow * abs(outlet - inlet) or abs(part.duty or 0.0)
+            film = part.film_coefficient or self.film_coefficient
+            found.append(
+                Piece(inlet, outlet, duty, film, own if part.contribution is None else part.contribution)
+            )
+            inlet = outlet
+        return found
+
+    @property
+    def is_straight(self) -> bool:
+        """It has one heat capacity flow."""
+        return not self.segments and not (self.duty and self.supply_temperature == self.target_temperature)
 
     @property
     def is_hot(self) -> bool:
@@ -169,9 +254,21 @@ class Stream(Item):
         return self.steps[number - 1].pressure or (ends[0], 1.5 * ends[1])
 
 
+_USUAL = {
+    "film_coefficient": (0.003, 60.0, "kW/(m² K)"),
+    "specific_heat": (0.1, 20.0, "kJ/(kg K)"),
+    "heat_capacity_flow": (1e-4, 1e6, "kW/K"),
+    "supply_temperature": (15.0, 2500.0, "K"),
+    "target_temperature": (15.0, 2500.0, "K"),
+    "price": (-5000.0, 5000.0, "a kW and year"),
+}
+
+
 class HeatNetworkCase(Case):
     QUANTITIES = equipment.QUANTITIES | {
         "heat_capacity_flow": Quantity("kW/K"),
+        "mass_flow": Quantity("kg/s"),
+        "specific_heat": Quantity("kJ/(kg*K)"),
         "joule_thomson": Quantity("K/MPa", made_of="({temperature})/({pressure})"),
     }
 
@@ -180,11 +277,69 @@ class HeatNetworkCase(Case):
     streams: list[Stream] = Field(min_length=1)
     """The process streams."""
     utilities: list[Utility] = Field(default_factory=list)
-    """Several of a type stand in series at a stream's end, the mildest first."""
+    """In stages, several of a type stand in series at a stream's end, the mildest first."""
 
     @property
     def objective_unit(self) -> str:
         return f"{self.currency}/year"
+
+    @property
+    def is_free(self) -> bool:
+        given = self.settings.structure
+        return given == "free" if given else not all(stream.is_straight for stream in self.streams)
+
+    @property
+    def without_model(self) -> str:
+        if self.is_free:
+            return (
+                "the free structure has no disjunctive model: use auto, or set settings.structure to stages"
+            )
+        bent = [stream.name for stream in self.streams if not stream.is_straight]
+        return (
+            f"stages take no segments or phase change, as {bent[0]} has: set settings.structure to free"
+            if bent
+            else ""
+        )
+
+    def contribution(self, side: Stream | Utility) -> float:
+        return self.settings.min_approach / 2 if side.contribution is None else side.contribution
+
+    def approach(self, first: Stream | Utility, second: Stream | Utility) -> float:
+        if first.contribution is None and second.contribution is None:
+            return self.settings.min_approach
+        return max(self.contribution(first) + self.contribution(second), LEAST_APPROACH)
+
+    @property
+    def least_approach(self) -> float:
+        """Of any two process streams."""
+        own = [stream.contribution for stream in self.streams if stream.contribution is not None]
+        return min(self.settings.min_approach, 2 * min(own, default=math.inf))
+
+    def may_meet(self, first: Stream | Utility, second: Stream | Utility) -> bool:
+        settings, names = self.settings, (first.name, second.name)
+        zones = {side.zone for side in (first, second) if isinstance(side, Stream) and side.zone}
+        barred = names in settings.forbidden_matches or names[::-1] in settings.forbidden_matches
+        return not (
+            barred
+            or (len(zones) > 1 and settings.zones == "apart")
+            or (first is second and not settings.self_exchange)
+        )
+
+    def doubts(self) -> Iterator[Fault]:
+        for table in ("streams", "utilities"):
+            for item in getattr(self, table):
+                for key, (low, high, unit) in _USUAL.items():
+                    if (level := getattr(item, key, None)) and not low <= level <= high:
+                        yield (
+                            f"{table}.{item.name}.{key}",
+                            f"is {level:,.6g} {unit}, far outside what plants have: is its unit right?",
+                        )
+        for stream in self.streams:
+            if not stream.target_temperature and not stream.steps:
+                yield (
+                    f"streams.{stream.name}.target_temperature",
+                    "is missing, so it leaves at any temperature, with no heater or cooler",
+                )
 
     @property
     def _leg_counts(self) -> tuple[int, int]:
@@ -217,6 +372,8 @@ class HeatNetworkCase(Case):
 
     def choices(self) -> tuple[int, str]:
         hot, cold = self._leg_counts
+        if self.is_free and not any(stream.steps for stream in self.streams):
+            return hot + cold, "streams"
         return hot * cold * self.stage_count + (hot + cold) * len(self.utilities), "possible exchangers"
 
     def restrictions(self) -> dict[str, dict[str, Any]]:
@@ -234,6 +391,8 @@ class HeatNetworkCase(Case):
         yield from equipment.utility_faults(self.utilities)
         for stream in self.streams:
             yield from ((f"streams.{stream.name}.{key}", cause) for key, cause in _stream_faults(stream))
+        for utility in (u for u in self.utilities if u.price < 0 and u.type == "hot"):
+            yield f"utilities.{utility.name}.price", "must be 0 or more for a hot utility"
         names = [item.name for item in (*self.streams, *self.utilities)]
         for key in ("forbidden_matches", "required_matches"):
             paired = (name for pair in getattr(self.settings, key) for name in pair)
@@ -268,6 +427,16 @@ def _stream_faults(stream: Stream) -> Iterator[Fault]:
         yield "route", "the last step must reach the target pressure"
     if not stream.steps and not stream.target_temperature and not stream.type:
         yield "type", "is required, since the stream has no target temperature"
+    if not stream.is_straight:
+        if stream.steps:
+            yield "route", "takes a stream with one heat capacity flow"
+        if stream.supply_temperature == stream.target_temperature and not stream.type:
+            yield "type", "is required at one temperature: hot for a condenser, and cold for a reboiler"
+        if (
+            len({piece.outlet > piece.inlet for piece in stream.pieces(0.0) if piece.outlet != piece.inlet})
+            > 1
+        ):
+            yield "segments", "must all heat it, or all cool it"
     if stream.type and stream.is_hot != (stream.type == "hot"):
         yield "type", f"is {stream.type}, but the temperatures say otherwise"
 

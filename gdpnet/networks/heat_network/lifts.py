@@ -16,6 +16,7 @@ def lifts(case: HeatNetworkCase) -> Lifts:
         for key in ("forbidden_matches", "required_matches", "max_pressure_ratio")
         if getattr(settings, key)
     }
+    loose |= {"settings.zones": "together"} if settings.zones == "apart" else {}
     loose |= {} if settings.splits else {"settings.splits": True}
     loose |= {"settings.companders": "allowed"} if settings.companders == "required" else {}
     loose |= {"settings.temperature": ["1 K", "3000 K"]} if settings.temperature else {}

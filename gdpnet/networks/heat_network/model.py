@@ -94,7 +94,7 @@ def _add_exchangers(model: Block, case: HeatNetworkCase, layout: Layout) -> None
         law: CostLaw,
     ) -> None:
         block.duty = pyo.Var(bounds=(0, most))
-        overall, approach = layout.coefficient(*sides), case.settings.min_approach
+        overall, approach = layout.coefficient(*sides), case.approach(*sides)
         exchanger(block, block.duty, hot, cold, transfer_coefficient=overall, min_approach=approach, law=law)
 
     model.match = pyo.Block([(hot.name, cold.name, stage) for hot, cold, stage in layout.matches])

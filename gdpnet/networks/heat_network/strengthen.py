@@ -13,7 +13,8 @@ from gdpnet.networks.heat_network.cuts.machines import add_machine_floors
 from gdpnet.networks.heat_network.cuts.outline import add_outline
 from gdpnet.networks.heat_network.model import match, units_of
 from gdpnet.networks.heat_network.parts.layout import Leg
-from gdpnet.networks.heat_network.parts.pinch import Span, targets
+from gdpnet.networks.heat_network.parts.pinch import Span
+from gdpnet.networks.heat_network.targets.cascade import Stretches, cascade
 from transforms.components import Block, Expression
 
 _MOST_STREAMS_TO_SUM = 16
@@ -48,7 +49,7 @@ def _utility_targets(block: Block, case: HeatNetworkCase, model: Block) -> None:
     coolers = [unit for leg in model.layout.legs if leg.hot for unit in _services(model, leg)]
     block.least_duty, block.needed = pyo.ConstraintList(), pyo.LogicalConstraintList()
     if spans:
-        least = targets(spans, case.settings.min_approach)
+        least = cascade(Stretches.of(case))
         for units, target in ((heaters, least.hot_utility), (coolers, least.cold_utility)):
             if units and target > 1e-6:
                 block.least_duty.add(sum(unit.duty for unit in units) >= target * (1 - 1e-9))

@@ -20,13 +20,13 @@ def _flowsheet(design: Design) -> Panel | None:
         sizes[row["unit"]] = sizes.get(row["unit"], 0.0) + row["duty"]
     nodes = {}
     for row in rows["equipment"]:
-        size = f"\n{amount(sizes[row['name']])} kW" if sizes.get(row["name"]) else ""
+        size = f"\n{amount(sizes[row['name']])} {design.units['power']}" if sizes.get(row["name"]) else ""
         nodes[row["name"]] = row["name"] + size, _COLOURS.get(row["type"], UNIT)
     colours = dict(zip(dict.fromkeys(row["stream"] for row in rows["pipes"]), itertools.cycle(COLOURS)))
     edges = []
     for row in rows["pipes"]:
-        warmth = f"{row['temperature']:.1f} K, " if row["temperature"] else ""
-        label = f"{row['stream']}, {amount(row['flow'])} kg/s\n{warmth}{amount(row['pressure'])} MPa"
+        warmth = f"{row['temperature']:.1f} {design.units['temperature']}, " if row["temperature"] else ""
+        label = f"{row['stream']}, {amount(row['flow'])} {design.units['flow']}\n{warmth}{amount(row['pressure'])} {design.units['pressure']}"
         edges.append(Edge(row["from"], row["to"], label, colours[row["stream"]]))
     return network("Flowsheet", nodes, edges, down=True)
 
@@ -35,23 +35,31 @@ def _grid(design: Design) -> Panel | None:
     rows, labels, crossing = design.rows(), {}, {}
     for row in rows["blocks"]:
         lines = [
-            f"{row['stream']}, {amount(row['pressure'])} MPa",
-            f"{row['inlet_temperature']:.1f} → {row['outlet_temperature']:.1f} K",
-            *(f"{port} {amount(row[port])} kg/s" for port in ("feed", "product") if row[port]),
+            f"{row['stream']}, {amount(row['pressure'])} {design.units['pressure']}",
+            f"{row['inlet_temperature']:.1f} → {row['outlet_temperature']:.1f} {design.units['temperature']}",
+            *(
+                f"{port} {amount(row[port])} {design.units['flow']}"
+                for port in ("feed", "product")
+                if row[port]
+            ),
         ]
         labels[row["name"]] = "\n".join(lines)
     for row in rows["flows"]:
-        crossing[frozenset((row["from"], row["to"]))] = f"{amount(row['flow'])} kg/s"
+        crossing[frozenset((row["from"], row["to"]))] = f"{amount(row['flow'])} {design.units['flow']}"
         if row["route"] == "jump":
-            labels[row["from"]] += f"\njump to {row['to']}: {amount(row['flow'])} kg/s"
+            labels[row["from"]] += f"\njump to {row['to']}: {amount(row['flow'])} {design.units['flow']}"
     for row in rows["machines"]:
-        crossing[frozenset((row["from"], row["to"]))] = f"{row['type']}\n{amount(row['power'])} kW"
+        crossing[frozenset((row["from"], row["to"]))] = (
+            f"{row['type']}\n{amount(row['power'])} {design.units['power']}"
+        )
     for row in rows["exchangers"]:
         if row["name"].startswith("exchanger"):
-            crossing[frozenset((row["hot"], row["cold"]))] = f"heat\n{amount(row['duty'])} kW"
+            crossing[frozenset((row["hot"], row["cold"]))] = (
+                f"heat\n{amount(row['duty'])} {design.units['power']}"
+            )
         else:
             served = row["cold" if row["name"].startswith("heater") else "hot"]
-            labels[served] += f"\n{row['name']}: {amount(row['duty'])} kW"
+            labels[served] += f"\n{row['name']}: {amount(row['duty'])} {design.units['power']}"
     return block_grid(labels, rows["boundaries"], crossing)
 
 

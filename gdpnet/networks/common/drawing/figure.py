@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import html
 import io
+import re
+import zlib
 from typing import Any
 
 import matplotlib
@@ -26,12 +29,19 @@ class Figure(matplotlib.figure.Figure):
         super().draw(renderer)
 
     def svg(self, salt: str = "") -> str:
-        """An element for a web page, with its text as text. `salt` keeps its ids apart from another's."""
-        buffer = io.StringIO()
+        """An element for a web page, with its text as text. `salt` keeps its ids apart from another's.
+
+        An artist with the attribute `tip` shows that text under the pointer.
+        """
+        buffer, tipped = io.StringIO(), self.findobj(lambda artist: hasattr(artist, "tip"))
+        for number, artist in enumerate(tipped):
+            artist.set_gid(f"tip{number}-{zlib.crc32(salt.encode())}")
         settings: Any = {"svg.fonttype": "none", "svg.hashsalt": salt}
         with matplotlib.rc_context(settings):
             self.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-        return buffer.getvalue()[buffer.getvalue().index("<svg") :]
+        tips = {artist.get_gid(): f"<title>{html.escape(vars(artist)['tip'])}</title>" for artist in tipped}
+        text = re.sub(r'<g id="(tip[\d-]+)">', lambda tag: tag[0] + tips.get(tag[1], ""), buffer.getvalue())
+        return text[text.index("<svg") :]
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()

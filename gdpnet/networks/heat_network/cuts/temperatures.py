@@ -34,7 +34,7 @@ def add_driving_forces(block: Block, model: Block) -> None:
         pair.moment, pair.force = pyo.Var(["hot", "cold"], bounds=(0, 1)), pyo.Var(bounds=(0, 1))
         conductance = layout.coefficient(hot.stream, cold.stream) * width / layout.most_duty(hot, cold)
         rows.add(pair.force == pair.moment["hot"] - pair.moment["cold"])
-        rows.add(pair.force >= layout.case.settings.min_approach / width * pair.share - _SLACK)
+        rows.add(pair.force >= layout.case.approach(hot.stream, cold.stream) / width * pair.share - _SLACK)
         rows.add(pair.share**2 <= conductance * pair.area * pair.force)
     block.square = pyo.VarList()
 
@@ -78,7 +78,7 @@ def _add_moments(block: Block, model: Block, leg: Leg, entering: Any, leaving: A
 def add_pinches(block: Block, model: Block) -> None:
     """What hot legs give below a temperature, cold legs must take at least an approach below it."""
     layout: Layout = model.layout
-    approach, largest = layout.case.settings.min_approach, max(leg.heat_capacity_flow for leg in layout.legs)
+    approach, largest = layout.case.least_approach, max(leg.heat_capacity_flow for leg in layout.legs)
     starts = {leg.temperature[1] if leg.hot else leg.temperature[0] + approach for leg in layout.legs}
     levels = sorted(starts)[1:-1]
     block.capped = pyo.VarList()

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from disjunctions import CostLaw, Gas
-from gdpnet.networks.common.equipment import Utility, law_of
-from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream
+from gdpnet.networks.common.equipment import law_of
+from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream, Utility
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,6 @@ Match = tuple[Leg, Leg, int]
 class Layout:
     def __init__(self, case: HeatNetworkCase) -> None:
         self.case = case
-        self._forbidden = set(map(frozenset, case.settings.forbidden_matches))
         self.law = case.costs.exchanger.annual(case.costs.annual_factor, case.in_own_unit("area"))
         self.stages = range(1, case.stage_count + 1)
         self.routes = {stream.name: self._legs(stream) for stream in case.streams}
@@ -57,7 +56,7 @@ class Layout:
 
     def most_duty(self, hot: Leg, cold: Leg) -> float:
         """Each leg can change only within its own range, and up to the approach from the other's far end."""
-        approach = self.case.settings.min_approach
+        approach = self.case.approach(hot.stream, cold.stream)
         fall = hot.temperature[1] - max(hot.temperature[0], cold.temperature[0] + approach)
         rise = min(cold.temperature[1], hot.temperature[1] - approach) - cold.temperature[0]
         return min(hot.heat_capacity_flow * fall, cold.heat_capacity_flow * rise)
@@ -80,14 +79,8 @@ class Layout:
         """Of heat transfer between the two."""
         return 1 / (1 / first.film_coefficient + 1 / second.film_coefficient)
 
-    def _allowed(self, first: str, second: str) -> bool:
-        return frozenset((first, second)) not in self._forbidden
-
     def _may_meet(self, hot: Leg, cold: Leg) -> bool:
-        strangers = hot.stream is not cold.stream or self.case.settings.self_exchange
-        return (
-            strangers and self._allowed(hot.stream.name, cold.stream.name) and self.most_duty(hot, cold) > 0
-        )
+        return self.case.may_meet(hot.stream, cold.stream) and self.most_duty(hot, cold) > 0
 
     def _legs(self, stream: Stream) -> list[Leg]:
         steps, legs = stream.steps, []
@@ -106,7 +99,7 @@ class Layout:
             low, high = (end or low, start or high) if hot else (start or low, end or high)
             served = stream.target_temperature if last else self.case.settings.intermediate_utilities
             utilities = [u for u in self.case.utilities if served and (u.type == "cold") == hot]
-            utilities = [u for u in utilities if self._allowed(u.name, stream.name)]
+            utilities = [u for u in utilities if self.case.may_meet(u, stream)]
             utilities.sort(key=lambda u: u.supply_temperature, reverse=hot)
             name = f"{stream.name}/{number}" if steps else stream.name
             legs.append(Leg(name, number, stream, hot, flow, (low, high), tuple(utilities)))

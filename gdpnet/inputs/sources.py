@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,13 @@ from gdpnet.errors import InputError
 from gdpnet.inputs.keys import Key, Schema, keys_of
 from gdpnet.inputs.reading.sheets import WORKBOOKS, Sheet, Workbook, bare, read_csv
 from gdpnet.inputs.reading.tables import Findings, heading_row, read_keys, read_rows
+from gdpnet.inputs.streams.foreign import from_open_hens, from_open_pinch_workbook, is_open_pinch_workbook
+from gdpnet.inputs.streams.headings import Line, settle
+from gdpnet.inputs.streams.rows import sort_out
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.kinds import KINDS, Kind
 
+TEXT_TABLES = (".csv", ".tsv", ".txt", ".tab")
 _SHEET = re.compile(r"(.*\.xls[xm])(?:#(.*))?", re.IGNORECASE | re.DOTALL)
 
 
@@ -64,7 +69,10 @@ class Sources:
                     sheet = Sheet.of(origin, enumerate(given))
                 else:
                     sheet = self._sheet(str(given), folder, key, data.get("encoding"))
-                if key.wrappers == ("list",):
+                if (kind, name) == ("heat-network", "streams"):
+                    units = data.get("units")
+                    data[name] = self.streams(sheet, units if isinstance(units, dict) else {})
+                elif key.wrappers == ("list",):
                     data[name] = read_rows(sheet, name, key.table, components, self.findings)
                 else:
                     data[name] = read_keys(sheet, name, key.table, self.findings)
@@ -73,7 +81,31 @@ class Sources:
             except InputError as error:
                 self.findings.faults.append((origin, name, str(error)))
                 del data[name]
-        return data
+        return sort_out(data, self.findings) if kind == "heat-network" else data
+
+    def streams(self, sheet: Sheet, units: Mapping[str, str]) -> list[Any]:
+        return read_rows(settle(sheet, units, self.findings), "streams", Line, (), self.findings)
+
+    def bare_table(self, path: Path) -> dict[str, Any] | None:
+        """The tables of a file that has streams but is no case. None for a workbook that is one."""
+        if path.suffix.lower() not in WORKBOOKS:
+            self.files.append(path)
+            sheet = read_csv(path, None, lambda sheet: heading_row(sheet, Line)[0])
+            return from_open_hens(sheet) or {"streams": self.streams(sheet, {})}
+        book = self._book(path)
+        if book.find("case"):
+            return None
+        if is_open_pinch_workbook(book):
+            return from_open_pinch_workbook(book)
+        count, title = max(
+            (heading_row(book.sheet(title), Line)[0], -i, title) for i, title in enumerate(book.names)
+        )[::2]
+        if count < 3:
+            return None
+        more = (
+            {"utilities": f"{path.name}#{name}"} if (name := book.find("utilities")) and name != title else {}
+        )
+        return {"streams": self.streams(book.sheet(book.find("streams") or title), {}), **more}
 
     def _sheet(self, reference: str, folder: Path, key: Key, encoding: Any) -> Sheet:
         match = _SHEET.fullmatch(reference)
@@ -83,8 +115,10 @@ class Sources:
         if path.suffix.lower() in WORKBOOKS:
             book = self._book(path)
             return book.sheet((match and match[2]) or (book.names[0] if len(book.names) == 1 else key.name))
-        if path.suffix.lower() not in (".csv", ".tsv", ".txt", ".tab"):
-            raise InputError(f"must be a table, or a .csv, .tsv or .xlsx file, not '{reference}'")
+        if path.suffix.lower() not in TEXT_TABLES:
+            raise InputError(
+                f"must be a table, or a .csv, .tsv or .xlsx file, not '{reference}': save it as one of those"
+            )
         self.files.append(path)
 
         def fit(sheet: Sheet) -> int:

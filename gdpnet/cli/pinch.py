@@ -1,0 +1,48 @@
+"""The `targets` command. It loads no solver."""
+
+from __future__ import annotations
+
+import io
+import json
+import sys
+from pathlib import Path
+
+from gdpnet.cli import display
+from gdpnet.errors import InputError
+from gdpnet.files import require_page, require_writable, write_bytes, write_text
+from gdpnet.inputs.changes import parse_changes, parse_value
+from gdpnet.outputs.targets import targets
+
+
+def show_targets(
+    file: str,
+    min_approach: str | None,
+    changes: list[str] | None,
+    saved: Path | None,
+    plot: Path | None,
+    report: Path | None,
+) -> None:
+    to_stdout = saved == Path("-")
+    for path in filter(None, (None if to_stdout else saved, plot, report)):
+        require_writable(path)
+        if path.is_file() and Path(file).is_file() and path.samefile(file):
+            raise InputError(f"{path}: writing the result there would overwrite the table")
+    if report:
+        require_page(report)
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{plot}: a plot is written as .png, .svg or .pdf")
+    found = targets(file, None if min_approach is None else parse_value(min_approach), parse_changes(changes))
+    for note in found.assumptions:
+        print(f"warning: {file}: {note}", file=sys.stderr)
+    document = json.dumps(found.to_dict(), indent=1, allow_nan=False) + "\n" if saved else ""
+    if to_stdout:
+        sys.stdout.write(document)
+    else:
+        display.tables(found.design)
+        if saved:
+            write_text(saved, document)
+    if plot:
+        found.plot().savefig(picture := io.BytesIO(), format=plot.suffix[1:].lower())
+        write_bytes(plot, picture.getvalue())
+    if report:
+        write_text(report, found.page())

@@ -1,0 +1,1 @@
+"""Stream tables as engineers keep them, and as other pinch tools write them."""

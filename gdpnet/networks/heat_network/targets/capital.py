@@ -1,0 +1,58 @@
+"""Targets for the units, the area and the cost of a network that uses the least utilities."""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+import numpy as np
+
+from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.targets.cascade import Stretches, cascade, utility_loads
+
+
+def balanced(
+    case: HeatNetworkCase, stretches: Stretches, scale: float = 1.0
+) -> tuple[Stretches, float | None]:
+    """With the utilities among the streams, and what they cost. None if they cannot meet the targets."""
+    loads = utility_loads(case, stretches, scale)
+    whole = stretches + Stretches.serving(case, loads)
+    left = cascade(whole, scale)
+    served = left.hot_utility + left.cold_utility <= 1e-6 * np.abs(stretches.heat).sum()
+    return whole, sum(utility.price * load for utility, load in loads) if served else None
+
+
+def least_units(whole: Stretches, scale: float = 1.0) -> int:
+    """One fewer than the streams and utilities on each side of each pinch. A utility that lacks counts too."""
+    shifted, left = whole.shifted(scale), cascade(whole, scale)
+    cuts = [-math.inf, *left.levels[left.flows == 0], math.inf]
+    units = (left.hot_utility > 0) + (left.cold_utility > 0)
+    for low, high in itertools.pairwise(cuts):
+        units += max(len(set(shifted.owner[(shifted.high > low) & (shifted.low < high)])) - 1, 0)
+    return int(units)
+
+
+def least_area(whole: Stretches) -> float:
+    """With heat passing straight across the balanced composite curves (Townsend and Linnhoff 1984)."""
+    curves = [whole.composite(hot) for hot in (True, False)]
+    edges = np.unique(np.concatenate([heat for heat, *_ in curves]))
+    edges = edges[edges <= min(heat[-1] for heat, *_ in curves)]
+    wide = np.diff(edges) > 1e-7 * edges[-1]
+    starts, ends, room = edges[:-1][wide], edges[1:][wide], 1e-4 * np.diff(edges)[wide]
+    first, second = (
+        np.maximum(np.interp(at, *curves[0][:2]) - np.interp(at, *curves[1][:2]), 1e-3)
+        for at in (starts + room, ends - room)
+    )
+    first += 1e-6 * (first == second)
+    loads = sum(
+        np.interp(ends, heat, resisted) - np.interp(starts, heat, resisted) for heat, _, resisted in curves
+    )
+    return float((loads * np.log(first / second) / (first - second)).sum())
+
+
+def capital_cost(case: HeatNetworkCase, area: float, units: int) -> float:
+    """A year, with the area shared equally among the units."""
+    law, each = case.costs.exchanger, area / max(units, 1)
+    size = max(each, law.min_size or 0.0) * case.in_own_unit("area")
+    price = law.fixed + law.linear * size + law.coefficient * size**law.exponent
+    return case.costs.annual_factor * law.factor * units * max(price, 0.0)
