@@ -57,7 +57,8 @@ def _toml(data: dict[str, Any], schema: Schema) -> Iterator[str]:
         rows: list[dict[str, Any]] = (given if is_list else [given]) if given else [{}]
         for number, row in enumerate(rows):
             yield from [""] * bool(number)
-            yield heading if given or not (is_list or _needs_keys(key)) else f"# {heading}"
+            is_plain = not (is_list or _needs_keys(key) or schema.model_fields[name].default is None)
+            yield heading if given or is_plain else f"# {heading}"
             if number or not key.table:
                 yield from (f"{inner} = {_spelt(value)}" for inner, value in row.items())
             else:

@@ -80,7 +80,8 @@ class Targets:
         )
 
     def __repr__(self) -> str:
-        return f"Targets(hot_utility={self.hot_utility:.6g} kW, cold_utility={self.cold_utility:.6g} kW, units={self.units})"
+        least = f"hot_utility={self.hot_utility:.6g} kW, cold_utility={self.cold_utility:.6g} kW"
+        return f"Targets({least}, units={self.units})"
 
     def _repr_html_(self) -> str:
         return render(Path(__file__).parents[1] / "solving" / "sections.html", sections=[self._section()])

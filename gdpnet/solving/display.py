@@ -78,7 +78,7 @@ def units_of(result: Result) -> dict[str, str]:
 
 
 def section(result: Result, title: str) -> dict[str, Any]:
-    """First what a reader wants to know, then the drawings and tables, and last what the solver has to say."""
+    """First what a reader wants to know, then drawings and tables, and last what the solver has to say."""
     solve, remarks = table("solve", [result.changes | summary(result)], units_of(result)), [result.message]
     if result.verified:
         again = (

@@ -205,6 +205,7 @@ def _attach_conflicts(result: Result, case: Subject, seconds: float) -> None:
 
 def _attach_design(result: Result, case: Case, model: Block) -> None:
     result.kind, result.changes, result.unit = case.kind, case.changes, case.objective_unit
+    result.title, result.assumptions = case.title, case.assumptions
     if not result.verified:
         return
     total = pyo.value(model.total)
@@ -216,6 +217,7 @@ def _attach_design(result: Result, case: Case, model: Block) -> None:
     result.checks = checklist.checks
     if checklist.passed:
         result.design, result.message = design, "; ".join(filter(None, (result.message, *design.notes)))
+        design.written = case.written_units
         if checklist.entropy:
             design.add_exergy(checklist.entropy)
     else:

@@ -39,8 +39,9 @@ _DEFINITIONS = (
     "USD = [currency] = " + " = ".join(CURRENCIES[1:]),
 )
 _WORDS = (
-    "K W kW MW kJ MJ GJ kWh MWh Btu MMBtu kcal Mcal Gcal MMkcal Pa kPa MPa bar bara barg psi psia psig kPag MPag atm "
-    "m m2 m3 ft2 mm km Nm3 Sm3 MSCFD MMSCFD scfm scfh scfd kg t mol kmol lb lbmol h s year ppm fraction kUSD"
+    "K W kW MW kJ MJ GJ kWh MWh Btu MMBtu kcal Mcal Gcal MMkcal Pa kPa MPa bar bara barg psi psia psig "
+    "kPag MPag atm m m2 m3 ft2 mm km Nm3 Sm3 MSCFD MMSCFD scfm scfh scfd kg t mol kmol lb lbmol h s year "
+    "ppm fraction kUSD"
 )
 _ANY_CASE = {word.lower(): word for word in (*_WORDS.split(), *CURRENCIES)}
 _ANY_CASE |= {"c": "degC", "degc": "degC", "oc": "degC", "celsius": "degC", "degk": "K", "kelvin": "K"}

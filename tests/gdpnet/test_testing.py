@@ -27,7 +27,7 @@ def test_the_assertion_passes_and_fails_with_the_table():
     m.high.deactivate()
     with pytest.raises(AssertionError, match=r"(?s)bigm gives 2, not 3.*method +status +objective"):
         assert_equivalent_optima(m, expected=3)
-    with pytest.raises(AssertionError, match="gloa ended with the status unsupported"):
-        assert_equivalent_optima(m, ["bigm", "gloa"])
+    with pytest.raises(AssertionError, match="ldsda ended with the status unsupported"):
+        assert_equivalent_optima(m, ["bigm", "ldsda"])
     with pytest.raises(AssertionError, match="no method proved"):
-        assert_equivalent_optima(m, ["search", "gloa"], skip_unsupported=True)
+        assert_equivalent_optima(m, ["search", "ldsda"], skip_unsupported=True)

@@ -28,10 +28,12 @@ _ALIASES = {
     "target_pressure": _ends("p", "pressure", _TARGET),
     "inlet_pressure": "pin suction suctionpressure",
     "outlet_pressure": "pout discharge dischargepressure",
-    "heat_capacity_flow": "fcp mcp cp wcp cpflow heatcapacity flowheatcapacity heatcapacityflowrate heatcapacityrate",
+    "heat_capacity_flow": "fcp mcp cp wcp cpflow heatcapacity flowheatcapacity "
+    "heatcapacityflowrate heatcapacityrate",
     "mass_flow": "m mdot w f flow flowrate massflowrate massrate",
     "specific_heat": "specificheatcapacity cpmass massheatcapacity",
-    "contribution": "dtcont δtcont deltatcont dtcontribution temperaturecontribution tcont dtmincontribution dtshift",
+    "contribution": "dtcont δtcont deltatcont dtcontribution temperaturecontribution "
+    "tcont dtmincontribution dtshift",
     "zone": "subsystem section plant processzone",
     "film_coefficient": "h htc alpha heattransfercoefficient filmheattransfercoefficient filmcoeff",
     "duty": "q load heatload heatduty dh δh deltah enthalpychange enthalpy heatflow heat",

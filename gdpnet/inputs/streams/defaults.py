@@ -126,9 +126,8 @@ class Defaults:
             )
         if unpriced := [row for row in self._rows("utilities") if row.get("price") is None]:
             for row in unpriced:
-                row["price"] = (
-                    f"{_PRICES['hot' if row.get('type') == 'hot' else 'cold']} {self.data['units']['capital_cost']}/(kW*year)"
-                )
+                price = _PRICES["hot" if row.get("type") == "hot" else "cold"]
+                row["price"] = f"{price} {self.data['units']['capital_cost']}/(kW*year)"
             self._say(
                 "price", f"{_PRICES['hot']} a kW and year for heating, and {_PRICES['cold']} for cooling"
             )

@@ -38,7 +38,9 @@ def is_open_pinch(document: Data) -> bool:
 
 
 def from_open_pinch(document: Data) -> Data:
-    """Its rows may share a name. A negative heat flow at one temperature is a hot stream's."""
+    """Rows may share a name, and a utility's ends come in any order. At one temperature, a negative
+    heat flow is a hot stream's.
+    """
     data: Data = {}
     for table in _SHEETS:
         rows = [
@@ -52,6 +54,9 @@ def from_open_pinch(document: Data) -> Data:
             row["name"] = f"{key[1]} ({seen[key]})" if seen[key] > 1 else key[1]
             if table == "utilities":
                 row.pop("duty", None)
+                ends = [key for key in ("supply_temperature", "target_temperature") if key in row]
+                levels = sorted(map(row.get, ends), key=level, reverse=bare(str(row.get("type"))) != "cold")
+                row |= zip(ends, levels, strict=True)
             elif level(row.get("supply_temperature")) == level(row.get("target_temperature")):
                 row.setdefault("type", "hot" if level(row.get("duty")) < 0 else "cold")
         data[table] = [row for row in rows if level(row.get("duty")) != 0]
@@ -62,7 +67,7 @@ def _row(row: Data) -> Data:
     found = {}
     for key, given in ((key, row.get(key)) for key in _KEYS):
         value, unit = (given.get("value"), given.get("units")) if isinstance(given, dict) else (given, None)
-        if value is not None and not (key == "htc" and value == 0):
+        if value is not None and value == value and not (key == "htc" and value == 0):
             found[_KEYS[key]] = f"{value} {unit or _OWN_UNITS[key]}" if key in _OWN_UNITS else str(value)
     return found
 

@@ -168,7 +168,7 @@ class _Table:
         self.headings[flow] = str(self.headings[flow]).lstrip("# ")
 
     def enthalpy(self, assume: Callable[[str, str], None]) -> None:
-        """`H` is the film coefficient, unless the table has another, lacks the heat, or shows it to be that."""
+        """`H` is the film coefficient, unless the table has another, lacks the heat, or shows otherwise."""
         if (i := self.headed("h")) is None:
             return
         name, self.headings[i] = self.headings[i], None

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 Rows = list[dict[str, Any]]
 
+_FOR_DRAWING = ("composite_curves", "grand_composite_curve", "places")
 _DIFFERENCES = ("approach", "contribution", "largest_error")
 
 
@@ -44,7 +45,7 @@ class Design:
 
     def shown(self) -> dict[str, Rows]:
         """The tables that have rows and are not just for drawing."""
-        return {name: rows for name, rows in self.rows().items() if rows and "composite" not in name}
+        return {name: rows for name, rows in self.rows().items() if rows and name not in _FOR_DRAWING}
 
     @property
     def flowsheet(self) -> nx.MultiDiGraph[str] | None:

@@ -9,16 +9,20 @@ from gdpnet.networks.common.drawing.panel import Panel, amount
 
 
 def _flowsheet(design: Design) -> Panel | None:
-    rows = design.rows()
+    rows, units = design.rows(), design.units
     nodes = {r["name"]: (f"{r['name']}\n{amount(round(r['flow'], 6))} unused", FEED) for r in rows["flare"]}
     for row in rows["headers"]:
         lines = [row["name"]]
         if "pressure" in row:
-            lines.append(f"{row['temperature']:.1f} K, {amount(row['pressure'])} bar")
-        lines += [f"{duty} {amount(row[duty])} kW" for duty in ("heating", "cooling") if row.get(duty)]
+            lines.append(f"{row['temperature']:.1f} {units['temperature']}")
+            lines[-1] += f", {amount(row['pressure'])} {units['pressure']}"
+        lines += [
+            f"{duty} {amount(row[duty])} {units[duty]}" for duty in ("heating", "cooling") if row.get(duty)
+        ]
         nodes[row["name"]] = "\n".join(lines), PRODUCT if row["type"] == "sink" else UNIT
     work = {
-        (row["from"], row["to"]): f"\n{row['type']}, {amount(row['power'])} kW" for row in rows["machines"]
+        (row["from"], row["to"]): f"\n{row['type']}, {amount(row['power'])} {units['power']}"
+        for row in rows["machines"]
     }
     edges = [
         Edge(r["from"], r["to"], amount(r["flow"]) + work.get((r["from"], r["to"]), ""))

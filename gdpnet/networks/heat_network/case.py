@@ -45,8 +45,6 @@ HeatCapacityFlow = Annotated[float, Field(gt=0), Measure("heat_capacity_flow")]
 Contribution = Annotated[float, Measure("temperature_difference")]
 Duty = Annotated[float, Measure("power")]
 
-LEAST_APPROACH = 0.1
-"""Of a design, whatever the contributions add up to."""
 
 
 class Piece(NamedTuple):
@@ -304,10 +302,13 @@ class HeatNetworkCase(Case):
     def contribution(self, side: Stream | Utility) -> float:
         return self.settings.min_approach / 2 if side.contribution is None else side.contribution
 
+    @property
+    def approach_floor(self) -> float:
+        """Of a design, whatever two contributions add up to."""
+        return min(self.settings.min_approach, 0.1)
+
     def approach(self, first: Stream | Utility, second: Stream | Utility) -> float:
-        if first.contribution is None and second.contribution is None:
-            return self.settings.min_approach
-        return max(self.contribution(first) + self.contribution(second), LEAST_APPROACH)
+        return max(self.contribution(first) + self.contribution(second), self.approach_floor)
 
     @property
     def least_approach(self) -> float:

@@ -101,6 +101,9 @@ class _Network:
             self.checklist.require(self.case.settings.splits or len(members) == 1, f"{leg} may not split")
             after = temperature + sign * sum(self.exchangers[i]["duty"] for i in members) / flow
             self.ends.update({(i, side): (temperature, after) for i in members})
+            for row in (self.exchangers[i] for i in members if self.exchangers[i].get(f"{side}_flow")):
+                carried = row[f"{side}_flow"] * abs(after - temperature)
+                self.checklist.equal(f"the heat of the {side} flow of {row['name']}", carried, row["duty"])
             temperature = after
         return temperature
 
@@ -156,6 +159,10 @@ class _Network:
             checklist.require(
                 hot is not cold or case.settings.self_exchange, f"{hot.name} may not heat itself"
             )
+            zones = {getattr(side, "zone", None) for side in (hot, cold)} - {None}
+            checklist.require(
+                len(zones) < 2 or case.settings.zones != "apart", f"{row['name']} joins two zones"
+            )
             exchanged[frozenset((hot.name, cold.name))] += row["duty"]
             for side in ("hot", "cold"):
                 if utility := self.utilities.get(row[side]):
@@ -164,7 +171,7 @@ class _Network:
                     self.costs[f"{side}_utility"] += utility.price * row["duty"]
             films = hot.film_coefficient, cold.film_coefficient
             check_exchanger(
-                checklist, row, self.ends[i, "hot"] + self.ends[i, "cold"], films, case.settings.min_approach
+                checklist, row, self.ends[i, "hot"] + self.ends[i, "cold"], films, case.approach(hot, cold)
             )
             check_heat_flow(checklist, row, self.ends[i, "hot"], self.ends[i, "cold"])
             kind = (

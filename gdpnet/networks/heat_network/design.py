@@ -9,14 +9,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from gdpnet.networks.common.design import Design, table
+from gdpnet.networks.common.design import Design
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.model import inlet, match, outlet, service_ends, stage_ends
-from gdpnet.networks.heat_network.parts import pinch
+from gdpnet.networks.heat_network.parts.places import by_stage
+from gdpnet.networks.heat_network.parts.tables import ENDS, STATES, assemble
 from transforms.components import Block
-
-_ENDS = ("hot_in", "hot_out", "cold_in", "cold_out")
-_STATES = ("inlet_temperature", "outlet_temperature", "inlet_pressure", "outlet_pressure")
 
 
 def design(case: HeatNetworkCase, model: Block) -> Design:
@@ -34,27 +32,10 @@ def design(case: HeatNetworkCase, model: Block) -> Design:
         }
         for leg in model.layout.legs
     ]
-    spans = [pinch.Span(*(row[column] for column in (*_STATES[:2], "heat_capacity_flow"))) for row in legs]
-    spans = [span for span in spans if abs(span.inlet - span.outlet) > 1e-6]
-    targets = pinch.targets(spans, case.settings.min_approach)
-    curves = [
-        {"curve": name, "heat": heat, "temperature": temperature}
-        for name, offset in (("hot", 0.0), ("cold", targets.cold_utility))
-        for heat, temperature in pinch.composite([s for s in spans if s.hot == (name == "hot")], offset)
-    ]
-    columns = ("name", "type", "hot", "cold", "stage", "duty", "area", *_ENDS, "cost")
-    tables = {
-        "exchangers": table(_exchangers(model), *columns).astype({"stage": "Int64"}),
-        "machines": table(_machines(model), "name", "type", *_STATES, "power", "driver", "cost"),
-        "legs": table(legs, *legs[0]),
-        "targets": table([targets._asdict()], *targets._fields),
-        "composite_curves": table(curves, "curve", "heat", "temperature"),
-    }
-    units = {"area": "m²", "heat_capacity_flow": "kW/K", "cost": case.objective_unit}
-    units |= dict.fromkeys(("duty", "power", "heat", "hot_utility", "cold_utility"), "kW")
-    units |= dict.fromkeys((*_ENDS, *_STATES[:2], "temperature", "hot_pinch", "cold_pinch"), "K")
-    units |= dict.fromkeys(("pressure", *_STATES[2:]), "MPa")
-    return Design(tables, {name: float(pyo.value(cost)) for name, cost in model.cost.items()}, units)
+    exchangers = list(_exchangers(model))
+    costs = {name: float(pyo.value(cost)) for name, cost in model.cost.items()}
+    places = by_stage(exchangers, {leg.name for leg in model.layout.legs})
+    return assemble(case, exchangers, places, legs, list(_machines(model)), costs)
 
 
 def _exchangers(model: Block) -> Iterator[dict[str, Any]]:
@@ -82,7 +63,7 @@ def _exchangers(model: Block) -> Iterator[dict[str, Any]]:
             counts[kind] += 1
             row = {"name": f"{kind} {counts[kind]}", "type": kind, "hot": hot, "cold": cold, "stage": stage}
             sizes = {name: unit.component(name).value for name in ("duty", "area", "cost")}
-            yield row | sizes | {end: float(pyo.value(t)) for end, t in zip(_ENDS, temperatures, strict=True)}
+            yield row | sizes | {end: float(pyo.value(t)) for end, t in zip(ENDS, temperatures, strict=True)}
 
 
 def _machines(model: Block) -> Iterator[dict[str, Any]]:
@@ -110,4 +91,4 @@ def _machines(model: Block) -> Iterator[dict[str, Any]]:
             row["driver"] = next(
                 (name for name, term in coupled.items() if term.indicator_var.value), "motor"
             )
-        yield row | {column: float(state.value) for column, state in zip(_STATES, states, strict=True)}
+        yield row | {column: float(state.value) for column, state in zip(STATES, states, strict=True)}

@@ -2,95 +2,136 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from gdpnet.networks.common.design import Design, Rows
 from gdpnet.networks.common.drawing.figure import COLD, HOT, INK
 from gdpnet.networks.common.drawing.panel import Panel, amount, arrow, extent, write
+from gdpnet.networks.heat_network.parts.columns import Spot, columns, is_split, positions, spot
+from gdpnet.networks.heat_network.parts.places import by_stage
+from gdpnet.networks.heat_network.targets.curves import composite_curves, grand_composite_curve
 
-_COLUMN, _BRANCH = 1.15, 0.5
+_BRANCH, _MARGIN, _HALF, _RADIUS = 0.48, 1.1, 0.58, 0.13
 _FILLS = {"exchanger": "white", "heater": "#f8d7d2", "cooler": "#d4e4f4"}
+_SIGNS = {"exchanger": "", "heater": "+", "cooler": "\N{MINUS SIGN}"}
+_CLEAR = {"bbox": {"fc": "white", "ec": "none", "pad": 0.3}, "zorder": 3}
+_PINCH = "#1b9e77"
 
 
-def _groups(units: Rows) -> list[Rows]:
-    """From the hot end: each heater, each stage, each cooler."""
-    stages = sorted({row["stage"] for row in units if row["stage"]})
-    heaters, coolers = ([[row] for row in units if row["type"] == kind] for kind in ("heater", "cooler"))
-    return [*heaters[::-1], *([row for row in units if row["stage"] == stage] for stage in stages), *coolers]
+class _Grid:
+    def __init__(self, design: Design) -> None:
+        self.rows, self.units = design.rows(), design.units
+        self.exchangers = {row["name"]: row for row in self.rows["exchangers"]}
+        places = self.rows.get("places") or by_stage(self.rows["exchangers"], {*design.legs.name})
+        shown = {row["name"] for row in self.rows["machines"]} | {place["stream"] for place in places}
+        self.legs = [leg for leg in self.rows["legs"] if leg["name"] in shown]
+        self.legs.sort(key=lambda leg: leg["type"] != "hot")
+        self.groups = [positions([p for p in places if p["stream"] == leg["name"]]) for leg in self.legs]
+        self.left = max((extent(self._label(leg))[0] for leg in self.legs), default=0) + 0.2
+        self.x = {at: self.left + _MARGIN + x for at, x in columns(self.groups).items()}
+        self.right = max(self.x.values(), default=self.left + _MARGIN) + _MARGIN
+        for *_, group in filter(None, self.groups):
+            if len(group) == 1 and self.exchangers[group[0]["exchanger"]]["type"] == "cooler":
+                self.x[spot(group[0])] = self.right - _MARGIN
+        self.y: dict[Spot, float] = {}
+        self.levels = [0.3]
+        for groups in self.groups:
+            own = {spot(p): self.levels[-1] + _BRANCH * (p["branch"] - 1) for group in groups for p in group}
+            self.y |= own
+            self.levels.append(max(own.values(), default=self.levels[-1]) + _BRANCH + 0.06)
+
+    def _amount(self, row: dict[str, Any], column: str) -> str:
+        return f"{amount(row[column])} {self.units[column]}"
+
+    def _label(self, leg: dict[str, Any]) -> str:
+        label = leg["name"] + (f", {self._amount(leg, 'pressure')}" if leg["pressure"] else "")
+        for row in (row for row in self.rows["machines"] if row["name"] == leg["name"]):
+            label += f"\nthen {row['type']}" + f", {self._amount(row, 'power')}" * (row["type"] != "valve")
+        return label
+
+    def paint(self, axes: Axes) -> None:
+        for leg, groups, y in zip(self.legs, self.groups, self.levels, strict=False):
+            self._paint_leg(axes, leg, groups, y)
+        for name, row in self.exchangers.items():
+            spots = [(self.x[at], self.y[at]) for at in ((name, "hot"), (name, "cold")) if at in self.x]
+            axes.plot(*zip(*spots, strict=True), color=INK, linewidth=0.8, zorder=2)
+            for x, y in spots:
+                circle = axes.add_patch(Circle((x, y), _RADIUS, fc=_FILLS[row["type"]], ec=INK, zorder=4))
+                write(axes, x, y, _SIGNS[row["type"]] + name.split()[-1], size=7, zorder=5)
+                vars(circle)["tip"] = vars(axes.texts[-1])["tip"] = self._tip(row)
+            write(axes, spots[-1][0], spots[-1][1] + 0.22, amount(row["duty"]), **_CLEAR)
+
+    def _tip(self, row: dict[str, Any]) -> str:
+        lines = [f"{row['name']}: " + ", ".join(self._amount(row, key) for key in ("duty", "area", "cost"))]
+        for side in ("hot", "cold"):
+            flow = f", at {self._amount(row, side + '_flow')}" if row.get(f"{side}_flow") else ""
+            ends = f"{row[side + '_in']:.1f} to {row[side + '_out']:.1f} {self.units['hot_in']}"
+            lines.append(f"{row[side]}: {ends}{flow}")
+        return "\n".join(lines)
+
+    def _paint_leg(self, axes: Axes, leg: dict[str, Any], groups: list[Rows], y: float) -> None:
+        side = leg["type"]
+        colour, way = (HOT, 1) if side == "hot" else (COLD, -1)
+        start, end = (self.left, self.right)[::way]
+        write(axes, 0, y, self._label(leg), ha="left")
+        arrow(axes, (start, y), (end, y), colour)
+
+        def note(x: float, height: float, temperature: float) -> None:
+            write(axes, x, height - 0.1, f"{temperature:.1f}", color=colour, size=7, **_CLEAR)
+
+        note(start + way * 0.2, y, leg["inlet_temperature"])
+        flowing, course = groups[::way], [(start, leg["inlet_temperature"])]
+        for group, after in zip(flowing, [*flowing[1:], None], strict=False):
+            rows, xs = [self.exchangers[p["exchanger"]] for p in group], [self.x[spot(p)] for p in group]
+            first, last = (min(xs) - _HALF, max(xs) + _HALF)[::way]
+            mixed = leg["outlet_temperature"]
+            if after:
+                mixed = self.exchangers[min(after, key=lambda p: p["order"])["exchanger"]][f"{side}_in"]
+            for place, row, x in zip(group, rows, xs, strict=True):
+                low = self.y[spot(place)]
+                note(x + way * 0.33, low, row[f"{side}_out"])
+                if is_split(group) and place["order"] == 1:
+                    axes.plot((first, first, last, last), (y, low, low, y), color=colour, linewidth=1.2)
+                    flow = row.get(f"{side}_flow")
+                    text = f"({flow:.3g})" if flow and flow < 999 else f"({flow:.0f})" if flow else ""
+                    text = text or f"({place['share']:.0%})"
+                    write(axes, first + way * 0.23, low - 0.1, text, color=colour, size=7, **_CLEAR)
+            if is_split(group):
+                note(last + way * 0.2, y, mixed)
+            course += [(xs[::way][0] - way * 0.2, course[-1][1]), (xs[::way][-1] + way * 0.2, mixed)]
+        for level in self._pinches(leg):
+            along, temperatures = zip(*course[::-way], strict=True)
+            if temperatures[0] - 0.01 <= level <= temperatures[-1] + 0.01:
+                x = float(np.interp(level, temperatures, along))
+                axes.plot([x], [y], "D", color=_PINCH, markersize=4, zorder=4.5)
+
+    def _pinches(self, leg: dict[str, Any]) -> list[float]:
+        own = [row["contribution"] for row in self.rows.get("streams", ()) if row["name"] == leg["stream"]]
+        way = 1 if leg["type"] == "hot" else -1
+        return [row["shifted_pinch"] + way * own[0] for row in self.rows.get("pinches", ()) if own]
 
 
 def _exchangers(design: Design) -> Panel | None:
-    rows = design.rows()
-    units, groups = rows["exchangers"], _groups(rows["exchangers"])
-    machines = {
-        row["name"]: f"\nthen {row['type']}" + f", {amount(row['power'])} kW" * (row["type"] != "valve")
-        for row in rows["machines"]
-    }
-    shown = {*machines, *(row[row_side] for row in units for row_side in ("hot", "cold"))}
-    legs = sorted((leg for leg in rows["legs"] if leg["name"] in shown), key=lambda leg: leg["type"] != "hot")
-    if not legs:
-        return None
-    labels = {
-        leg["name"]: leg["name"]
-        + (f", {amount(leg['pressure'])} MPa" if leg["pressure"] else "")
-        + machines.get(leg["name"], "")
-        for leg in legs
-    }
-    left = max(extent(label)[0] for label in labels.values()) + 0.2
-    column = {
-        row["name"]: left + 0.35 + (i + 0.5) * _COLUMN for i, row in enumerate(r for g in groups for r in g)
-    }
-    right, level, bottom = left + 0.7 + max(len(units), 1) * _COLUMN, {}, 0.3
-    own = {
-        leg["name"]: [mine for g in groups if (mine := [r for r in g if r[leg["type"]] == leg["name"]])]
-        for leg in legs
-    }
-    for name, served in own.items():
-        level[name] = bottom
-        bottom += 0.15 + _BRANCH * max(map(len, served), default=1)
+    grid, units = _Grid(design), design.units
+    key = (
+        f"Temperatures in {units['hot_in']}, duties in {units['duty']}, and (branch flows) in "
+        f"{units['heat_capacity_flow']}.\nHeaters are marked + and coolers {_SIGNS['cooler']}."
+    ) + " A green diamond is the pinch." * bool(grid.rows.get("pinches"))
 
     def paint(axes: Axes) -> None:
-        spots: dict[str, list[float]] = {row["name"]: [] for row in units}
-        for leg in legs:
-            y, hot = level[leg["name"]], leg["type"] == "hot"
-            colour, way = (HOT, 1) if hot else (COLD, -1)
-            start, end = (left, right)[::way]
-            write(axes, 0, y, labels[leg["name"]], ha="left")
-            arrow(axes, (start, y), (end, y), colour)
-            write(axes, start + way * 0.2, y - 0.11, f"{leg['inlet_temperature']:.1f}", color=colour)
-            for branches in own[leg["name"]]:
-                first, last = column[branches[0]["name"]] - 0.38, column[branches[-1]["name"]] + 0.38
-                for i, row in enumerate(branches):
-                    low = y + i * _BRANCH
-                    axes.plot((first, first, last, last), (y, low, low, y), color=colour, linewidth=1.2)
-                    spots[row["name"]].append(low)
-                after = f"{branches[0][leg['type'] + '_out']:.1f}"
-                write(axes, last + 0.2 if hot else first - 0.2, y - 0.11, after, color=colour)
-        for row in units:
-            x, ys = column[row["name"]], spots[row["name"]]
-            axes.plot([x] * len(ys), ys, color=INK, linewidth=1)
-            for y in ys:
-                axes.add_patch(Circle((x, y), 0.15, fc=_FILLS[row["type"]], ec=INK, zorder=4))
-                write(axes, x, y, row["name"][0].upper() + row["name"].split()[-1], size=7, zorder=5)
-            write(axes, x, max(ys) + 0.25, f"{amount(row['duty'])} kW")
+        grid.paint(axes)
+        write(axes, 0, grid.levels[-1], key, ha="left")
 
-    return Panel("Exchangers (E), heaters (H) and coolers (C); in K", right + 0.05, bottom - 0.2, paint)
+    width = max(grid.right + 0.05, extent(key)[0])
+    return Panel("Exchangers", width, grid.levels[-1] + 0.2, paint) if grid.legs else None
 
 
-def _composite_curves(design: Design) -> Panel | None:
-    curves = dict(iter(design.composite_curves.groupby("curve", sort=False)))
-
-    def paint(axes: Axes) -> None:
-        for name, rows in curves.items():
-            axes.plot(
-                rows.heat, rows.temperature, marker=".", color=HOT if name == "hot" else COLD, label=name
-            )
-        axes.set(xlabel="heat, kW", ylabel="K")
-
-    return (
-        Panel("Composite curves at the least utility", 5.5, 3.2, paint, ["hot", "cold"]) if curves else None
-    )
-
-
-DRAWINGS = {"exchangers": _exchangers, "composite-curves": _composite_curves}
+DRAWINGS = {
+    "exchangers": _exchangers,
+    "composite-curves": composite_curves,
+    "grand-composite-curve": grand_composite_curve,
+}

@@ -26,7 +26,8 @@ def _flowsheet(design: Design) -> Panel | None:
     edges = []
     for row in rows["pipes"]:
         warmth = f"{row['temperature']:.1f} {design.units['temperature']}, " if row["temperature"] else ""
-        label = f"{row['stream']}, {amount(row['flow'])} {design.units['flow']}\n{warmth}{amount(row['pressure'])} {design.units['pressure']}"
+        label = f"{row['stream']}, {amount(row['flow'])} {design.units['flow']}\n"
+        label += f"{warmth}{amount(row['pressure'])} {design.units['pressure']}"
         edges.append(Edge(row["from"], row["to"], label, colours[row["stream"]]))
     return network("Flowsheet", nodes, edges, down=True)
 

@@ -66,7 +66,7 @@ def test_eleven_connections_send_one_source_whole_to_fuel():
 
 def test_four_methods_agree_on_one_header():
     table = gdpnet.compare(variant("hydrogen-1", headers=1, max_connections=12))
-    assert list(table.status) == ["optimal", "optimal", "feasible", "optimal"]
+    assert list(table.status) == ["optimal"] * 4
     assert list(table.objective) == pytest.approx([506.611] * 4, abs=1e-3)
 
 

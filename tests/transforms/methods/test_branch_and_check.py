@@ -8,12 +8,13 @@ from helpers import proved
 from pyomo.gdp import Disjunction
 
 import transforms
-from transforms.methods import auto, branch_and_check
+from transforms.methods import branch_and_check
+from transforms.methods.auto import method as auto
 
 
 @pytest.fixture(autouse=True)
 def without_the_search(monkeypatch):
-    monkeypatch.setattr(auto, "_search", lambda run: None)
+    monkeypatch.setattr(auto, "search", lambda run: None)
 
 
 def outlined(model):

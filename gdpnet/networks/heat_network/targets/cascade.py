@@ -98,7 +98,7 @@ class Stretches:
 
 
 class Cascade(NamedTuple):
-    """`flows` is the heat that passes down at each shifted level, with the least hot utility put in on top."""
+    """`flows` is the heat that passes down at each shifted level, with the least hot utility on top."""
 
     levels: np.ndarray
     flows: np.ndarray

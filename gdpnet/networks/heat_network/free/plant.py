@@ -1,0 +1,133 @@
+"""A case as the arrays that the kernel reads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from gdpnet.networks.common.equipment import law_of
+from gdpnet.networks.heat_network.case import HeatNetworkCase, Piece, Stream, Utility
+from gdpnet.networks.heat_network.free.kernel.network import (
+    LAW,
+    NODE,
+    NOWHERE,
+    PIECE,
+    RULES,
+    STREAM,
+    UNIT,
+    UTILITY,
+    Plant,
+)
+
+KINDS = ("exchanger", "heater", "cooler")
+
+
+class Leg(NamedTuple):
+    """A stream, or a stretch of one between two machines, or a utility."""
+
+    name: str
+    owner: Stream | Utility
+    hot: bool
+    pieces: list[Piece]
+    open: bool = False
+    """It may stop anywhere short of its last piece's end."""
+    served: bool = True
+    """It may have a heater or cooler."""
+
+    @property
+    def duty(self) -> float:
+        return sum(piece.duty for piece in self.pieces)
+
+
+def leg_of(case: HeatNetworkCase, stream: Stream) -> Leg:
+    pieces = stream.pieces(case.settings.min_approach / 2)
+    if stream.target_temperature:
+        return Leg(stream.name, stream, stream.is_hot, pieces)
+    end = case.temperature_range(stream)[not stream.is_hot]
+    most = pieces[0]._replace(outlet=end, duty=stream.heat_capacity_flow * abs(end - pieces[0].inlet))
+    return Leg(stream.name, stream, stream.is_hot, [most], open=True, served=False)
+
+
+class Site:
+    """Its nodes are the legs that have heat, the utilities, and a hot and a cold `NOWHERE`."""
+
+    def __init__(self, case: HeatNetworkCase, legs: Sequence[Leg]) -> None:
+        self.case, self.legs = case, [leg for leg in legs if leg.duty > 0]
+        self.streams = len(self.legs)
+        for u in case.utilities:
+            piece = Piece(*u.temperatures, 1.0, u.film_coefficient, case.contribution(u))
+            self.legs.append(Leg(u.name, u, u.type == "hot", [piece]))
+        nodes, pieces = self._nodes()
+        allowed, required = self._matches(nodes)
+        partners = np.zeros((self.streams, len(nodes) + 1), "i4")
+        for row, marks in zip(partners, allowed, strict=False):
+            row[0] = np.count_nonzero(marks)
+            row[1 : 1 + row[0]] = np.flatnonzero(marks)
+        settings, heads = case.settings, len(nodes) + len(nodes) % 2
+        rules = np.array([(case.approach_floor, settings.required_duty, self.streams, heads, settings.splits)], RULES)
+        self.plant = Plant(nodes, pieces, self._laws(), allowed, partners, required, rules)
+
+    @property
+    def slots(self) -> int:
+        """Room for four units a stream, and for the shells that a limit on size calls for."""
+        nodes = self.plant.nodes[: self.streams]
+        area = 2 * float(nodes["duty"] @ nodes["resistance"]) / 10
+        units = 4 * self.streams + 6 + min(area / self.plant.laws["most"].min(), 40 * self.streams)
+        return int(self.plant.rules[0]["heads"]) + 2 * int(units)
+
+    def utilities_alone(self) -> np.ndarray:
+        """Each stream on the utility that lies farthest from it."""
+        units, nodes = np.zeros(self.streams, UNIT), self.plant.nodes
+        units["duty"], units["weight"] = nodes["duty"][: self.streams], 1.0
+        for node, leg in enumerate(self.legs[: self.streams]):
+            *served, nowhere = self.streams + np.flatnonzero(self.plant.allowed[node, self.streams :])
+            far = (min if leg.hot else max)(served, key=lambda u: nodes["inlet"][u], default=nowhere)
+            units["node"][node] = (node, far) if leg.hot else (far, node)
+        return units
+
+    def _nodes(self) -> tuple[np.ndarray, np.ndarray]:
+        nodes, pieces = [], []
+        for number, leg in enumerate(self.legs):
+            own = [
+                (start, p.inlet, (p.outlet - p.inlet) / p.duty, 1 / p.film_coefficient, p.contribution)
+                for start, p in zip(accumulate((p.duty for p in leg.pieces), initial=0), leg.pieces, strict=False)
+            ]
+            curved = isinstance(leg.owner, Stream) and not leg.owner.is_straight
+            figures = (*own[0][1:3], leg.duty, *own[0][3:], getattr(leg.owner, "price", 0.0))
+            role = STREAM if number < self.streams else UTILITY
+            nodes.append((*figures, role, leg.hot, leg.open, curved, len(pieces), len(pieces) + len(own) - 1))
+            pieces += own
+        dearest = 2 * max((abs(u.price) for u in self.case.utilities), default=0.0)
+        nodes += [(0, 0, 1, 0, 0, dearest, NOWHERE, hot, 0, 0, 0, 0) for hot in (True, False)]
+        return np.array(nodes, NODE), np.array(pieces, PIECE)
+
+    def _laws(self) -> np.ndarray:
+        costs = self.case.costs
+        laws = (law_of(costs, kind).annual(costs.annual_factor, self.case.in_own_unit("area")) for kind in KINDS)
+        rows = [(x.fixed, x.linear, x.coefficient, x.exponent, x.min_size, max(x.max_size, 1e-9)) for x in laws]
+        return np.array(rows, LAW)
+
+    def _matches(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        case, allowed = self.case, np.zeros((len(nodes), len(nodes)), "i2")
+        wanted = list(dict.fromkeys(map(frozenset, case.settings.required_matches)))
+        wanted = wanted if case.settings.required_duty > 0 else []
+        required: set[tuple[int, int]] = set()
+        for i, leg in enumerate(self.legs[: self.streams]):
+            allowed[i, -1 if leg.hot else -2] = allowed[-1 if leg.hot else -2, i] = 1
+            for j, other in enumerate(self.legs[i + 1 :], i + 1):
+                if leg.hot != other.hot and (j < self.streams or leg.served) and self._may_meet(leg, other):
+                    names = frozenset((leg.owner.name, other.owner.name))
+                    allowed[i, j] = allowed[j, i] = 2 + wanted.index(names) if names in wanted else 1
+                    required |= {(wanted.index(names), i)} if names in wanted else set()
+        self.impossible = [pair for k, pair in enumerate(wanted) if all(k != row[0] for row in required)]
+        return allowed, np.array(sorted(required), "i4").reshape(-1, 2)
+
+    def _may_meet(self, leg: Leg, other: Leg) -> bool:
+        hot, cold = (leg, other) if leg.hot else (other, leg)
+        highest = max(piece.inlet - piece.contribution for piece in hot.pieces)
+        lowest = min(piece.inlet + piece.contribution for piece in cold.pieces)
+        return highest > lowest - 1e-9 and self.case.may_meet(leg.owner, other.owner)
