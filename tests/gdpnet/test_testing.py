@@ -4,6 +4,15 @@ from battery import KNOWN, plane
 from pyomo.gdp import Disjunct, Disjunction
 
 from gdpnet.testing import assert_equivalent_optima
+from transforms import Method
+from transforms.errors import Unsupported
+
+
+class Unwilling(Method):
+    name = "unwilling"
+
+    def run(self, run):
+        raise Unsupported("not this one")
 
 
 def model(name):
@@ -27,7 +36,7 @@ def test_the_assertion_passes_and_fails_with_the_table():
     m.high.deactivate()
     with pytest.raises(AssertionError, match=r"(?s)bigm gives 2, not 3.*method +status +objective"):
         assert_equivalent_optima(m, expected=3)
-    with pytest.raises(AssertionError, match="ldsda ended with the status unsupported"):
-        assert_equivalent_optima(m, ["bigm", "ldsda"])
+    with pytest.raises(AssertionError, match="unwilling ended with the status unsupported"):
+        assert_equivalent_optima(m, ["bigm", Unwilling()])
     with pytest.raises(AssertionError, match="no method proved"):
-        assert_equivalent_optima(m, ["search", "ldsda"], skip_unsupported=True)
+        assert_equivalent_optima(m, ["search", Unwilling()], skip_unsupported=True)

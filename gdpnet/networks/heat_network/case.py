@@ -46,7 +46,6 @@ Contribution = Annotated[float, Measure("temperature_difference")]
 Duty = Annotated[float, Measure("power")]
 
 
-
 class Piece(NamedTuple):
     """A stretch of a stream with one heat capacity, or at one temperature."""
 

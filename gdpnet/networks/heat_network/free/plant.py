@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -12,11 +11,13 @@ import numpy as np
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Piece, Stream, Utility
 from gdpnet.networks.heat_network.free.kernel.network import (
+    BRANCH,
     LAW,
     NODE,
     NOWHERE,
     PIECE,
     RULES,
+    SERIES,
     STREAM,
     UNIT,
     UTILITY,
@@ -63,21 +64,57 @@ class Site:
             self.legs.append(Leg(u.name, u, u.type == "hot", [piece]))
         nodes, pieces = self._nodes()
         allowed, required = self._matches(nodes)
-        partners = np.zeros((self.streams, len(nodes) + 1), "i4")
+        settings, heads = case.settings, len(nodes) + len(nodes) % 2
+        rules = np.array(
+            [(case.approach_floor, settings.required_duty, self.streams, heads, settings.splits)], RULES
+        )
+        self.plant = Plant(nodes, pieces, self._laws(), allowed, self._partners(allowed), required, rules)
+
+    def among(self, streams: np.ndarray) -> Plant:
+        """The plant in which these streams meet no others."""
+        plant, absent = self.plant, np.setdiff1d(np.arange(self.streams), streams)
+        allowed = plant.allowed.copy()
+        allowed[absent] = allowed[:, absent] = 0
+        required = plant.required[np.isin(plant.required[:, 1], streams)]
+        return plant._replace(allowed=allowed, partners=self._partners(allowed), required=required)
+
+    def slots(self, streams: np.ndarray) -> int:
+        """Room for three units a stream, and for the shells that a limit on size calls for."""
+        nodes = self.plant.nodes[streams]
+        area = 2 * float(nodes["duty"] @ nodes["resistance"]) / 10
+        units = 3 * len(nodes) + 6 + min(area / self.plant.laws["most"].min(), 40 * len(nodes))
+        return int(self.plant.rules[0]["heads"]) + 2 * int(units)
+
+    def kind(self, hot: int, cold: int) -> int:
+        """Of a unit between two nodes, as a place in `KINDS`."""
+        return 1 if hot >= self.streams else 2 if cold >= self.streams else 0
+
+    def streams_of(self, units: np.ndarray) -> np.ndarray:
+        return np.unique(units["node"][units["node"] < self.streams])
+
+    def routes(self, units: np.ndarray) -> dict[int, list[list[list[int]]]]:
+        """For each stream its positions, their branches, and the units along those, by number."""
+        found: dict[int, list[list[list[int]]]] = {}
+        nodes, links = units["node"].ravel().tolist(), units["link"].ravel().tolist()
+        for i in np.argsort(units["rank"].ravel(), kind="stable").tolist():
+            if nodes[i] < self.streams:
+                route = found.setdefault(nodes[i], [])
+                if links[i] == SERIES or not route:
+                    route.append([])
+                if links[i] == BRANCH or not route[-1]:
+                    route[-1].append([])
+                route[-1][-1] += [i // 2] if nodes[i ^ 1] < len(self.legs) else []
+        return {
+            node: [branches for position in route if (branches := list(filter(None, position)))]
+            for node, route in found.items()
+        }
+
+    def _partners(self, allowed: np.ndarray) -> np.ndarray:
+        partners = np.zeros((self.streams, len(allowed) + 1), "i4")
         for row, marks in zip(partners, allowed, strict=False):
             row[0] = np.count_nonzero(marks)
             row[1 : 1 + row[0]] = np.flatnonzero(marks)
-        settings, heads = case.settings, len(nodes) + len(nodes) % 2
-        rules = np.array([(case.approach_floor, settings.required_duty, self.streams, heads, settings.splits)], RULES)
-        self.plant = Plant(nodes, pieces, self._laws(), allowed, partners, required, rules)
-
-    @property
-    def slots(self) -> int:
-        """Room for four units a stream, and for the shells that a limit on size calls for."""
-        nodes = self.plant.nodes[: self.streams]
-        area = 2 * float(nodes["duty"] @ nodes["resistance"]) / 10
-        units = 4 * self.streams + 6 + min(area / self.plant.laws["most"].min(), 40 * self.streams)
-        return int(self.plant.rules[0]["heads"]) + 2 * int(units)
+        return partners
 
     def utilities_alone(self) -> np.ndarray:
         """Each stream on the utility that lies farthest from it."""
@@ -94,7 +131,9 @@ class Site:
         for number, leg in enumerate(self.legs):
             own = [
                 (start, p.inlet, (p.outlet - p.inlet) / p.duty, 1 / p.film_coefficient, p.contribution)
-                for start, p in zip(accumulate((p.duty for p in leg.pieces), initial=0), leg.pieces, strict=False)
+                for start, p in zip(
+                    accumulate((p.duty for p in leg.pieces), initial=0), leg.pieces, strict=False
+                )
             ]
             curved = isinstance(leg.owner, Stream) and not leg.owner.is_straight
             figures = (*own[0][1:3], leg.duty, *own[0][3:], getattr(leg.owner, "price", 0.0))
@@ -107,8 +146,12 @@ class Site:
 
     def _laws(self) -> np.ndarray:
         costs = self.case.costs
-        laws = (law_of(costs, kind).annual(costs.annual_factor, self.case.in_own_unit("area")) for kind in KINDS)
-        rows = [(x.fixed, x.linear, x.coefficient, x.exponent, x.min_size, max(x.max_size, 1e-9)) for x in laws]
+        laws = (
+            law_of(costs, kind).annual(costs.annual_factor, self.case.in_own_unit("area")) for kind in KINDS
+        )
+        rows = [
+            (x.fixed, x.linear, x.coefficient, x.exponent, x.min_size, max(x.max_size, 1e-9)) for x in laws
+        ]
         return np.array(rows, LAW)
 
     def _matches(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -124,7 +124,9 @@ def push(plant: Plant, net: Net, amount: float) -> bool:
 
 
 @inner
-def rebalance(plant: Plant, net: Net, loaded: int, relieved: int, amount: float, held: tuple[int, int]) -> bool:
+def rebalance(
+    plant: Plant, net: Net, loaded: int, relieved: int, amount: float, held: tuple[int, int]
+) -> bool:
     """Undo an `amount` that one node has gained, and that another of its kind has lost."""
     for _ in range(3):
         if amount <= 0:

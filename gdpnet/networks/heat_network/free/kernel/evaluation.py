@@ -52,7 +52,10 @@ def _follow(plant: Plant, net: Net, node: int) -> None:
             continue
         weighed = weight * total
         while stop != node and slots[stop].link != SERIES:
-            weight, duty = weight if slots[stop].link == ALONG else slots[stop].weight, _passed(plant, net, stop)
+            weight, duty = (
+                weight if slots[stop].link == ALONG else slots[stop].weight,
+                _passed(plant, net, stop),
+            )
             total, weighed, stop = total + duty, weighed + weight * duty, slots[stop].next
         while index != stop:
             own, last = _passed(plant, net, index), slots[index].next
@@ -88,7 +91,10 @@ def _by_zones(plant: Plant, hot: Any, cold: Any) -> tuple[float, float]:
         end, a, b = min(hot_end, cold_end, 1.0), pieces[i], pieces[j]
         if end > done + 1e-9:
             base = a.inlet + a.slope * (hot.start - a.start) - b.inlet - b.slope * (cold.end - b.start)
-            rate, needed = a.slope * fall + b.slope * rise, max(a.contribution + b.contribution, plant.rules[0].floor)
+            rate, needed = (
+                a.slope * fall + b.slope * rise,
+                max(a.contribution + b.contribution, plant.rules[0].floor),
+            )
             first, second = base + rate * done, base + rate * end
             worst = max(worst, _short(min(first, second), needed))
             mean = _log_mean(max(first, needed), max(second, needed))
@@ -122,7 +128,10 @@ def _begin_unit(plant: Plant, net: Net, index: int) -> None:
     elif giver.curved or taker.curved:
         note.first, hot.excess = _by_zones(plant, hot, cold)
     else:
-        needed, base = max(giver.contribution + taker.contribution, plant.rules[0].floor), giver.inlet - taker.inlet
+        needed, base = (
+            max(giver.contribution + taker.contribution, plant.rules[0].floor),
+            giver.inlet - taker.inlet,
+        )
         first = base + giver.slope * hot.start - taker.slope * cold.end
         second = base + giver.slope * hot.end - taker.slope * cold.start
         hot.excess = _short(first, needed) + _short(second, needed)
@@ -139,8 +148,11 @@ def _finish_unit(plant: Plant, net: Net, index: int) -> tuple[float, float]:
         area = hot.duty * (giver.resistance + taker.resistance) / _log_mean(note.first, note.second)
     size, shells = min(max(area, law.least), law.most), max(area / law.most, 1.0)
     power = size if law.exponent == 1 else math.exp(law.exponent * math.log(size))
-    cost, excess = shells * max(law.fixed + law.linear * size + law.coefficient * power, 0.0), _WHOLE * (shells - 1)
-    hot.cost, hot.excess = hot.cost + cost, hot.excess + excess
+    cost, excess = (
+        shells * max(law.fixed + law.linear * size + law.coefficient * power, 0.0),
+        _WHOLE * (shells - 1),
+    )
+    hot.cost, hot.excess, hot.area = hot.cost + cost, hot.excess + excess, area
     return cost, excess
 
 

@@ -111,8 +111,10 @@ def _relocate(plant: Plant, net: Net, index: int) -> bool:
 
 
 @inline
-def _insert(plant: Plant, net: Net) -> bool:
-    node = below(net, plant.rules[0].streams)
+def _insert(plant: Plant, net: Net, beside: int) -> bool:
+    """A new unit, on the stream of another."""
+    node = net.slots[beside].node
+    node = node if node < plant.rules[0].streams else net.slots[beside ^ 1].node
     other, index = _any_partner(plant, net, node), any_unit(plant, net, False)
     most = find_path(plant, net, node, other, -1, _NONE)
     if most <= 0 or index < 0:
@@ -215,7 +217,7 @@ def propose(plant: Plant, net: Net, decades: float, odds: tuple[float, ...]) -> 
     if luck < odds[4]:
         return _relocate(plant, net, index)
     if luck < odds[5]:
-        return _insert(plant, net)
+        return _insert(plant, net, index)
     if luck < odds[6]:
         return _change_partner(plant, net, index)
     return _trade(plant, net, index) if luck < odds[7] else _halve(plant, net, index)

@@ -29,19 +29,22 @@ runs from 0 to 1. A curved stream has the pieces `first` to `last`. An open one 
 PIECE = record("start inlet slope resistance contribution")
 LAW = record("fixed linear coefficient exponent least most")
 RULES = record("floor required_duty", "streams heads splits")
-SLOT = record("duty weight start end cost excess", "node next previous link count", saved="i8")
-"""`count` is the length of a head's list. A unit's cost and excess stand in its hot slot. A branch takes a
+SLOT = record("duty weight start end cost excess area", "node next previous link count", saved="i8")
+"""`count` is the length of a head's list. A unit's cost, excess and area stand in its hot slot. A branch takes a
 share of the flow in proportion to its duty times the weight of its first slot: equal weights mix at one
 temperature."""
-BOOKS = record(
-    "cost excess unmet", "entries streams units length", move="i8", mark="i8", random="u8"
-)
+BOOKS = record("cost excess unmet", "entries streams units length", move="i8", mark="i8", random="u8")
 NOTE = record(
     "first second",
     "entry stream unit path sign left depth",
     **dict.fromkeys(("touched", "dirty", "seen", "goal"), "i8"),
 )
-UNIT = record("duty cost excess", "part", **dict.fromkeys(("node", "rank", "link"), "2i4"), weight="2f8")
+UNIT = record(
+    "duty cost excess area",
+    "part",
+    **dict.fromkeys(("weight", "start", "end"), "2f8"),
+    **dict.fromkeys(("node", "rank", "link"), "2i4"),
+)
 """A unit outside the kernel, with a value for each side. `rank` is its place in its stream's list. Streams
 that exchange no heat with each other, however indirectly, are in different parts."""
 
@@ -187,7 +190,7 @@ def add_duty(plant: Plant, net: Net, index: int, change: float) -> None:
 
 @entry
 def read_out(slots: np.ndarray, rules: np.ndarray, units: np.ndarray, parts: np.ndarray) -> int:
-    """Fill `units`, and count them. `parts` gets the part of each stream, which is its first stream."""
+    """Fill `units`, and count them. A part goes by its first stream. `parts` is room to work in."""
     streams, heads, count = rules[0].streams, rules[0].heads, 0
     for node in range(streams):
         parts[node] = node
@@ -201,10 +204,12 @@ def read_out(slots: np.ndarray, rules: np.ndarray, units: np.ndarray, parts: np.
         if slots[index].node >= 0:
             unit, count = units[count], count + 1
             unit.duty, unit.cost, unit.excess = slots[index].duty, slots[index].cost, slots[index].excess
+            unit.area = slots[index].area
             unit.part = parts[min(slots[index].node, slots[index + 1].node)]
             for side in range(2):
                 slot, rank = slots[index + side], 0
                 unit.node[side], unit.link[side], unit.weight[side] = slot.node, slot.link, slot.weight
+                unit.start[side], unit.end[side] = slot.start, slot.end
                 while slot.node < streams and slot.previous >= heads:
                     slot, rank = slots[slot.previous], rank + 1
                 unit.rank[side] = rank

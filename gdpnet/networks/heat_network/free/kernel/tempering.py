@@ -9,9 +9,19 @@ import numpy as np
 from gdpnet.networks.heat_network.free.kernel import entry, inner
 from gdpnet.networks.heat_network.free.kernel.evaluation import accept
 from gdpnet.networks.heat_network.free.kernel.moves import propose
-from gdpnet.networks.heat_network.free.kernel.network import Net, Plant, begin, record, soil, touch, undo, uniform
+from gdpnet.networks.heat_network.free.kernel.network import (
+    Net,
+    Plant,
+    begin,
+    record,
+    soil,
+    touch,
+    undo,
+    uniform,
+)
 
-RUNG = record("temperature penalty decades", "walker")
+RUNG = record("temperature penalty least_penalty decades", "walker")
+"""The penalty on excess rises while its walker breaks a rule, and falls back while it does not."""
 SOUND = 5e-9
 """The excess that is only rounding."""
 
@@ -63,6 +73,8 @@ def temper(
                     best.cost = net.books.cost
                     for index in range(len(net.slots)):
                         slots[len(books) - 1, index] = net.slots[index]
+            factor = 0.97 if net.books.excess < SOUND else 1.05
+            rung.penalty = min(max(rung.penalty * factor, rung.least_penalty), 1e7 * rung.least_penalty)
         for i in range(turn % 2, len(ladder) - 1, 2):
             cold, warm = ladder[i], ladder[i + 1]
             a, b = books[cold.walker], books[warm.walker]

@@ -1,0 +1,1 @@
+"""What drives the kernel: walks, the best parts that they found, and exact sizing."""

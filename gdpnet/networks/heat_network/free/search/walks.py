@@ -1,0 +1,59 @@
+"""One walk: a team cools from a start, and what it finds on the way is settled and kept."""
+
+from __future__ import annotations
+
+from threading import Event
+from typing import NamedTuple
+
+import numpy as np
+
+from gdpnet.networks.heat_network.free.plant import Site
+from gdpnet.networks.heat_network.free.search.team import SETTLE, Team
+
+_CALL = 100_000
+"""The most steps between two looks at the clock."""
+_SETTLING = 300
+"""Steps a stream, at each of three temperatures."""
+
+
+class Walk(NamedTuple):
+    start: np.ndarray
+    seed: int
+    steps: int
+    walkers: int
+    hottest: float
+    coldest: float
+    """In cost. One walker cools from one to the other. Several stand between them, and all cool to a third."""
+    penalty: float
+    """The least, in cost for each K of excess."""
+
+    def take(self, site: Site, stop: Event) -> list[np.ndarray]:
+        """Sound networks of the start's streams. Nothing but `stop` makes two takes differ."""
+        team, settler = (
+            Team(site, self.start, self.walkers, self.seed),
+            Team(site, self.start, 1, self.seed + 1),
+        )
+        team.ladder["penalty"] = team.ladder["least_penalty"] = self.penalty
+        team.ladder["decades"], settling = 1.5, _SETTLING * len(team.streams)
+        levels, found = int(np.clip(self.steps // (25 * settling), 2, 40)), []
+        each = (self.steps - 3 * settling * levels) // levels
+        for level in range(levels):
+            share = level / (levels - 1)
+            if self.walkers == 1:
+                team.ladder["temperature"] = self.hottest * (self.coldest / self.hottest) ** share
+            else:
+                team.ladder["temperature"] = np.geomspace(self.coldest, self.hottest, self.walkers) / 3**share
+            team.forget()
+            for done in range(0, max(each, 1), _CALL):
+                if not stop.is_set():
+                    team.walk(min(_CALL, max(each - done, 1)))
+            settler.restart(team.best())
+            settler.ladder["least_penalty"] = 30 * team.ladder["penalty"][0]
+            settler.ladder["penalty"] = settler.ladder["least_penalty"]
+            for fall, decades in ((20, 2.0), (200, 3.0), (4000, 4.0)):
+                settler.ladder["temperature"], settler.ladder["decades"] = self.coldest / fall, decades
+                settler.walk(settling, SETTLE)
+            found += [settler.best()] if settler.is_sound else []
+            if stop.is_set():
+                break
+        return found
