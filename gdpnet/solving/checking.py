@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from gdpnet.errors import InputError
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.common.checklist import Checklist, Tables
+from gdpnet.networks.common.design import Design
 from gdpnet.networks.kinds import Kind
 
 if TYPE_CHECKING:
@@ -39,3 +40,23 @@ def check_design(case: Case, tables: Tables, costs: Mapping[str, float], total: 
     except (TypeError, ValueError, ArithmeticError, AttributeError, IndexError) as error:
         checklist.require(False, f"the design holds a value that makes no sense: {error}")
     return checklist
+
+
+def describe(result: Result, case: Case) -> None:
+    result.kind, result.changes, result.unit = case.kind, case.changes, case.objective_unit
+    result.title, result.assumptions = case.title, case.assumptions
+
+
+def attach_checked(result: Result, case: Case, design: Design, total: float) -> None:
+    """A design that fails makes the result an error."""
+    checklist = check_design(case, design.rows(), design.costs, total)
+    result.max_violation = max(result.max_violation or 0.0, checklist.max_violation)
+    result.checks = checklist.checks
+    if checklist.passed:
+        result.design, result.message = design, "; ".join(filter(None, (result.message, *design.notes)))
+        design.written = case.written_units
+        if checklist.entropy:
+            design.add_exergy(checklist.entropy)
+    else:
+        result.status, result.verified, result.objective, result.gap = "error", False, None, None
+        result.message = "the design failed the independent check: " + "; ".join(checklist.failures[:3])

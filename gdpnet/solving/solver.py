@@ -17,9 +17,11 @@ from gdpnet.errors import InputError
 from gdpnet.inputs.loading import load
 from gdpnet.networks.building import case_of, valid_strengthenings
 from gdpnet.networks.common.case import Case
+from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.kinds import Kind
-from gdpnet.solving.checking import check_design
+from gdpnet.solving.checking import attach_checked, describe
 from gdpnet.solving.conflicts import find_conflicts
+from gdpnet.solving.free import solve_free
 from gdpnet.solving.result import Result
 from transforms.components import Block
 from transforms.model.hints import hints_of
@@ -74,6 +76,12 @@ def solve(
     if not (isinstance(solutions, int) and solutions >= 1):
         raise InputError(f"solutions must be a whole number from 1 up, not {solutions}")
     target = resolve(target)
+    if isinstance(target, HeatNetworkCase) and target.is_free:
+        return _solve_free(target, method, progress, solutions, options)
+    if isinstance(target, Case) and target.without_model:
+        result = Result(method.name, "unsupported", message=target.without_model, target=target.name)
+        describe(result, target)
+        return result
     options["progress"] = progress
     restrictions = target.restrictions() if isinstance(target, Case) and method.seeks_designs else {}
     # A model that takes longer than this to build could not be read and searched in the rest of the time.
@@ -93,8 +101,32 @@ def solve(
             smaller = _attempt(target.with_changes(changes), method, False, deadline, patience, plain)
             result = _adopt(result, smaller, name, started)
     result.seconds += time.monotonic() - solved
+    if isinstance(target, Case) and result.status in ("feasible", "no-solution") and target.advice:
+        result.message = "; ".join(filter(None, (result.message, target.advice)))
     if solutions > 1 and result.verified and not result.interrupted:
         _add_alternatives(result, target, method, strengthen, solutions - 1, options)
+    return result
+
+
+def _solve_free(
+    case: HeatNetworkCase,
+    method: transforms.Method,
+    progress: OnProgress | None,
+    solutions: int,
+    options: dict[str, Option],
+) -> Result:
+    def unbounded(state: Progress) -> None:
+        """A stage-wise bound is none for this structure."""
+        if progress:
+            progress(state._replace(bound=None, gap=None))
+
+    def staged(case: HeatNetworkCase, seconds: float) -> Result:
+        given: dict[str, Option] = options | {"time_limit": seconds, "relaxation": False, "diagnose": False}
+        return solve(case.with_changes({"settings.structure": "stages"}), method, progress=unbounded, **given)
+
+    result = solve_free(case, method.name, Options(**options), progress, staged)
+    if result.verified and (solutions > 1 or options.get("multipliers")):
+        result.message = f"{result.message}; more solutions and multipliers need the stages".lstrip("; ")
     return result
 
 
@@ -204,22 +236,11 @@ def _attach_conflicts(result: Result, case: Subject, seconds: float) -> None:
 
 
 def _attach_design(result: Result, case: Case, model: Block) -> None:
-    result.kind, result.changes, result.unit = case.kind, case.changes, case.objective_unit
-    result.title, result.assumptions = case.title, case.assumptions
+    describe(result, case)
     if not result.verified:
         return
     total = pyo.value(model.total)
     design = Kind(case.kind).design(case, model)
     if result.objective is not None and model.objective.active and model.objective.expr is model.total:
         result.objective += pyo.value(model.total) - total  # reading a design may clear solver noise
-    checklist = check_design(case, design.rows(), design.costs, pyo.value(model.total))
-    result.max_violation = max(result.max_violation or 0.0, checklist.max_violation)
-    result.checks = checklist.checks
-    if checklist.passed:
-        result.design, result.message = design, "; ".join(filter(None, (result.message, *design.notes)))
-        design.written = case.written_units
-        if checklist.entropy:
-            design.add_exergy(checklist.entropy)
-    else:
-        result.status, result.verified, result.objective, result.gap = "error", False, None, None
-        result.message = "the design failed the independent check: " + "; ".join(checklist.failures[:3])
+    attach_checked(result, case, design, pyo.value(model.total))

@@ -86,6 +86,11 @@ class Case(Table):
         return ""
 
     @property
+    def advice(self) -> str:
+        """For a solve that ends with no proof."""
+        return ""
+
+    @property
     def assumptions(self) -> list[str]:
         """What was taken for granted in reading it."""
         return list(self._assumptions)

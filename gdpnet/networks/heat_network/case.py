@@ -298,6 +298,11 @@ class HeatNetworkCase(Case):
             else ""
         )
 
+    @property
+    def advice(self) -> str:
+        is_large = len(self.streams) >= 8 and not any(stream.steps for stream in self.streams)
+        return "settings.structure=free finds cheaper networks of this size, and sooner" * is_large
+
     def contribution(self, side: Stream | Utility) -> float:
         return self.settings.min_approach / 2 if side.contribution is None else side.contribution
 

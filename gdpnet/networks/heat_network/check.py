@@ -10,7 +10,8 @@ from typing import Any
 from gdpnet.networks.common.checklist import Checklist, Tables
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.equipment_check import check_exchanger, check_heat_flow, check_price
-from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream
+from gdpnet.networks.heat_network.case import HeatNetworkCase, Piece, Stream
+from gdpnet.networks.heat_network.free.check import Passage, check_zones, follow
 
 Row = Mapping[str, Any]
 
@@ -36,6 +37,9 @@ class _Network:
         """The stream or utility behind each name in `hot` and `cold`."""
         self.ends: dict[tuple[int, str], tuple[float, float]] = {}
         """Inlet and outlet temperature, by an exchanger's position in its table and its side."""
+        self.places = tables.get("places", ())
+        self.passages: dict[tuple[str, str], Passage] = {}
+        """In the free structure, by an exchanger's name and its side."""
         self.walked: set[str] = set()
         self.costs = dict.fromkeys(("exchangers", "hot_utility", "cold_utility"), 0.0)
 
@@ -57,7 +61,16 @@ class _Network:
                 f"the inlet temperature of {name}", temperature, *self.case.temperature_range(stream)
             )
             served = stream.target_temperature if last else self.case.settings.intermediate_utilities
-            temperature = self._pass(name, hot, temperature, flow, bool(served))
+            for row in self.exchangers if not served else ():
+                sides = {row["hot"], row["cold"]}
+                checklist.require(
+                    name not in sides or sides.isdisjoint(self.utilities),
+                    f"{name} may have no heater or cooler",
+                )
+            if self.case.is_free:
+                temperature = self._pass_freely(name, stream, hot, temperature, flow)
+            else:
+                temperature = self._pass(name, hot, temperature, flow)
             checklist.equal(
                 f"the outlet temperature of {name}", self.legs[name]["outlet_temperature"], temperature
             )
@@ -85,13 +98,33 @@ class _Network:
         if stream.target_temperature:
             checklist.equal(f"the final temperature of {stream.name}", temperature, stream.target_temperature)
 
-    def _pass(self, leg: str, hot: bool, temperature: float, flow: float, served: bool) -> float:
+    def _pass_freely(self, leg: str, stream: Stream, hot: bool, temperature: float, flow: float) -> float:
+        settings, side = self.case.settings, "hot" if hot else "cold"
+        pieces = stream.pieces(settings.min_approach / 2)
+        if stream.is_straight:
+            pieces = [
+                pieces[0]._replace(inlet=temperature, outlet=temperature + (-1 if hot else 1), duty=flow)
+            ]
+        rows = {row["name"]: row for row in self.exchangers if row[side] == leg}
+        places = [place for place in self.places if (place["stream"], place["side"]) == (leg, side)]
+        listed = sorted(row["name"] for row in self.exchangers if row[side] == leg)
+        self.checklist.require(
+            sorted(place["exchanger"] for place in places) == listed == sorted(rows),
+            f"the places on {leg} are not those of its exchangers",
+        )
+        own = flow if stream.is_straight else None
+        passages, heat = follow(self.checklist, pieces, places, rows, own, settings.splits)
+        self.passages |= {(name, side): passage for name, passage in passages.items()}
+        if not stream.is_straight:
+            self.checklist.equal(f"the heat of {leg}", heat, sum(piece.duty for piece in pieces))
+        return Passage(pieces, 0.0, heat).temperature(1)
+
+    def _pass(self, leg: str, hot: bool, temperature: float, flow: float) -> float:
         """Through the stages, where branches mix at one temperature, and then the utilities."""
         side, other, sign = ("hot", "cold", -1) if hot else ("cold", "hot", 1)
         groups: dict[tuple[int, float, str], list[int]] = {}
         for i, row in enumerate(self.exchangers):
             if row[side] == leg and row[other] in self.utilities:
-                self.checklist.require(served, f"{leg} may have no heater or cooler")
                 order = sign * self.utilities[row[other]].supply_temperature
                 groups.setdefault((1, order, f"{[*self.utilities].index(row[other]):06}"), []).append(i)
             elif row[side] == leg:
@@ -168,12 +201,21 @@ class _Network:
                 if utility := self.utilities.get(row[side]):
                     checklist.require(utility.type == side, f"{utility.name} is no {side} utility")
                     self.ends[i, side] = utility.temperatures
+                    piece = Piece(
+                        *utility.temperatures, 1.0, utility.film_coefficient, case.contribution(utility)
+                    )
+                    self.passages[row["name"], side] = Passage([piece], 0.0, 1.0)
                     self.costs[f"{side}_utility"] += utility.price * row["duty"]
-            films = hot.film_coefficient, cold.film_coefficient
-            check_exchanger(
-                checklist, row, self.ends[i, "hot"] + self.ends[i, "cold"], films, case.approach(hot, cold)
-            )
-            check_heat_flow(checklist, row, self.ends[i, "hot"], self.ends[i, "cold"])
+            if case.is_free:
+                sides = self.passages[row["name"], "hot"], self.passages[row["name"], "cold"]
+                check_zones(checklist, row, *sides, case.approach_floor)
+            else:
+                ends, films = (
+                    (self.ends[i, "hot"], self.ends[i, "cold"]),
+                    (hot.film_coefficient, cold.film_coefficient),
+                )
+                check_exchanger(checklist, row, ends[0] + ends[1], films, case.approach(hot, cold))
+                check_heat_flow(checklist, row, *ends)
             kind = (
                 "heater"
                 if row["hot"] in self.utilities

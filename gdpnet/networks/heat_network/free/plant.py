@@ -43,6 +43,14 @@ class Leg(NamedTuple):
     def duty(self) -> float:
         return sum(piece.duty for piece in self.pieces)
 
+    def temperature(self, passed: float) -> float:
+        """After so much heat. The last piece goes on beyond its end."""
+        for piece in self.pieces:
+            if passed <= piece.duty or piece is self.pieces[-1]:
+                break
+            passed -= piece.duty
+        return float(piece.inlet + (piece.outlet - piece.inlet) * passed / piece.duty)
+
 
 def leg_of(case: HeatNetworkCase, stream: Stream) -> Leg:
     pieces = stream.pieces(case.settings.min_approach / 2)
@@ -89,6 +97,10 @@ class Site:
         """Of a unit between two nodes, as a place in `KINDS`."""
         return 1 if hot >= self.streams else 2 if cold >= self.streams else 0
 
+    def bought(self, unit: np.void) -> float:
+        """Its area, which is no less than the smallest there is."""
+        return float(max(unit["area"], self.plant.laws["least"][self.kind(*unit["node"])]))
+
     def streams_of(self, units: np.ndarray) -> np.ndarray:
         return np.unique(units["node"][units["node"] < self.streams])
 
@@ -104,10 +116,11 @@ class Site:
                 if links[i] == BRANCH or not route[-1]:
                     route[-1].append([])
                 route[-1][-1] += [i // 2] if nodes[i ^ 1] < len(self.legs) else []
-        return {
-            node: [branches for position in route if (branches := list(filter(None, position)))]
-            for node, route in found.items()
-        }
+        for node, route in found.items():
+            found[node] = []
+            for branches in (list(filter(None, position)) for position in route):
+                found[node] += [branches] if branches[1:] else [[[i]] for branch in branches for i in branch]
+        return found
 
     def _partners(self, allowed: np.ndarray) -> np.ndarray:
         partners = np.zeros((self.streams, len(allowed) + 1), "i4")

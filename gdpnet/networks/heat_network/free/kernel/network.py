@@ -1,7 +1,7 @@
 """A network as linked lists of slots, with a journal by which a move is undone.
 
-Slot `n` heads the list of node `n`, a stream or a utility. After the heads, each unit is a hot slot at an even
-index and the cold slot after it. A stream's list follows its flow. A utility keeps no list.
+Slot `n` heads the list of node `n`, a stream or a utility. After the heads, each unit is a hot slot at an
+even index and the cold slot after it. A stream's list follows its flow. A utility keeps no list.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import numpy as np
 from gdpnet.networks.heat_network.free.kernel import entry, inline, inner
 
 SERIES, BRANCH, ALONG = 0, 1, 2
-"""A slot's link to the one before: after the mixer, on a new branch beside it, or further along its branch."""
+"""A slot's link to the one before: after the mixer, on a branch beside it, or further along its branch."""
 STREAM, UTILITY, NOWHERE = 0, 1, 2
 """The roles of a node. `NOWHERE` stands for the heat that a stream does not exchange."""
 
@@ -30,9 +30,9 @@ PIECE = record("start inlet slope resistance contribution")
 LAW = record("fixed linear coefficient exponent least most")
 RULES = record("floor required_duty", "streams heads splits")
 SLOT = record("duty weight start end cost excess area", "node next previous link count", saved="i8")
-"""`count` is the length of a head's list. A unit's cost, excess and area stand in its hot slot. A branch takes a
-share of the flow in proportion to its duty times the weight of its first slot: equal weights mix at one
-temperature."""
+"""`count` is the length of a head's list. A unit's cost, excess and area stand in its hot slot. A branch
+takes a share of the flow in proportion to its duty times the weight of its first slot: equal weights mix at
+one temperature."""
 BOOKS = record("cost excess unmet", "entries streams units length", move="i8", mark="i8", random="u8")
 NOTE = record(
     "first second",

@@ -17,7 +17,7 @@ import numpy as np
 
 from gdpnet.networks.heat_network.free.plant import Site
 from gdpnet.networks.heat_network.free.search.pool import Pool, Streams, cost_of
-from gdpnet.networks.heat_network.free.search.sizing import sized
+from gdpnet.networks.heat_network.free.search.sizing import is_tight, sized
 from gdpnet.networks.heat_network.free.search.team import Team
 from gdpnet.networks.heat_network.free.search.walks import Walk
 
@@ -25,8 +25,11 @@ _EFFORT = (3_000, 200_000)
 """The least and most steps of a walk, for each of its streams. Walks grow as the search goes on."""
 _FEW = (7, 18)
 """How many streams are taken out of the best network to be designed again."""
-_PROMISING = 0.002
-T = {"share": 30, "few": 0.6, "pt": 0.25, "again": 0.3}
+_PROMISING = 0.0003
+"""A walk that ends this close to the best is sized."""
+_CHANCES = {"few": 0.6, "again": 0.4, "bold": 0.25, "ladder": 0.25}
+"""That a walk takes a few streams; starts from the best network, not from utilities alone; takes its
+temperature from the whole cost of a stream; and has four walkers, not one."""
 
 
 class Campaign:
@@ -44,7 +47,7 @@ class Campaign:
         best cost several times a second, and ends the search by returning True.
         """
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        ahead, self._deadline = (6, math.inf) if steps else (2 * cores, deadline)
+        ahead, self._deadline = (6, math.inf) if steps else (4 * cores, deadline)
         queue: deque[tuple[Walk, Future[list[np.ndarray]]]] = deque()
         stop = Event()
         with ThreadPoolExecutor(cores) as threads:
@@ -76,22 +79,26 @@ class Campaign:
 
     def _plan(self, most: float) -> Walk:
         random, pool, count = self._random, self.pool, self.site.streams
-        parts = self._few() if random.random() < T["few"] else pool.chosen
+        parts = self._few() if random.random() < _CHANCES["few"] else pool.chosen
         streams = [stream for part in parts for stream in part] or list(range(count))
-        alone, is_again = (
-            self._alone[np.isin(self._alone["node"].min(axis=1), streams)],
-            random.random() < T["again"],
-        )
-        best = pool.units(parts) if parts else alone
-        effort = np.clip(self._planned / (T["share"] * count) * min(len(streams) / 15, 1), *_EFFORT)
+        alone = self._alone[np.isin(self._alone["node"].min(axis=1), streams)]
+        best, is_again = pool.units(parts) if parts else alone, random.random() < _CHANCES["again"]
+        effort = np.clip(self._planned / (8 * count) * min(len(streams) / 15, 1), *_EFFORT)
         steps = int(min(effort * len(streams), most))
         self._planned += steps
         each = max(float(np.abs(best["cost"]).sum()) / len(streams), 1e-9)
-        hottest = each * math.exp(random.uniform(*np.log((0.005, 0.04) if is_again else (0.02, 0.1))))
-        walkers = 4 if random.random() < T["pt"] else 1
+        scale = 0.12 * each if random.random() < _CHANCES["bold"] else max(self._overhead(best), 0.004 * each)
+        hottest = scale * math.exp(random.uniform(*np.log((0.08, 0.45) if is_again else (0.18, 0.7))))
+        walkers = 4 if random.random() < _CHANCES["ladder"] else 1
         penalty = 3e-4 * max(float(np.abs(alone["cost"]).sum()), each)
         start = best if is_again else alone
         return Walk(start, int(random.integers(2**62)), steps, walkers, hottest, hottest / 4, penalty)
+
+    def _overhead(self, units: np.ndarray) -> float:
+        """What one more unit costs for the same area in all. Structures change at about this temperature."""
+        law = self.site.plant.laws[0]
+        bulk = max(1 - law["exponent"], 0) * law["coefficient"] * np.mean(units["area"] ** law["exponent"])
+        return float(law["fixed"] + bulk)
 
     def _few(self) -> list[Streams]:
         found: list[Streams] = []
@@ -122,12 +129,12 @@ class Campaign:
             self._size(self.pool.units(self.pool.chosen))
 
     def _size(self, units: np.ndarray) -> None:
-        """Each part whose structure is new."""
+        """Each part that is new, and stands against an approach: only there does a walk fall short."""
         for number in np.unique(units["part"]):
             part = units[units["part"] == number]
             rows = np.hstack([part[key] for key in ("node", "rank", "link")])
             structure = np.unique(rows, axis=0).tobytes()
-            if structure not in self._sized and self._left > 0:
+            if structure not in self._sized and self._left > 0 and is_tight(self.site, part):
                 self._sized.add(structure)
                 if (better := sized(self.site, part, self._left)) is not None:
                     self._offer(better)

@@ -15,6 +15,7 @@ Term: TypeAlias = Any
 _GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))
 """The logarithmic mean is the integral of `a**t * b**(1 - t)`. By quadrature it is smooth where a is b."""
 _OPTIONS = {"print_level": 0, "max_iter": 100, "tol": 1e-9, "mu_init": 1e-5, "bound_push": 1e-6}
+_OPTIONS |= {"bound_relax_factor": 0.0}
 _FAR = 1e19
 
 
@@ -35,9 +36,17 @@ class _Program:
         problem = pounce.build_nl_problem(
             len(low), objective, constraints=[*bodies], x0=[1.0] * len(low), **limits
         )
-        options = _OPTIONS | {"max_wall_time": min(max(seconds, 0.01), 1e6)}
+        options = _OPTIONS | {"max_wall_time": float(min(max(seconds, 0.01), 1e6))}
         ((values, _),) = pounce.solve_nlp_batch([problem], options=options, parallel=False)
         return np.asarray(values) * starts if len(values) == len(starts) else np.full(len(starts), math.nan)
+
+
+def is_tight(site: Site, units: np.ndarray) -> bool:
+    """Whether a unit is close to its least approach or its largest size."""
+    nodes = site.plant.nodes[units["node"]]
+    start, end = (nodes["inlet"] + nodes["slope"] * units[key] for key in ("start", "end"))
+    spare = np.minimum(start[:, 0] - end[:, 1], end[:, 0] - start[:, 1]) - nodes["contribution"].sum(axis=1)
+    return bool((spare < 0.2).any() or (units["area"] > 0.98 * site.plant.laws["most"].min()).any())
 
 
 def sized(site: Site, units: np.ndarray, seconds: float) -> np.ndarray | None:

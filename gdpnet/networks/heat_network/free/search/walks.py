@@ -23,7 +23,7 @@ class Walk(NamedTuple):
     walkers: int
     hottest: float
     coldest: float
-    """In cost. One walker cools from one to the other. Several stand between them, and all cool to a third."""
+    """In cost. A lone walker cools from one to the other. Several stand between, and cool to a third."""
     penalty: float
     """The least, in cost for each K of excess."""
 

@@ -1,0 +1,96 @@
+"""A search and a proof side by side."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from threading import Event
+from typing import Any, cast
+
+import numpy as np
+
+from gdpnet.networks.common.design import Design
+from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.free.bound import prove
+from gdpnet.networks.heat_network.free.design import design, legs_between_machines, units_of
+from gdpnet.networks.heat_network.free.kernel.network import UNIT
+from gdpnet.networks.heat_network.free.kernel.tempering import temper
+from gdpnet.networks.heat_network.free.plant import Site, leg_of
+from gdpnet.networks.heat_network.free.search.campaign import Campaign
+from gdpnet.networks.heat_network.free.search.team import Team
+
+_PROOF_SHARE, _PROOF_SECONDS = 0.2, (1.0, 60.0)
+
+
+@dataclass
+class Found:
+    design: Design | None = None
+    bound: float = -math.inf
+    steps: int = 0
+    compiling: float = 0.0
+    """Seconds that the kernel took to compile, which the deadline gave way to."""
+    interrupted: bool = False
+    message: str = ""
+
+
+def solve(
+    case: HeatNetworkCase,
+    deadline: float,
+    seed: int,
+    report: Callable[[float, float], bool],
+    staged: Design | None = None,
+    with_bound: bool = True,
+) -> Found:
+    """`report` hears the best cost and the bound, and ends the search by returning True.
+
+    A case with pressure routes keeps the machines of its `staged` design, and so has no bound.
+    """
+    legs = legs_between_machines(case, staged) if staged else [leg_of(case, s) for s in case.streams]
+    site, found, over = Site(case, legs), Found(), Event()
+    if site.impossible and not staged:
+        pair = " and ".join(sorted(site.impossible[0]))
+        return Found(bound=math.inf, message=f"{pair} must exchange heat, and cannot")
+    if not site.streams:
+        return Found(design(site, legs, np.zeros(0, UNIT), staged), -math.inf if staged else 0.0)
+    others = sum(staged.costs.get(item, 0.0) for item in ("machines", "electricity")) if staged else 0.0
+    seconds = float(np.clip(_PROOF_SHARE * (deadline - time.monotonic()), *_PROOF_SECONDS))
+    campaign = None
+
+    def raise_bound(bound: float) -> bool:
+        found.bound = max(found.bound, bound)
+        return over.is_set()
+
+    def tell(cost: float) -> bool:
+        return report(cost + others, found.bound) or (found.bound == math.inf and cost == math.inf)
+
+    with ThreadPoolExecutor(1) as aside:
+        proof = aside.submit(prove, site, seconds, raise_bound) if with_bound and not staged else None
+        try:
+            found.compiling = _compile(site)
+            campaign = Campaign(site, seed, units_of(site, staged.rows()) if staged else None)
+            campaign.run(deadline + found.compiling, case.settings.steps, tell)
+            if proof:
+                proof.result()
+        except KeyboardInterrupt:
+            found.interrupted = True
+        finally:
+            over.set()
+    if campaign and campaign.pool.chosen:
+        found.design = design(site, legs, campaign.pool.units(campaign.pool.chosen), staged)
+    elif found.bound == math.inf:
+        needy = site.utilities_alone()
+        names = [site.legs[i].name for i in range(site.streams) if not Team(site, needy[i : i + 1]).is_sound]
+        found.message = f"no utility serves {', '.join(names)} to the end, nor can the other streams"
+    found.steps = campaign.steps if campaign else 0
+    return found
+
+
+def _compile(site: Site) -> float:
+    """The seconds taken, or 0 if it was compiled before."""
+    started, kernel = time.monotonic(), cast(Any, temper)
+    before = kernel.stats.cache_misses.total()
+    Team(site, site.utilities_alone()).best()
+    return time.monotonic() - started if kernel.stats.cache_misses.total() > before else 0.0

@@ -1,0 +1,88 @@
+"""Solve a heat network of the free structure, which has a search of its own in place of a GDP."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+
+from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.solving.checking import attach_checked, describe
+from gdpnet.solving.result import Result
+from transforms.running.options import Options
+from transforms.running.result import OnProgress, Progress, relative_gap
+
+_STAGED_SHARE = 0.9
+"""Of the time, for the stage-wise solve that chooses the machines."""
+
+
+def solve_free(
+    case: HeatNetworkCase,
+    method: str,
+    options: Options,
+    progress: OnProgress | None,
+    solve_staged: Callable[[HeatNetworkCase, float], Result],
+) -> Result:
+    from gdpnet.networks.heat_network.free.solving import solve
+
+    started, staged = time.monotonic(), None
+    result = Result(method, "no-solution", target=case.name, seed=options.seed)
+    describe(result, case)
+    has_routes = any(stream.steps for stream in case.streams)
+    if method not in ("auto", "search"):
+        result.status, result.message = "unsupported", f"{method} needs a GDP, and {case.without_model}"
+        return result
+    if has_routes and not all(stream.is_straight for stream in case.streams):
+        result.status = "unsupported"
+        result.message = "pressure routes cannot stand beside streams in segments or at one temperature"
+        return result
+    if has_routes:
+        staged = solve_staged(case, _STAGED_SHARE * options.time_limit)
+        result.history = [step._replace(bound=None, gap=None) for step in staged.history if step.objective]
+        if not staged.design:
+            result.message = f"the machines are chosen stage-wise, and that solve ended as {staged.status}"
+            result.interrupted, result.seconds = staged.interrupted, staged.seconds
+            return result
+
+    def report(cost: float, bound: float) -> bool:
+        gap = relative_gap(cost, bound)
+        state = Progress(
+            method, time.monotonic() - started, *(x if math.isfinite(x) else None for x in (cost, bound, gap))
+        )
+        if not result.history or result.history[-1][2:] != state[2:]:
+            result.history.append(state)
+        if progress and not (staged and staged.interrupted):
+            progress(state)
+        return gap <= options.gap or bool(staged and staged.interrupted)
+
+    deadline = max(started + options.time_limit, time.monotonic() + 0.2)
+    found = solve(case, deadline, options.seed, report, staged and staged.design, method == "auto")
+    result.interrupted = found.interrupted or bool(staged and staged.interrupted)
+    result.iterations, result.build_seconds, result.found_by = found.steps, found.compiling, "search"
+    notes = [found.message]
+    if found.compiling:
+        notes.append(f"the search was compiled in {found.compiling:.0f} s more, which happens once")
+    if staged:
+        notes.append(f"it keeps the machines of the stage-wise design, which costs {staged.objective:,.0f}")
+    if design := found.design:
+        result.status, result.verified, result.objective = "feasible", True, sum(design.costs.values())
+        attach_checked(result, case, design, result.objective)
+    _attach_bound(result, found.bound, options.gap)
+    result.seconds = time.monotonic() - started
+    result.solve_seconds = result.seconds - result.build_seconds
+    if result.objective is not None:
+        result.history.append(Progress(method, result.seconds, result.objective, result.bound, result.gap))
+    result.message = "; ".join(filter(None, (result.message, *notes)))
+    return result
+
+
+def _attach_bound(result: Result, bound: float, gap: float) -> None:
+    if result.objective is not None and bound > result.objective + 1e-6 * max(abs(result.objective), 1):
+        result.message = "the bound lay above this checked design, and so was dropped"
+    elif bound == math.inf:
+        result.status = "infeasible" if result.status == "no-solution" else result.status
+    elif bound > -math.inf:
+        result.bound = bound
+        if result.objective is not None:
+            result.bound, result.gap = min(bound, result.objective), relative_gap(result.objective, bound)
+            result.status = "optimal" if result.gap <= gap else "feasible"
