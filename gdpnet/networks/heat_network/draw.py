@@ -107,7 +107,7 @@ class _Grid:
             along, temperatures = zip(*course[::-way], strict=True)
             if temperatures[0] - 0.01 <= level <= temperatures[-1] + 0.01:
                 x = float(np.interp(level, temperatures, along))
-                axes.plot([x], [y], "D", color=_PINCH, markersize=4, zorder=4.5)
+                axes.plot([x], [y - 0.2], "v", color=_PINCH, markersize=5, zorder=4.5)
 
     def _pinches(self, leg: dict[str, Any]) -> list[float]:
         own = [row["contribution"] for row in self.rows.get("streams", ()) if row["name"] == leg["stream"]]
@@ -120,7 +120,7 @@ def _exchangers(design: Design) -> Panel | None:
     key = (
         f"Temperatures in {units['hot_in']}, duties in {units['duty']}, and (branch flows) in "
         f"{units['heat_capacity_flow']}.\nHeaters are marked + and coolers {_SIGNS['cooler']}."
-    ) + " A green diamond is the pinch." * bool(grid.rows.get("pinches"))
+    ) + " A green mark is where a stream passes the pinch." * bool(grid.rows.get("pinches"))
 
     def paint(axes: Axes) -> None:
         grid.paint(axes)

@@ -5,7 +5,7 @@ Why no network is cut off:
 1. Splitting and mixing never raise the heat that a stream holds above a temperature. So each kW that a hot
    stream gives can be paired with one on its unsplit way that is no colder, and likewise for a cold stream.
    In temperatures shifted by the contributions, that kW passes downhill.
-2. A unit with duty `Q` and area `A` costs at least `F + l A + c A**b`, with `b <= 1`. No unit of a pair passes
+2. A unit of duty `Q` and area `A` costs at least `F + l A + c A**b`, with `b <= 1`. No unit of a pair passes
    more than `M`, so `A**b >= (Q / M) (M A / Q)**b`. `A / Q` is the mean of `r / dT` over its heat, and by
    Jensen `(A / Q)**b` is at least the mean of `(r / dT)**b`. So each kW costs at least a convex `price(dT)`.
 3. Each kW is spread over the corners of its triangle of the grid, keeping its means. A corner is charged the
@@ -30,8 +30,10 @@ from gdpnet.networks.heat_network.free.linear import make_whole, program, run
 from gdpnet.networks.heat_network.free.plant import Leg, Site
 
 _Status = highspy.HighsModelStatus
-_COARSE, _FINE, _WHOLE_PAIRS = 2_500, 40_000, 250
-"""About how many columns the first and the second program have, and the most pairs to branch on."""
+_COLUMNS = (2_500, 25_000, 70_000)
+"""About how many the programs have, one after the other."""
+_FEW_PAIRS = 60
+"""With no more, whether a pair meets is branched on."""
 _SAFE = 1e-6
 
 
@@ -111,7 +113,8 @@ def _prices(gaps: np.ndarray, floor: float, linear: float, curved: float, expone
     for third in ((1, 0), (0, 1)):
         corners = [np.s_[i : i + rows, j : j + columns] for i, j in ((0, 0), (1, 1), third)]
         levels = np.array([padded[corner] for corner in corners])
-        at = ((levels.min(axis=0).clip(floor) + levels.max(axis=0)) / 2).clip(floor)
+        least, most = levels.min(axis=0).clip(floor), levels.max(axis=0).clip(floor)
+        at = most - (most - least) / 2 * least / most  # any point is valid, and designs avoid the steep end
         first, second = linear / at, curved / at**exponent
         for corner, level in zip(corners, levels, strict=True):
             tangent = first + second - (first + exponent * second) * (level / at - 1)
@@ -199,17 +202,23 @@ def _most_heat(site: Site, sides: list[_Side], i: int, j: int) -> float:
 def prove(site: Site, seconds: float, report: Callable[[float], bool]) -> None:
     """`report` hears each bound, which is infinite if there is no network. True from it ends the proof."""
     deadline = time.monotonic() + seconds
-    for columns in (_COARSE, _FINE):
+    size = 0
+    for columns in _COLUMNS:
+        started = time.monotonic()
         solver, whole, scale = _transport(site, columns)
+        if size == (size := solver.getNumCol()) > 0:
+            continue
         status = run(solver, deadline - time.monotonic())
         if status in (_Status.kInfeasible, _Status.kModelEmpty):
             report(math.inf if any(not leg.open for leg in site.legs[: site.streams]) else 0.0)
         if status != _Status.kOptimal or report(_safely(scale * solver.getObjectiveValue())):
             return
-        if time.monotonic() > deadline - 0.6 * seconds:
-            return
-    if 0 < len(whole) <= _WHOLE_PAIRS:
-        solver, whole, scale = _transport(site, _COARSE * 2)
+        if 5 * (time.monotonic() - started) > deadline - time.monotonic():
+            break
+        if len(whole) <= _FEW_PAIRS and columns > _COLUMNS[0]:
+            break
+    if 0 < len(whole) <= _FEW_PAIRS:
+        solver, whole, scale = _transport(site, 8_000)
         make_whole(solver, whole)
         solver.setOptionValue("mip_rel_gap", 2e-3)
         solver.cbMipInterrupt.subscribe(lambda event: report(-math.inf) and event.interrupt())

@@ -14,6 +14,7 @@ from scipy import sparse
 
 from gdpnet.networks.heat_network.free.linear import make_whole, program, run
 from gdpnet.networks.heat_network.free.plant import Site
+from gdpnet.networks.heat_network.free.search.team import Team
 
 Streams = tuple[int, ...]
 _COLUMNS, _KEPT, _NODES = 1500, 30_000, 200
@@ -42,8 +43,8 @@ class Pool:
     def units(self, parts: list[Streams]) -> np.ndarray:
         return np.concatenate([self._parts[streams][1] for streams in parts])
 
-    def add(self, units: np.ndarray) -> list[Streams]:
-        """Takes a sound network of some streams, and gives its parts."""
+    def add(self, units: np.ndarray) -> None:
+        """A sound network of some streams."""
         parts = []
         for number in np.unique(units["part"]):
             own = units[units["part"] == number]
@@ -51,10 +52,18 @@ class Pool:
             if (cost := cost_of(own)) < self._parts.get(streams, (math.inf,))[0]:
                 self._parts[streams], self.news = (cost, own), self.news + 1
         covered = {stream for part in parts for stream in part}
-        whole = [*parts, *(part for part in self.chosen if covered.isdisjoint(part))]
-        if sum(map(len, whole)) == self._site.streams and self.cost_of(whole) < self.cost:
-            self.chosen = whole
-        return parts
+        self._consider([*parts, *(part for part in self.chosen if covered.isdisjoint(part))])
+
+    def _consider(self, parts: list[Streams]) -> None:
+        """A required match between streams of several legs may lie in any of their parts, or in none."""
+        site = self._site
+        is_whole = sorted(stream for part in parts for stream in part) == [*range(site.streams)]
+        if (
+            is_whole
+            and self.cost_of(parts) < self.cost
+            and (not len(site.plant.required) or Team(site, self.units(parts)).is_sound)
+        ):
+            self.chosen = parts
 
     def recombine(self, seconds: float) -> None:
         """Set partitioning, among the parts whose reduced cost leaves room for a gain."""
@@ -80,9 +89,5 @@ class Pool:
             solver.setOptionValue("mip_max_nodes", _NODES)
             solver.setOptionValue("mip_rel_gap", 1e-6)
             run(solver, seconds)
-            found = [parts[i] for i, x in zip(kept, solver.getSolution().col_value, strict=False) if x > 0.5]
-            if (
-                sorted(s for part in found for s in part) == [*range(len(ones))]
-                and self.cost_of(found) < level
-            ):
-                self.chosen = found
+            levels = solver.getSolution().col_value
+            self._consider([parts[i] for i, x in zip(kept, levels, strict=False) if x > 0.5])
