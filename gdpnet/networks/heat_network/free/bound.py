@@ -19,7 +19,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 import highspy
@@ -33,7 +33,8 @@ _Status = highspy.HighsModelStatus
 _COLUMNS = (2_500, 25_000, 70_000)
 """About how many the programs have, one after the other."""
 _FEW_PAIRS = 60
-"""With no more, whether a pair meets is branched on."""
+"""With no more, the units of each pair are a whole number."""
+_MOST_PAIRS = 1500
 _SAFE = 1e-6
 
 
@@ -77,33 +78,71 @@ def _side(leg: Leg, grid: np.ndarray) -> _Side:
     return _Side(int(first), masses[first : last + 1], low, high, heat, contribution, resistance)
 
 
-def _grid(site: Site, columns: int) -> np.ndarray:
+class _Groups:
+    """The legs of the program. Where there are too many pairs, like streams go together as one."""
+
+    def __init__(self, site: Site) -> None:
+        members = [[i] for i in range(site.streams)]
+        if np.count_nonzero(site.plant.allowed) > 2 * _MOST_PAIRS:
+            nodes, members = site.plant.nodes[: site.streams], []
+            order = np.lexsort((nodes["resistance"], nodes["contribution"]))
+            for hot, is_open in product((0, 1), repeat=2):
+                alike = order[(nodes["hot"][order] == hot) & (nodes["open"][order] == is_open)]
+                for part in np.array_split(alike, 5):
+                    members += [
+                        own.tolist()
+                        for own in np.array_split(part[np.argsort(nodes["duty"][part])], 3)
+                        if len(own)
+                    ]
+        self.streams, self.are_single = len(members), len(members) == site.streams
+        members += [[i] for i in range(site.streams, len(site.legs))]
+        self.firsts = [own[0] for own in members]
+        self.legs = [
+            site.legs[own[0]]._replace(pieces=[p for i in own for p in site.legs[i].pieces])
+            for own in members
+        ]
+        self.largest = [max(site.legs[i].duty for i in own) for own in members]
+        self.pairs = [
+            (i, j)
+            for (i, hot), (j, cold) in product(enumerate(members), repeat=2)
+            if self.legs[i].hot and site.plant.allowed[np.ix_(hot, cold)].any()
+        ]
+
+
+def _grid(groups: _Groups, columns: int) -> np.ndarray:
     """The inlets, where a pinch can lie, and the utilities' ends; then the widest gaps are halved."""
-    ends = [np.concatenate(_shifted(leg)[:2]) for leg in site.legs]
-    own = np.concatenate(ends[: site.streams])
-    pairs = max(np.count_nonzero(site.plant.allowed[: len(ends), : len(ends)]) / 2, 1)
-    count = int(np.clip(2.6 * math.sqrt(columns / pairs), 6, 120))
-    inlets = np.unique([e.max() if leg.hot else e.min() for e, leg in zip(ends, site.legs, strict=True)])
+    ends = [np.concatenate(_shifted(leg)[:2]) for leg in groups.legs]
+    own = np.concatenate(ends[: groups.streams])
+    count = int(
+        np.clip((2.6 if groups.are_single else 1.6) * math.sqrt(columns / max(len(groups.pairs), 1)), 6, 120)
+    )
+    inlets = np.unique(np.concatenate([_shifted(leg)[leg.hot] for leg in groups.legs]))
     inlets = inlets[np.linspace(0, len(inlets) - 1, min(len(inlets), count)).round().astype(int)]
     grid = np.unique(
-        np.concatenate([inlets, [own.min(), own.max(), own.max() + 1e-3], *ends[site.streams :]])
+        np.concatenate([inlets, [own.min(), own.max(), own.max() + 1e-3], *ends[groups.streams :]])
     )
     while len(grid) < count:
         middles = (grid[1:] + grid[:-1]) / 2
-        busy = sum((e.min() < middles) & (middles < e.max()) for e in ends[: site.streams])
+        busy = sum((e.min() < middles) & (middles < e.max()) for e in ends[: groups.streams])
         grid = np.union1d(grid, [middles[np.argmax(np.diff(grid) * np.sqrt(busy + 1e-9))]])
     return grid
 
 
 def _lower_law(law: np.void) -> tuple[float, float, float, float]:
     """`F`, `l`, `c` and `b` of a concave law that lies under this one."""
-    fixed, linear, coefficient, exponent, *_ = law.item()
+    fixed, linear, coefficient, exponent, _, most = law.item()
+    if coefficient < 0 <= fixed and exponent >= 1 and most < math.inf:  # concave, so above its chord
+        linear, coefficient = linear + coefficient * most ** (exponent - 1), 0.0
+    if coefficient > 0 and exponent > 1 and fixed >= 0:  # convex, so above a tangent
+        touching = (fixed / 4 / (coefficient * (exponent - 1))) ** (1 / exponent)
+        fixed, linear, coefficient = (
+            0.75 * fixed,
+            linear + coefficient * exponent * touching ** (exponent - 1),
+            0.0,
+        )
     if min(fixed, linear, coefficient) < 0:
         return 0.0, 0.0, 0.0, 1.0
-    if exponent <= 1 or not coefficient:
-        return fixed, linear, coefficient, min(exponent, 1.0)
-    touching = (fixed / 2 / (coefficient * (exponent - 1))) ** (1 / exponent)
-    return fixed / 2, linear + coefficient * exponent * touching ** (exponent - 1), 0.0, 1.0
+    return fixed, linear, coefficient, min(exponent, 1.0)
 
 
 def _prices(gaps: np.ndarray, floor: float, linear: float, curved: float, exponent: float) -> np.ndarray:
@@ -127,7 +166,7 @@ def _least_units(site: Site) -> int:
     heats = np.array([leg.duty * (1 if leg.hot else -1) for leg in site.legs[: site.streams] if not leg.open])
     room, sizes = 1e-6 * np.abs(heats).max(initial=0), np.zeros(len(heats))
     for size in range(2, 9):
-        if math.comb(len(heats), size - 1) > 200_000:
+        if math.comb(len(heats), size - 1) > 50_000:
             break
         sums = np.sort(
             heats[np.array([*combinations(range(len(heats)), size - 1)], int).reshape(-1, size - 1)].sum(
@@ -140,8 +179,9 @@ def _least_units(site: Site) -> int:
 
 
 def _transport(site: Site, columns: int) -> tuple[highspy.Highs, np.ndarray, float]:
-    """The program, its columns that say whether a pair meets, and the cost that 1 stands for."""
-    grid, legs, streams = _grid(site, columns), site.legs, site.streams
+    """The program, its columns that count the units of a pair, and the cost that 1 stands for."""
+    groups = _Groups(site)
+    grid, legs, streams = _grid(groups, columns), groups.legs, groups.streams
     sides = [_side(leg, grid) for leg in legs]
     starts, unit = (
         np.cumsum([0, *(len(side.masses) for side in sides)]),
@@ -161,12 +201,17 @@ def _transport(site: Site, columns: int) -> tuple[highspy.Highs, np.ndarray, flo
 
     for i in range(streams, len(legs)):
         add(
-            np.array([site.plant.nodes["price"][i] * unit]), (np.arange(*starts[i : i + 2]), -sides[i].masses)
+            np.array([site.plant.nodes["price"][groups.firsts[i]] * unit]),
+            (np.arange(*starts[i : i + 2]), -sides[i].masses),
         )
-    for i, j in np.argwhere(site.plant.allowed[: len(legs), : len(legs)]).tolist():
-        if legs[i].hot and (most := _most_heat(site, sides, i, j)) > 0:
+    for i, j in groups.pairs:
+        if (
+            most := min(_most_heat(groups, sides, i, j), *(groups.largest[k] for k in (i, j) if k < streams))
+        ) > 0:
             hot, cold = sides[i], sides[j]
-            fixed, linear, coefficient, exponent = _lower_law(site.plant.laws[site.kind(i, j)])
+            fixed, linear, coefficient, exponent = _lower_law(
+                site.plant.laws[site.kind(groups.firsts[i], groups.firsts[j])]
+            )
             falls = np.subtract.outer(*(grid[side.first :][: len(side.masses)] for side in (hot, cold)))
             needed, resistance = hot.contribution + cold.contribution, hot.resistance + cold.resistance
             curved = coefficient * most ** (exponent - 1) * resistance**exponent
@@ -178,21 +223,21 @@ def _transport(site: Site, columns: int) -> tuple[highspy.Highs, np.ndarray, flo
             whole.append(count)
             add(np.array([fixed]), (row, -most / unit), (len(high), 1.0))
             row += 1
-    cost, most = np.concatenate([[], *costs]), np.full(count, math.inf)
-    most[whole], scale = 1, float(np.median(np.abs(cost[cost != 0]))) if cost.any() else 1.0
+    cost = np.concatenate([[], *costs])
+    scale = float(np.median(np.abs(cost[cost != 0]))) if cost.any() else 1.0
     rows, places, values = (np.concatenate([[], *(entry[k] for entry in entries)]) for k in range(3))
     matrix = sparse.coo_array((values, (rows.astype(int), places.astype(int))), shape=(row, count))
     low = np.concatenate([low, [_least_units(site)], np.full(len(whole), -math.inf)])
     high = np.concatenate([high, [math.inf], np.zeros(len(whole))])
-    return program(cost / scale, matrix, low, high, most), np.array(whole), scale
+    return program(cost / scale, matrix, low, high, np.full(count, math.inf)), np.array(whole), scale
 
 
-def _most_heat(site: Site, sides: list[_Side], i: int, j: int) -> float:
+def _most_heat(groups: _Groups, sides: list[_Side], i: int, j: int) -> float:
     """Whatever the level, the heat comes from above it or goes below it."""
     hot, cold = sides[i], sides[j]
-    if i >= site.streams:
+    if i >= groups.streams:
         return float(cold.below(hot.high, 1.0)[0])
-    if j >= site.streams:
+    if j >= groups.streams:
         return float(hot.heat.sum() - hot.below(cold.low, 0.0)[0])
     levels = np.concatenate([hot.low, hot.high, cold.low, cold.high])
     cuts = hot.heat.sum() - hot.below(levels, 0.0) + cold.below(levels, 1.0)

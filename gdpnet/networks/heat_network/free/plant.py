@@ -172,18 +172,25 @@ class Site:
         wanted = list(dict.fromkeys(map(frozenset, case.settings.required_matches)))
         wanted = wanted if case.settings.required_duty > 0 else []
         required: set[tuple[int, int]] = set()
+        reach = np.array([_reach(leg) for leg in self.legs] + [0, 0])
+        hot, real = nodes["hot"] > 0, nodes["role"] != NOWHERE
+        is_restricted = bool(wanted or case.settings.forbidden_matches or case.settings.zones == "apart")
         for i, leg in enumerate(self.legs[: self.streams]):
-            allowed[i, -1 if leg.hot else -2] = allowed[-1 if leg.hot else -2, i] = 1
-            for j, other in enumerate(self.legs[i + 1 :], i + 1):
-                if leg.hot != other.hot and (j < self.streams or leg.served) and self._may_meet(leg, other):
-                    names = frozenset((leg.owner.name, other.owner.name))
-                    allowed[i, j] = allowed[j, i] = 2 + wanted.index(names) if names in wanted else 1
-                    required |= {(wanted.index(names), i)} if names in wanted else set()
+            fits = (hot != leg.hot) & (~real | ((reach[i] - reach) * (1 if leg.hot else -1) > -1e-9))
+            fits[self.streams : len(self.legs)] &= leg.served
+            allowed[i, i:] = allowed[i:, i] = fits[i:]
+            is_plain = not (is_restricted or vars(leg.owner).get("supply_pressure"))
+            for j in () if is_plain else i + np.flatnonzero((fits & real)[i:]):
+                names = frozenset((leg.owner.name, self.legs[j].owner.name))
+                mark = 2 + wanted.index(names) if names in wanted else 1
+                allowed[i, j] = allowed[j, i] = mark * case.may_meet(leg.owner, self.legs[j].owner)
+                required |= {(mark - 2, i)} if allowed[i, j] > 1 else set()
         self.impossible = [pair for k, pair in enumerate(wanted) if all(k != row[0] for row in required)]
         return allowed, np.array(sorted(required), "i4").reshape(-1, 2)
 
-    def _may_meet(self, leg: Leg, other: Leg) -> bool:
-        hot, cold = (leg, other) if leg.hot else (other, leg)
-        highest = max(piece.inlet - piece.contribution for piece in hot.pieces)
-        lowest = min(piece.inlet + piece.contribution for piece in cold.pieces)
-        return highest > lowest - 1e-9 and self.case.may_meet(leg.owner, other.owner)
+
+def _reach(leg: Leg) -> float:
+    """The hottest shifted temperature of a hot leg, or the coldest of a cold one."""
+    if leg.hot:
+        return max(piece.inlet - piece.contribution for piece in leg.pieces)
+    return min(piece.inlet + piece.contribution for piece in leg.pieces)

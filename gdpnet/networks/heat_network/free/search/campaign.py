@@ -1,6 +1,6 @@
 """The whole search: walks on every core, whose parts are pooled, sized and recombined.
 
-Walks are planned a few ahead and read in the order of their planning, so that no race decides anything.
+With a count of steps, walks are read in the order of their planning, so that no race decides anything.
 """
 
 from __future__ import annotations
@@ -8,9 +8,8 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from threading import Event
 
 import numpy as np
@@ -25,6 +24,7 @@ _EFFORT = (3_000, 200_000)
 """The least and most steps of a walk, for each of its streams. Walks grow as the search goes on."""
 _FEW = (7, 18)
 """How many streams are taken out of the best network to be designed again."""
+_MANY = 45
 _PROMISING = 0.0003
 """A walk that ends this close to the best is sized."""
 _CHANCES = {"few": 0.6, "again": 0.4, "bold": 0.25, "ladder": 0.25}
@@ -38,7 +38,7 @@ class Campaign:
         self._random, self._planned = np.random.default_rng(seed), 0
         self._sized: set[bytes] = set()
         self._alone = Team(site, site.utilities_alone()).best()
-        self._deadline, self._bettered, self._recombined = math.inf, 0, 0
+        self._deadline, self._bettered, self._recombined, self._longest = math.inf, 0, 0, 0.0
         for units in (self._alone, *([] if start is None else [start])):
             self._offer(units)
 
@@ -47,23 +47,28 @@ class Campaign:
         best cost several times a second, and ends the search by returning True.
         """
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        ahead, self._deadline = (6, math.inf) if steps else (4 * cores, deadline)
-        queue: deque[tuple[Walk, Future[list[np.ndarray]]]] = deque()
-        stop = Event()
+        ahead, self._deadline = (6, math.inf) if steps else (cores + 1, deadline)
+        queue: dict[Future[list[np.ndarray]], Walk] = {}
+        stop, started = Event(), time.monotonic()
         with ThreadPoolExecutor(cores) as threads:
             try:
-                while queue or not stop.is_set():
+                while True:
                     while len(queue) < ahead and not stop.is_set() and self._planned < (steps or math.inf):
-                        walk = self._plan((steps or math.inf) - self._planned)
-                        queue.append((walk, threads.submit(walk.take, self.site, stop)))
-                    if not queue:
-                        break
+                        rate = self.steps / cores / (time.monotonic() - started + 0.01)
+                        room = (
+                            (steps - self._planned) / 2
+                            if steps
+                            else rate * self._left / (1 + len(queue) // cores)
+                        )
+                        walk = self._plan(room, (steps or math.inf) - self._planned)
+                        queue[threads.submit(walk.take, self.site, stop)] = walk
                     if report(self.pool.cost) or self._left < 0.05 or (not steps and self._is_spent):
                         stop.set()
-                        queue = deque(entry for entry in queue if not entry[1].cancel())
-                    if queue and wait([queue[0][1]], 0.05).done:
-                        walk, future = queue.popleft()
-                        self._read(walk, future.result())
+                        queue = {future: walk for future, walk in queue.items() if not future.cancel()}
+                    if not queue:
+                        break
+                    for future in wait([*queue][: 1 if steps else None], 0.1, FIRST_COMPLETED).done:
+                        self._read(queue.pop(future), future.result())
             finally:
                 stop.set()
         self._deadline += 0.5
@@ -75,24 +80,37 @@ class Campaign:
 
     @property
     def _is_spent(self) -> bool:
-        return self.steps > 4 * self._bettered + 1.5e4 * self.site.streams**3.5
+        return self.steps > 4 * self._bettered + 5e6 + 1.5e4 * self.site.streams**3.5
 
-    def _plan(self, most: float) -> Walk:
+    def _plan(self, room: float, most: float) -> Walk:
+        """`room` is about how many steps one core has left."""
         random, pool, count = self._random, self.pool, self.site.streams
-        parts = self._few() if random.random() < _CHANCES["few"] else pool.chosen
+        parts = (self._few() if random.random() < _CHANCES["few"] else []) or pool.chosen
         streams = [stream for part in parts for stream in part] or list(range(count))
         alone = self._alone[np.isin(self._alone["node"].min(axis=1), streams)]
         best, is_again = pool.units(parts) if parts else alone, random.random() < _CHANCES["again"]
-        effort = np.clip(self._planned / (8 * count) * min(len(streams) / 15, 1), *_EFFORT)
+        each = max(float(np.abs(best["cost"]).sum()) / len(streams), 1e-9)
+        scale = max(self._overhead(best), 0.004 * each)
+        if len(streams) > _MANY:  # one slow cooling beats many quick ones
+            effort = np.clip(0.55 * room / len(streams) * (self.steps > 0), _EFFORT[0] / 2, 3 * _EFFORT[1])
+            is_again = self.steps > 0 and effort * len(streams) < 2 * self._longest
+            hottest, walkers, fall = (
+                scale * random.uniform(*((0.12, 0.3) if is_again else (0.25, 0.45))),
+                1,
+                6,
+            )
+            self._longest = max(self._longest, effort * len(streams))
+        else:
+            effort = np.clip(self._planned / (8 * count) * min(len(streams) / 15, 1), *_EFFORT)
+            effort = min(effort, max(0.3 * room / len(streams), _EFFORT[0]))
+            scale = 0.12 * each if random.random() < _CHANCES["bold"] else scale
+            hottest = scale * math.exp(random.uniform(*np.log((0.08, 0.45) if is_again else (0.18, 0.7))))
+            walkers, fall = 4 if random.random() < _CHANCES["ladder"] else 1, 4
         steps = int(min(effort * len(streams), most))
         self._planned += steps
-        each = max(float(np.abs(best["cost"]).sum()) / len(streams), 1e-9)
-        scale = 0.12 * each if random.random() < _CHANCES["bold"] else max(self._overhead(best), 0.004 * each)
-        hottest = scale * math.exp(random.uniform(*np.log((0.08, 0.45) if is_again else (0.18, 0.7))))
-        walkers = 4 if random.random() < _CHANCES["ladder"] else 1
-        penalty = 3e-4 * max(float(np.abs(alone["cost"]).sum()), each)
+        penalty = 3e-4 * max(float(np.abs(alone["cost"]).sum()), each) * min(40 / len(streams), 1)
         start = best if is_again else alone
-        return Walk(start, int(random.integers(2**62)), steps, walkers, hottest, hottest / 4, penalty)
+        return Walk(start, int(random.integers(2**62)), steps, walkers, hottest, hottest / fall, penalty)
 
     def _overhead(self, units: np.ndarray) -> float:
         """What one more unit costs for the same area in all. Structures change at about this temperature."""
@@ -104,7 +122,8 @@ class Campaign:
         found: list[Streams] = []
         wanted = self._random.integers(*_FEW)
         for i in self._random.permutation(len(self.pool.chosen)):
-            found += [self.pool.chosen[i]] if sum(map(len, found)) < wanted else []
+            part = self.pool.chosen[i]
+            found += [part] if sum(map(len, found)) < wanted and len(part) < _MANY / 2 else []
         return found
 
     def _read(self, walk: Walk, networks: list[np.ndarray]) -> None:
@@ -134,7 +153,8 @@ class Campaign:
             part = units[units["part"] == number]
             rows = np.hstack([part[key] for key in ("node", "rank", "link")])
             structure = np.unique(rows, axis=0).tobytes()
-            if structure not in self._sized and self._left > 0 and is_tight(self.site, part):
+            is_due = self._left > len(part) / 100 and len(part) < 300 and structure not in self._sized
+            if is_due and is_tight(self.site, part):
                 self._sized.add(structure)
                 if (better := sized(self.site, part, self._left)) is not None:
                     self._offer(better)

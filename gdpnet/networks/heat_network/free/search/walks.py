@@ -52,7 +52,7 @@ class Walk(NamedTuple):
             settler.ladder["penalty"] = settler.ladder["least_penalty"]
             for fall, decades in ((20, 2.0), (200, 3.0), (4000, 4.0)):
                 settler.ladder["temperature"], settler.ladder["decades"] = self.coldest / fall, decades
-                settler.walk(settling, SETTLE)
+                settler.walk(min(settling, _CALL // 2) if stop.is_set() else settling, SETTLE)
             found += [settler.best()] if settler.is_sound else []
             if stop.is_set():
                 break
