@@ -10,6 +10,7 @@ from typing import Any
 
 from gdpnet.networks.common.design import is_idle
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.design import design
 from gdpnet.networks.heat_network.model import match
 from gdpnet.networks.heat_network.parts.layout import Leg, Match
 from transforms import Hints, Move
@@ -33,7 +34,15 @@ def hints(case: HeatNetworkCase, model: Block) -> Hints:
         restrictions=[] if len(model.step) else [[unit.absent for unit in model.match.values()]],
         start=_start,
         idle=_idle,
-        moves=[_move_exchanger, _add_exchanger, _swap_partners, _replace, _rematch_legs, _fewer_units]
+        moves=[
+            _redesign,
+            _move_exchanger,
+            _add_exchanger,
+            _swap_partners,
+            _replace,
+            _rematch_legs,
+            _fewer_units,
+        ]
         + ([_change_step, _change_leg] if len(model.step) else []),
     )
 
@@ -121,6 +130,21 @@ def _near(model: Block, legs: Collection[Leg], count: int, rng: Random) -> list[
     return _sample(
         [at for at in model.layout.matches if {at[0].stream.name, at[1].stream.name} & streams], count, rng
     )
+
+
+def _redesign(model: Block, chosen: Collection[Block], rng: Random) -> Move:
+    """All exchangers anew, by the search of the free structure, if an earlier solve has compiled that."""
+    from gdpnet.networks.heat_network.free import staging
+
+    case = model.layout.case
+    if len(model.layout.matches) < 30 or not staging.is_compiled():
+        return _move_exchanger(model, chosen, rng)
+    duties = staging.matches(case, design(case, model), rng.randrange(2**30))
+    kept = {
+        at: duties[key] for at in model.layout.matches if (key := (at[0].name, at[1].name, at[2])) in duties
+    }
+    guesses = [(match(model, at).duty, duty) for at, duty in kept.items()]
+    return _network(model, [*kept], [*kept] * (rng.random() < 0.3))._replace(guesses=guesses)
 
 
 def _move_exchanger(model: Block, chosen: Collection[Block], rng: Random) -> Move:

@@ -74,6 +74,12 @@ class Campaign:
         self._deadline += 0.5
         self._recombine()
 
+    def run_here(self, steps: int) -> None:
+        """On this thread alone."""
+        while self._planned < steps:
+            walk = self._plan(math.inf, steps - self._planned)
+            self._read(walk, walk.take(self.site, Event()))
+
     @property
     def _left(self) -> float:
         return self._deadline - time.monotonic()
@@ -92,7 +98,7 @@ class Campaign:
         each = max(float(np.abs(best["cost"]).sum()) / len(streams), 1e-9)
         scale = max(self._overhead(best), 0.004 * each)
         if len(streams) > _MANY:  # one slow cooling beats many quick ones
-            effort = np.clip(0.55 * room / len(streams) * (self.steps > 0), _EFFORT[0] / 2, 3 * _EFFORT[1])
+            effort = np.clip(0.55 * room / len(streams) if self.steps else 0, _EFFORT[0] / 2, 3 * _EFFORT[1])
             is_again = self.steps > 0 and effort * len(streams) < 2 * self._longest
             hottest, walkers, fall = (
                 scale * random.uniform(*((0.12, 0.3) if is_again else (0.25, 0.45))),
