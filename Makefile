@@ -30,6 +30,8 @@ docs: $(VENV)/.tester
 benchmark: $(VENV)/.developer
 	$(BIN)/python benchmarks/run.py
 	$(BIN)/python benchmarks/methods.py
+	$(BIN)/python benchmarks/free.py
+	$(BIN)/python benchmarks/anyone.py
 
 clean:
 	rm -rf $(VENV) build dist

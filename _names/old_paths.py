@@ -70,7 +70,7 @@ NAMES: dict[str, dict[str, str]] = {
     "gdpnet.drawing.plots": {"gdpnet.solving.progress": "plot_progress"},
     "gdpnet.lab": {"gdpnet.studies.strength": "REFORMULATIONS Strength strength"},
     "gdpnet.networks": {"gdpnet.networks.kinds": "KINDS Kind"},
-    "gdpnet.networks.work_heat.layout": {"gdpnet.networks.work_heat.real.properties": "GAS_CONSTANT"},
+    "gdpnet.networks.work_heat.layout": {"gdpnet.networks.work_heat.fluids.properties": "GAS_CONSTANT"},
     "gdpnet.report": {"gdpnet.solving.display": "fragment"},
     "gdpnet.solving": {"gdpnet.solving.solver": "Strengthen resolve solve"},
     "gdpnet.units": {"gdpnet.units.quantities": "Measure Quantity Units convert"},

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pyomo.environ import Constraint, Var
 
@@ -103,7 +103,7 @@ def pressure_band(block: Block, pressure: Amount, knots: Sequence[float]) -> Non
     block.weight = Var(places, bounds=(0, 1))
     block.whole = Constraint(expr=sum(block.weight.values()) == 1)
     block.mixed = Constraint(expr=pressure == sum(knots[k] * block.weight[k] for k in places))
-    bands = {
+    bands: dict[Hashable, dict[str, list[Any]]] = {
         k: {"others": [block.weight[i] == 0 for i in places if i not in (k, k + 1)]} for k in places[:-1]
     }
     choose(block, band=Each(bands))

@@ -141,7 +141,7 @@ def experiment(
     from gdpnet.cli.commands import Job
     from gdpnet.outputs.experiment import instances
 
-    raise typer.Exit(Job(instances(targets), methods, given).experiment(out))
+    raise typer.Exit(Job([*map(str, instances(targets))], methods, given).experiment(out))
 
 
 @app.command()

@@ -43,7 +43,9 @@ def find(name: str) -> Block | None:
     elif family not in FAMILIES:
         return None
     elif (
-        len(numbers) > 2 or not all(map(str.isdecimal, numbers)) or not 1 <= int([*numbers, 1][0]) <= _LARGEST
+        len(numbers) > 2
+        or not all(map(str.isdecimal, numbers))
+        or not 1 <= int([*numbers, "1"][0]) <= _LARGEST
     ):
         raise InputError(
             f"{name}: write {family}:SIZE or {family}:SIZE:SEED, with a size from 1 to {_LARGEST}"

@@ -56,7 +56,7 @@ def solve_free(
         return gap <= options.gap or bool(staged and staged.interrupted)
 
     deadline = max(started + options.time_limit, time.monotonic() + 0.2)
-    found = solve(case, deadline, options.seed, report, staged and staged.design, method == "auto")
+    found = solve(case, deadline, options.seed, report, staged.design if staged else None, method == "auto")
     result.interrupted = found.interrupted or bool(staged and staged.interrupted)
     result.iterations, result.build_seconds, result.found_by = found.steps, found.compiling, "search"
     notes = [found.message]

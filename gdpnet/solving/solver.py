@@ -148,7 +148,8 @@ def _add_alternatives(
     found = [result]
     while len(found) <= count and found[-1].verified and not found[-1].interrupted:
         excluded = [[name for names in one.choices.values() for name in names] for one in found]
-        found.append(solve(model, method, **options | {"excluded": excluded, "relaxation": False}))
+        given: dict[str, Option] = options | {"excluded": excluded, "relaxation": False}
+        found.append(solve(model, method, **given))
     result.alternatives = [one for one in found[1:] if one.verified]
     if len(result.alternatives) < count:
         ending = "there is no other" if found[-1].status == "infeasible" else "no other was found"

@@ -45,7 +45,8 @@ def _conflicts(problem: Problem, deadline: float) -> list[str]:
     """What a constraint implies, such as the cases of an `Expr_if`, goes by that constraint's name."""
 
     def name(component: Component) -> str:
-        return "" if component is None else getattr(component, "origin", component).name
+        origin: Component = getattr(component, "origin", component)
+        return "" if origin is None else origin.name
 
     def conflict_without(names: list[str], seconds: float) -> bool:
         gone = set(names)

@@ -48,7 +48,7 @@ def from_open_pinch(document: Data) -> Data:
             for row in document.get(table) or ()
             if isinstance(row, dict) and row.get("active", True)
         ]
-        seen: Counter[tuple[str, str]] = Counter()
+        seen: Counter[tuple[object, object]] = Counter()
         for row in rows:
             seen[key := (row.get("zone"), row.get("name"))] += 1
             row["name"] = f"{key[1]} ({seen[key]})" if seen[key] > 1 else key[1]

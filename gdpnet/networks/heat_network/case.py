@@ -214,7 +214,8 @@ class Stream(Item):
         """From its supply to its target. `contribution` serves where it gives none."""
         own = contribution if self.contribution is None else self.contribution
         found, inlet = [], self.supply_temperature
-        for part in self.segments or [self]:
+        parts: list[Segment | Stream] = [*self.segments] or [self]
+        for part in parts:
             outlet = part.target_temperature or inlet
             flow = part.heat_capacity_flow or (part.mass_flow or 0.0) * (part.specific_heat or 0.0)
             duty = flow * abs(outlet - inlet) or abs(part.duty or 0.0)

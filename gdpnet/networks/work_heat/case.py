@@ -40,8 +40,8 @@ from gdpnet.networks.common.schema import (
     repeated_names,
     unknown_names,
 )
-from gdpnet.networks.work_heat.real import fitting, fluids as real
-from gdpnet.networks.work_heat.real.properties import Properties, Surface
+from gdpnet.networks.work_heat.fluids import coolprop as real, fitting
+from gdpnet.networks.work_heat.fluids.properties import Properties, Surface
 from gdpnet.units.quantities import Measure, Quantity
 
 Flow = Annotated[float, Field(gt=0), Measure("flow")]
@@ -248,9 +248,9 @@ class WorkHeatCase(Case):
             return fitting.fit(fluid.mixture, self.settings.temperature, pressures)
         if fluid.name not in self._given:
             lines = fluid.liquid_enthalpy, fluid.vapour_enthalpy, fluid.bubble_point, fluid.dew_point
-            planes = [line and self.coefficients(line) for line in lines]
+            planes = [self.coefficients(line) if line else None for line in lines]
             liquid, vapour, bubble, dew = (
-                x and Surface(x[0], tuple(x[1] * p + x[2] for p in pressures)) for x in planes
+                Surface(x[0], tuple(x[1] * p + x[2] for p in pressures)) if x else None for x in planes
             )
             self._given[fluid.name] = Properties(
                 fluid.molar_mass or 0.0, pressures, liquid, vapour, bubble, dew

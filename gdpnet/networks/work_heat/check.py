@@ -12,7 +12,7 @@ from gdpnet.networks.common.checklist import Checklist, Tables
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.equipment_check import check_exchanger, check_price, log_mean
 from gdpnet.networks.work_heat.case import Stream, WorkHeatCase
-from gdpnet.networks.work_heat.real.properties import Isobar, closest
+from gdpnet.networks.work_heat.fluids.properties import Isobar, closest
 
 Row = Mapping[str, Any]
 

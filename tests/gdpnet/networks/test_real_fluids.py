@@ -8,7 +8,7 @@ from CoolProp.CoolProp import PropsSI
 from helpers import assert_strengthenings_keep_the_optimum, proved, reaches
 
 import gdpnet
-from gdpnet.networks.work_heat.real.fitting import fit
+from gdpnet.networks.work_heat.fluids.fitting import fit
 from gdpnet.networks.work_heat.real.review import review
 
 SAVED = Path(__file__).parents[2] / "saved"

@@ -19,7 +19,7 @@ _SIDES = ("hot", "cold")
 
 def design(site: Site, legs: Sequence[Leg], units: np.ndarray, staged: Design | None = None) -> Design:
     """The machines are those of `staged`."""
-    real = np.flatnonzero(units["node"].max(axis=1) < len(site.legs))
+    real = np.flatnonzero(units["node"].max(axis=1) < len(site.legs)).tolist()
     order = sorted(real, key=lambda i: (site.kind(*units["node"][i]), *units["node"][i], units["rank"][i, 0]))
     costs = (staged.costs if staged else {}) | dict.fromkeys(
         ("exchangers", "hot_utility", "cold_utility"), 0.0
@@ -40,8 +40,8 @@ def design(site: Site, legs: Sequence[Leg], units: np.ndarray, staged: Design | 
         rows[i] |= {"stage": None, "duty": duty, "area": site.bought(unit), "cost": cost}
         rows[i] |= zip(ENDS, ends, strict=True)
         costs["exchangers"] += cost
-        for side, leg, price in zip(_SIDES, (hot, cold), prices, strict=True):
-            costs[f"{side}_utility"] += price * duty
+        for name, leg, price in zip(_SIDES, (hot, cold), prices, strict=True):
+            costs[f"{name}_utility"] += price * duty
             passed[leg.name] += duty
     places = []
     for node, route in sorted(site.routes(units).items()):

@@ -140,7 +140,8 @@ class Site:
         return units
 
     def _nodes(self) -> tuple[np.ndarray, np.ndarray]:
-        nodes, pieces = [], []
+        nodes: list[tuple[float, ...]] = []
+        pieces: list[tuple[float, ...]] = []
         for number, leg in enumerate(self.legs):
             own = [
                 (start, p.inlet, (p.outlet - p.inlet) / p.duty, 1 / p.film_coefficient, p.contribution)

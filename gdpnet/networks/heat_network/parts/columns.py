@@ -35,7 +35,7 @@ def columns(legs: list[list[Rows]]) -> dict[Spot, float]:
     for number, groups in enumerate(legs):
         for before, group in pairwise([[], *groups]):
             room = _AFTER + _SPLIT * sum(is_split(g) for g in (before, group) if g)
-            for last, place in pairwise([None, *group]):
+            for last, place in zip([None, *group], group, strict=False):
                 row[spot(place)], follows[spot(place)] = number, dict.fromkeys(map(spot, before), room)
                 if last and last["branch"] == place["branch"]:
                     follows[spot(place)][spot(last)] = _AFTER

@@ -105,7 +105,9 @@ def analyse(case: HeatNetworkCase, films: bool, costs: bool) -> Design:
     tables = {"streams": understood(case, films), **pinch_tables(stretches)}
     whole, left = balanced(case, stretches)[0], cascade(stretches)
     tables["targets"]["units"] = least_units(whole)
-    loads = [{"name": u.name, "type": u.type, "duty": load} for u, load in utility_loads(case, stretches)]
+    loads: list[dict[str, Any]] = [
+        {"name": u.name, "type": u.type, "duty": load} for u, load in utility_loads(case, stretches)
+    ]
     for kind, target in (("hot", left.hot_utility), ("cold", left.cold_utility)) if loads else ():
         if (rest := target - sum(row["duty"] for row in loads if row["type"] == kind)) > 1e-6 * max(
             target, 1
@@ -134,7 +136,7 @@ def _zones(case: HeatNetworkCase) -> list[dict[str, Any]]:
     zones: dict[str, list[Stream]] = {}
     for stream in case.streams:
         zones.setdefault(stream.zone or "no zone", []).append(stream)
-    rows = [row(*zone) for zone in zones.items()]
+    rows: list[dict[str, Any]] = [row(*zone) for zone in zones.items()]
     apart = {key: sum(one[key] for one in rows) for key in ("hot_utility", "cold_utility")}
     return (
         [*rows, {"zone": "all, kept apart", **apart}, row("all together", case.streams)] if rows[1:] else []

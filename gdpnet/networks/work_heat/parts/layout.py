@@ -9,7 +9,7 @@ from disjunctions import CostLaw, Fluid, Plane
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.grid import Cell, Grid, Pair
 from gdpnet.networks.work_heat.case import Stream, WorkHeatCase
-from gdpnet.networks.work_heat.real.properties import Isobar
+from gdpnet.networks.work_heat.fluids.properties import Isobar
 from transforms.components import Expression
 
 
@@ -49,7 +49,7 @@ class Layout:
         law, size = (
             (law_of(self.case.costs, name), "area") if is_area else (getattr(self.case.costs, name), "power")
         )
-        return law and law.annual(self.case.costs.annual_factor, self.case.in_own_unit(size))
+        return law.annual(self.case.costs.annual_factor, self.case.in_own_unit(size)) if law else None
 
     def contacts(self, block: Cell) -> list[Pair]:
         return [pair for pair in self.heat_pairs if block in pair]

@@ -1,1 +1,1 @@
-"""Real fluids, from CoolProp: the model's properties fitted to them, and a design looked at again on them."""
+"""A design on real fluids: checked, and sized again."""

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from gdpnet.networks.common.checklist import TableRow, Tables
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.work_heat.case import Stream, WorkHeatCase
-from gdpnet.networks.work_heat.real import fluids
-from gdpnet.networks.work_heat.real.properties import Isobar, Path, mean_by_zones
+from gdpnet.networks.work_heat.fluids import coolprop as fluids
+from gdpnet.networks.work_heat.fluids.properties import Isobar, Path, mean_by_zones
 
 _MARGIN = 30.0
 """Kelvin beyond the case's range for which states are looked up."""

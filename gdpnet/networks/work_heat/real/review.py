@@ -10,8 +10,8 @@ from typing import NamedTuple
 from gdpnet.networks.common.checklist import TableRow
 from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.work_heat.case import WorkHeatCase
+from gdpnet.networks.work_heat.fluids.properties import Path, closest
 from gdpnet.networks.work_heat.real.plant import Plant
-from gdpnet.networks.work_heat.real.properties import Path, closest
 from gdpnet.networks.work_heat.real.sizing import Sizing
 
 _NOTABLE = 0.05

@@ -17,8 +17,8 @@ from scipy.linalg import null_space
 from scipy.optimize import minimize
 
 from gdpnet.networks.work_heat.case import Stream
+from gdpnet.networks.work_heat.fluids.properties import Path, closest
 from gdpnet.networks.work_heat.real.plant import Plant
-from gdpnet.networks.work_heat.real.properties import Path, closest
 
 _SECONDS = 2.5
 _TOLERANCE = 2e-4

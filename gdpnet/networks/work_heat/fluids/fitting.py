@@ -13,9 +13,9 @@ from functools import cache
 
 import numpy as np
 
-from gdpnet.networks.work_heat.real import fluids
-from gdpnet.networks.work_heat.real.fluids import Mixture
-from gdpnet.networks.work_heat.real.properties import Isobar, Properties, Surface
+from gdpnet.networks.work_heat.fluids import coolprop as fluids
+from gdpnet.networks.work_heat.fluids.coolprop import Mixture
+from gdpnet.networks.work_heat.fluids.properties import Isobar, Properties, Surface
 
 Range = tuple[float, float]
 

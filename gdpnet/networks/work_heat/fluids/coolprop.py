@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gdpnet.networks.work_heat.real.properties import Isobar
+from gdpnet.networks.work_heat.fluids.properties import Isobar
 
 Mixture = tuple[tuple[str, float], ...]
 """CoolProp's names with their mole fractions."""

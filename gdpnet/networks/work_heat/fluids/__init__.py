@@ -1,0 +1,1 @@
+"""The properties of fluids: as the model holds them, as CoolProp gives them, and the fit between."""
