@@ -19,7 +19,7 @@ def study(**options):
 
 def test_local_processes_give_the_rows_in_order():
     table = study(jobs=2)
-    assert list(table.objective) == pytest.approx(OBJECTIVES, abs=1e-3)
+    assert list(table.objective) == pytest.approx(OBJECTIVES, abs=1e-3), list(table.message)
     assert list(table.seed) == [0, 1] * 4 and list(table.target[3:5]) == ["unknown", "hydrogen-1"]
 
 

@@ -36,6 +36,11 @@ def test_each_line_stays_on_its_side(op, exponent):
     assert count > 60
 
 
+def violation(problem, owner, point):
+    levels = ((row, row.body.value(point)) for row in problem.rows if row.owner == owner)
+    return sum(max(row.lower - level, level - row.upper, 0) for row, level in levels)
+
+
 def assert_not_cut_off(problem, point):
     linear = LinearGDP(problem)
     full, chosen, relaxed = linear.extended(point), problem.enforced(point), linear.problem
@@ -56,6 +61,9 @@ def test_no_saved_design_is_cut_off(path):
     case = gdpnet.load(result.target, result.changes)
     problem = Problem(case.build(strengthen=False))
     point = [result.values.get(x.name, 0.0) if x is not None else 0.0 for x in problem.variables]
+    for choice in problem.choices:  # a model may have gained one since
+        if choice.owner in problem.enforced(point) and not any(point[member] for member in choice.members):
+            point[min(choice.members, key=lambda member: violation(problem, member, point))] = 1.0
     assert_not_cut_off(problem, point)
     strong = Problem(case.build())
     assert transforms.BigM().linear_bound(strong) <= result.objective + 1e-6 * abs(result.objective)

@@ -33,5 +33,7 @@ def make_whole(solver: highspy.Highs, columns: np.ndarray) -> None:
 
 def run(solver: highspy.Highs, seconds: float) -> highspy.HighsModelStatus:
     solver.setOptionValue("time_limit", solver.getRunTime() + max(seconds, 0.01))
-    solver.run()
+    if solver.run() == highspy.HighsStatus.kError:  # the thread's pool may be of another size
+        highspy.Highs.resetGlobalScheduler(True)
+        solver.run()
     return solver.getModelStatus()
