@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import os
 import time
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from threading import Event
@@ -27,15 +28,17 @@ _FEW = (7, 18)
 _MANY = 45
 _PROMISING = 0.0003
 """A walk that ends this close to the best is sized."""
-_CHANCES = {"few": 0.6, "again": 0.4, "bold": 0.25, "ladder": 0.25}
-"""That a walk takes a few streams; starts from the best network, not from utilities alone; takes its
-temperature from the whole cost of a stream; and has four walkers, not one."""
+_CHANCES = {"few": 0.6, "again": 0.4, "bold": 0.25}
+"""That a walk takes a few streams; starts from the best network, not from utilities alone; and takes its
+temperature from the whole cost of a stream."""
 
 
 class Campaign:
     def __init__(self, site: Site, seed: int, start: np.ndarray | None = None) -> None:
         self.site, self.pool, self.steps = site, Pool(site), 0
         self._random, self._planned = np.random.default_rng(seed), 0
+        self._gains: Counter[int] = Counter()
+        """By the number of walkers, how many late walks have bettered the best. More such are planned."""
         self._sized: set[bytes] = set()
         self._alone = Team(site, site.utilities_alone()).best()
         self._deadline, self._bettered, self._recombined, self._longest = math.inf, 0, 0, 0.0
@@ -86,7 +89,7 @@ class Campaign:
 
     @property
     def _is_spent(self) -> bool:
-        return self.steps > 4 * self._bettered + 5e6 + 1.5e4 * self.site.streams**3.5
+        return self.steps > 4 * self._bettered + 5e6 + 1e4 * self.site.streams**4
 
     def _plan(self, room: float, most: float) -> Walk:
         """`room` is about how many steps one core has left."""
@@ -111,7 +114,9 @@ class Campaign:
             effort = min(effort, max(0.3 * room / len(streams), _EFFORT[0]))
             scale = 0.12 * each if random.random() < _CHANCES["bold"] else scale
             hottest = scale * math.exp(random.uniform(*np.log((0.08, 0.45) if is_again else (0.18, 0.7))))
-            walkers, fall = 4 if random.random() < _CHANCES["ladder"] else 1, 4
+            walkers, fall = 1, 4
+            if random.random() < (self._gains[4] + 2) / (self._gains.total() + 5):
+                walkers, fall, hottest = 4, 10, 2.5 * hottest
         steps = int(min(effort * len(streams), most))
         self._planned += steps
         penalty = 3e-4 * max(float(np.abs(alone["cost"]).sum()), each) * min(40 / len(streams), 1)
@@ -146,6 +151,7 @@ class Campaign:
             self._recombine()
         if pool.cost < before - 1e-6 * abs(pool.cost):
             self._bettered = self.steps
+            self._gains[walk.walkers] += self.steps > 2e5 * self.site.streams
 
     def _recombine(self) -> None:
         self._recombined = self.steps

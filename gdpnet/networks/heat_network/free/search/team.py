@@ -12,6 +12,8 @@ from gdpnet.networks.heat_network.free.plant import Site
 
 ROAM = (0.17, 0.23, 0.32, 0.35, 0.43, 0.66, 0.8, 0.98)
 """The odds of the moves, as `propose` takes them."""
+BRANCH_OUT = (0.3, 0.52, 0.56, 0.64, 0.79, 0.885, 0.915, 0.945)
+"""Mostly those that keep the matches and change the splits."""
 SETTLE = (0.55, 0.75, 0.8, 0.83, 0.89, 0.94, 0.97, 0.995)
 """Mostly those that keep the structure."""
 _ROUND = 500

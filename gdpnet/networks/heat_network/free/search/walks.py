@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gdpnet.networks.heat_network.free.plant import Site
-from gdpnet.networks.heat_network.free.search.team import SETTLE, Team
+from gdpnet.networks.heat_network.free.search.team import BRANCH_OUT, ROAM, SETTLE, Team
 
 _CALL = 100_000
 """The most steps between two looks at the clock."""
@@ -34,7 +34,7 @@ class Walk(NamedTuple):
             Team(site, self.start, 1, self.seed + 1),
         )
         team.ladder["penalty"] = team.ladder["least_penalty"] = self.penalty
-        team.ladder["decades"], settling = 1.5, _SETTLING * len(team.streams)
+        team.ladder["decades"], settling = 1.5 if self.walkers == 1 else 2.0, _SETTLING * len(team.streams)
         levels, found = int(np.clip(self.steps // (25 * settling), 2, 40)), []
         each = (self.steps - 3 * settling * levels) // levels
         for level in range(levels):
@@ -46,7 +46,7 @@ class Walk(NamedTuple):
             team.forget()
             for done in range(0, max(each, 1), _CALL):
                 if not stop.is_set():
-                    team.walk(min(_CALL, max(each - done, 1)))
+                    team.walk(min(_CALL, max(each - done, 1)), ROAM if self.walkers == 1 else BRANCH_OUT)
             settler.restart(team.best())
             settler.ladder["least_penalty"] = 30 * team.ladder["penalty"][0]
             settler.ladder["penalty"] = settler.ladder["least_penalty"]
