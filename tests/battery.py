@@ -247,3 +247,16 @@ def random_gdp(seed):
     cost = sum(rng.choice([-3, -1, 1, 2]) * x for x in m.x.values()) + charge
     m.objective = pyo.Objective(expr=cost, sense=rng.choice([pyo.minimize, pyo.maximize]))
     return m, shape != "nonconvex"
+
+
+def model(name):
+    return KNOWN[name][0]()
+
+
+def either():
+    m = plane()
+    m.low, m.high = Disjunct(), Disjunct()
+    m.low.limit, m.high.limit = pyo.Constraint(expr=m.x <= 2), pyo.Constraint(expr=m.x >= 7)
+    m.pick = Disjunction(expr=[m.low, m.high])
+    m.objective = pyo.Objective(expr=m.x)
+    return m

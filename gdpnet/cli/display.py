@@ -9,9 +9,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from rich import box
+from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from gdpnet.solving.display import relaxation_of
@@ -41,35 +40,33 @@ def _table(title: str, rows: Sequence[Mapping[str, Any]], units: Mapping[str, st
     for key in rows[0]:
         if any(row[key] is not None for row in rows):
             heading = key.replace("_", " ") + (f"\n{units[key]}" if units and units.get(key) else "")
-            cells = [
-                Text(number(row[key]), _COLOURS.get(row[key], "") if key == "status" else "") for row in rows
-            ]
+            cells = [number(row[key]) for row in rows]
+            lines = [*heading.split("\n"), *cells]
             is_text = any(isinstance(row[key], str) and not row[key][:1].isdigit() for row in rows)
-            width = max(*(cell.cell_len for cell in cells), *map(len, heading.split("\n")))
-            columns[key] = (
-                heading,
-                cells,
-                "left" if is_text and not key.startswith(("gap", "relaxation")) else "right",
-                width + 2,
-            )
+            is_left, width = is_text and not key.startswith(("gap", "relaxation")), max(map(cell_len, lines))
+            gaps = ((line, " " * (width - cell_len(line))) for line in lines)
+            columns[key] = [line + gap if is_left else gap + line for line, gap in gaps], width + 2
     first, *rest = columns
     limit = console.width if console.is_terminal else math.inf
     groups = [[first]]
     for key in rest:
-        if len(groups[-1]) > 1 and sum(columns[k][3] for k in [*groups[-1], key]) > limit:
+        if len(groups[-1]) > 1 and sum(columns[k][1] for k in [*groups[-1], key]) > limit:
             groups.append([first])
         groups[-1].append(key)
     console.print(title, style="bold")
     for group in groups:
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-        for key in group:
-            table.add_column(Text(columns[key][0]), justify=columns[key][2], no_wrap=True)  # type: ignore[arg-type]
-        for cells in zip(*(columns[key][1] for key in group), strict=True):  # type: ignore[assignment]
-            table.add_row(*cells)
-        wide = _console()
-        wide.width = sum(columns[key][3] for key in group)
-        wide.print(table)
-        wide.print()
+        height = max(len(columns[key][0]) for key in group)
+        padded = (
+            [" " * (width - 2)] * (height - len(own)) + own for own, width in map(columns.__getitem__, group)
+        )
+        lines = ["  ".join(cells) for cells in zip(*padded, strict=True)]
+        lines.insert(
+            height - len(rows), ("─" if console.encoding.startswith("utf") else "-") * cell_len(lines[0])
+        )
+        text = Text("\n".join(lines) + "\n")
+        for status, colour in _COLOURS.items() if "status" in group else ():
+            text.highlight_regex(rf"\b{status}\b", colour)
+        console.print(text)
 
 
 def _title(result: Result, without: Sequence[str] = ()) -> str:

@@ -1,7 +1,6 @@
 import pyomo.environ as pyo
 import pytest
-from battery import KNOWN, plane
-from pyomo.gdp import Disjunct, Disjunction
+from battery import either, model
 
 from gdpnet.testing import assert_equivalent_optima
 from transforms import Method
@@ -13,19 +12,6 @@ class Unwilling(Method):
 
     def run(self, run):
         raise Unsupported("not this one")
-
-
-def model(name):
-    return KNOWN[name][0]()
-
-
-def either():
-    m = plane()
-    m.low, m.high = Disjunct(), Disjunct()
-    m.low.limit, m.high.limit = pyo.Constraint(expr=m.x <= 2), pyo.Constraint(expr=m.x >= 7)
-    m.pick = Disjunction(expr=[m.low, m.high])
-    m.objective = pyo.Objective(expr=m.x)
-    return m
 
 
 def test_the_assertion_passes_and_fails_with_the_table():

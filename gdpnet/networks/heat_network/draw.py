@@ -33,10 +33,13 @@ class _Grid:
         self.groups = [positions([p for p in places if p["stream"] == leg["name"]]) for leg in self.legs]
         self.left = max((extent(self._label(leg))[0] for leg in self.legs), default=0) + 0.2
         self.x = {at: self.left + _MARGIN + x for at, x in columns(self.groups).items()}
-        self.right = max(self.x.values(), default=self.left + _MARGIN) + _MARGIN
-        for *_, group in filter(None, self.groups):
-            if len(group) == 1 and self.exchangers[group[0]["exchanger"]]["type"] == "cooler":
-                self.x[spot(group[0])] = self.right - _MARGIN
+        lasts = (groups[-1] for groups in self.groups if groups and len(groups[-1]) == 1)
+        coolers = [spot(last) for (last,) in lasts if self.exchangers[last["exchanger"]]["type"] == "cooler"]
+        end = max(
+            (x + 0.5 * bool(coolers and at not in coolers) for at, x in self.x.items()),
+            default=self.left + _MARGIN,
+        )
+        self.x, self.right = self.x | dict.fromkeys(coolers, end), end + _MARGIN
         self.y: dict[Spot, float] = {}
         self.levels = [0.3]
         for groups in self.groups:

@@ -4,26 +4,13 @@ import highspy
 import pyomo.environ as pyo
 import pyscipopt
 import pytest
-from battery import KNOWN, plane
-from pyomo.gdp import Disjunct, Disjunction
+from battery import either, model, plane
+from pyomo.gdp import Disjunction
 
 import gdpnet
 from transforms.lab.regions import regions
 
 REFORMULATIONS = ["bigm", "hull", "mbigm", "hull-exact", "binary-mult", "cutting-plane", "psplit"]
-
-
-def model(name):
-    return KNOWN[name][0]()
-
-
-def either():
-    m = plane()
-    m.low, m.high = Disjunct(), Disjunct()
-    m.low.limit, m.high.limit = pyo.Constraint(expr=m.x <= 2), pyo.Constraint(expr=m.x >= 7)
-    m.pick = Disjunction(expr=[m.low, m.high])
-    m.objective = pyo.Objective(expr=m.x)
-    return m
 
 
 def test_the_algebra_is_that_of_the_textbook():
