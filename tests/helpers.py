@@ -77,3 +77,9 @@ def assert_exact_methods_agree(case, expected=None):
         case, EXACT, expected=expected, skip_unsupported=True, time_limit=30
     )
     assert set(table.method[table.status != "optimal"]) <= {"hull-exact"}, table
+
+
+def seeds(quick, count):
+    """Run a test on `count` seeds, of which only the first `quick` are not slow."""
+    slow = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, count))
+    return pytest.mark.parametrize("seed", [*range(quick), *slow])

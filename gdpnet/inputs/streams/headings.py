@@ -55,6 +55,7 @@ def settle(sheet: Sheet, units: Mapping[str, str], findings: Findings) -> Sheet:
             and not table.unit(i)
             and key not in units
             and not table.has_own_units(i)
+            and any(cell not in (None, "") for cell in table.cells(i))
         ):
             assume(key, f"'{given[i]}' has no unit, and was read in {_MEANINGS[key].replace('*', ' ')}")
             table.headings[i] = f"{key} [{_MEANINGS[key]}]"

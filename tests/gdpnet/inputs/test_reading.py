@@ -97,6 +97,7 @@ def test_a_code_page_is_never_guessed_silently(table):
     assert load(path, encoding="cp1251").streams[0].name == "Поток"
 
 
+@pytest.mark.filterwarnings("error::gdpnet.InputWarning")
 @pytest.mark.parametrize("kind", KINDS)
 def test_both_templates_are_one_case(kind, tmp_path):
     for name in ("plant.toml", "plant.xlsx"):
@@ -126,7 +127,8 @@ def test_a_model_too_large_is_refused_before_it_is_built():
         *([f"S{i}", 100, 50 + i % 2 * 100, 1, 1] for i in range(600)),
     ]
     with pytest.raises(gdpnet.InputError, match="possible exchangers, and may have 50,000"):
-        load(rows)
+        load(rows, settings={"min_approach": 10})
+    assert len(load(rows).streams) == 600  # the free structure builds no such model
 
 
 def test_keys_and_values_come_in_either_order(table):

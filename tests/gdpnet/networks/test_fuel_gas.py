@@ -7,6 +7,7 @@ from helpers import (
     assert_strengthenings_keep_the_optimum,
     assert_tampering_is_caught,
     proved,
+    seeds,
 )
 
 import gdpnet
@@ -221,7 +222,7 @@ def test_faults(changes, fault):
         plant(changes)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@seeds(4, 8)
 def test_strengthenings_keep_the_optimum(seed):
     rng = random.Random(seed)
     case = {

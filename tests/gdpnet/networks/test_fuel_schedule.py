@@ -5,7 +5,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import assert_exact_methods_agree, assert_tampering_is_caught, proved
+from helpers import assert_exact_methods_agree, assert_tampering_is_caught, proved, seeds
 
 import gdpnet
 
@@ -223,7 +223,7 @@ def test_faults(changes, fault):
         gdpnet.load("schedule-swing", changes)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@seeds(3, 6)
 def test_strengthenings_cut_off_no_schedule(seed):
     """A schedule found without them must not beat the bound found with them."""
     rng = random.Random(seed)

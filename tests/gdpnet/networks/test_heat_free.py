@@ -6,18 +6,18 @@ import random
 
 import pytest
 from heat_cases import network, random_streams, stream, utility
-from helpers import assert_tampering_is_caught
+from helpers import assert_tampering_is_caught, seeds
 
 import gdpnet
 
 LAW = {"fixed": 100, "coefficient": 20, "exponent": 0.8}
 
 
-def free(case, steps=200_000, seed=0, **changes):
+def free(case, steps=200_000, seed=0, time_limit=5, **changes):
     case = gdpnet.load(case) if isinstance(case, str) else case
     changes = {key.replace("__", "."): value for key, value in changes.items()}
     case = case.with_changes({"settings.structure": "free", "settings.steps": steps} | changes)
-    return case, gdpnet.solve(case, seed=seed, time_limit=5)
+    return case, gdpnet.solve(case, seed=seed, time_limit=time_limit)
 
 
 def plant(streams):
@@ -26,7 +26,7 @@ def plant(streams):
 
 @pytest.fixture(scope="module")
 def four():
-    return free("hen-4-streams", 1_000_000)
+    return free("hen-4-streams", 1_000_000, time_limit=60)  # the bound has a share of that
 
 
 def test_one_exchanger_by_hand():
@@ -106,7 +106,7 @@ def test_a_stream_with_no_target_gives_only_what_is_wanted():
 def test_what_cannot_be_is_infeasible():
     case = plant([stream("H", 400, 300), stream("C", 500, 960)])
     result = free(case)[1]
-    assert result.status == "infeasible" and "no utility serves C" in result.message
+    assert result.status == "infeasible" and result.message.endswith(": streams.C.target_temperature")
     result = free(case, settings__required_matches=[["C", "H"]])[1]
     assert (result.status, result.message) == ("infeasible", "C and H must exchange heat, and cannot")
 
@@ -182,9 +182,7 @@ def random_case(seed):
 
 
 @pytest.mark.filterwarnings("ignore::gdpnet.InputWarning")
-@pytest.mark.parametrize(
-    "seed", [*range(16), *(pytest.param(n, marks=pytest.mark.slow) for n in range(16, 300))]
-)
+@seeds(12, 300)
 def test_any_design_passes_the_check_and_lies_above_the_bound(seed):
     case, result = free(random_case(seed))
     assert result.verified and "dropped" not in result.message, result.message

@@ -8,6 +8,7 @@ from helpers import (
     assert_tampering_is_caught,
     proved,
     reaches,
+    seeds,
 )
 
 import gdpnet
@@ -263,7 +264,7 @@ def test_allowing_companders_or_valves_never_costs_more(seed):
         assert costs["allowed", "allowed"] * (1 - 2e-4) <= costs[one] <= costs["off", "off"] * (1 + 2e-4)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@seeds(4, 8)
 def test_strengthenings_keep_the_optimum(seed):
     rng = random.Random(seed)
     case = random_machines(rng) if seed % 4 == 3 else network(random_streams(rng, 3 + seed % 2))

@@ -4,7 +4,7 @@ import random
 
 import pytest
 from heat_cases import network, random_streams, stream
-from helpers import assert_strengthenings_keep_the_optimum, proved, reaches
+from helpers import assert_strengthenings_keep_the_optimum, proved, reaches, seeds
 
 import gdpnet
 import transforms
@@ -77,7 +77,7 @@ def test_they_admit_designs_with_companders_and_valves(name, cost):
     assert_the_cuts_admit(model)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@seeds(2, 8)
 def test_the_order_of_legs_keeps_the_optimum(seed):
     rng = random.Random(seed)
     streams = random_streams(rng, 3)

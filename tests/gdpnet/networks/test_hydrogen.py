@@ -7,6 +7,7 @@ from helpers import (
     assert_strengthenings_keep_the_optimum,
     assert_tampering_is_caught,
     proved,
+    seeds,
 )
 
 import gdpnet
@@ -154,7 +155,7 @@ def test_a_users_constraint_is_not_cut_off_by_symmetry_breaking():
     assert model.flow["header H2", "sink HCU"].value == pytest.approx(2495)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@seeds(4, 12)
 def test_strengthenings_keep_the_optimum(seed):
     rng = random.Random(seed)
 

@@ -8,6 +8,7 @@ from helpers import (
     assert_tampering_is_caught,
     proved,
     reaches,
+    seeds,
 )
 
 import gdpnet
@@ -239,7 +240,7 @@ def test_faults(changes, fault):
         valve().with_changes(changes)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@seeds(3, 6)
 def test_strengthenings_keep_the_optimum(seed):
     rng = random.Random(seed)
     pressures = rng.choice([(4, 1), (1, 2), (2, 1)])

@@ -23,7 +23,8 @@ def test_every_limit_can_be_lifted(name):
 @pytest.mark.parametrize(
     ("kind", "changes", "key"),
     [
-        ("heat-network", {"utilities": []}, "target_temperature"),
+        ("heat-network", {"utilities": []}, "streams.feed.target_temperature"),
+        ("heat-network", {"utilities": [], "settings.structure": "stages"}, "target_temperature"),
         ("work-heat", {"utilities": []}, "streams.plant air.target_temperature"),
         ("fuel-gas", {"sinks.0.heating_value": [790, 800]}, "sinks.boiler.heating_value"),
         ("fuel-schedule", {"consumers.0.backup_fuels": []}, "consumers.furnace.energy_demand"),

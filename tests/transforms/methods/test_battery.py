@@ -2,6 +2,7 @@
 
 import pytest
 from battery import KNOWN, random_gdp
+from helpers import seeds
 
 import transforms
 
@@ -51,7 +52,7 @@ def test_known_answer(name, method):
         assert transforms.check_values(model).passed
 
 
-@pytest.mark.parametrize("seed", range(18))
+@seeds(6, 18)
 def test_random_models_agree_with_enumeration(seed):
     reference = transforms.solve(random_gdp(seed)[0], "enumerate")
     assert reference.status in ("optimal", "infeasible")

@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 import pytest
 from battery import KNOWN, plane, random_gdp
 from heat_cases import COMPRESSED, EXPANDED, network
-from helpers import proved
+from helpers import proved, seeds
 from pyomo.gdp import Disjunction
 
 import transforms
@@ -37,7 +37,7 @@ def test_known_answer(name):
 
 
 @pytest.mark.parametrize("first_try", [3.0, 1e-4])
-@pytest.mark.parametrize("seed", range(12))
+@seeds(6, 12)
 def test_random_models_agree_with_big_m(seed, first_try, monkeypatch):
     """With no time for a first try, the structures are put off and taken up again."""
     monkeypatch.setattr(branch_and_check, "_FIRST_TRY", first_try)

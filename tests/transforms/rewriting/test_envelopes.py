@@ -7,6 +7,7 @@ from pathlib import Path
 import pyomo.environ as pyo
 import pytest
 from battery import KNOWN, random_gdp
+from helpers import seeds
 from pyomo.gdp import Disjunction
 
 import gdpnet
@@ -69,7 +70,7 @@ def test_no_saved_design_is_cut_off(path):
     assert transforms.BigM().linear_bound(strong) <= result.objective + 1e-6 * abs(result.objective)
 
 
-@pytest.mark.parametrize("seed", range(18))
+@seeds(9, 18)
 def test_random_models_keep_their_optimum_and_the_order_of_the_bounds(seed):
     model = random_gdp(seed)[0]
     result = transforms.solve(model, "bigm")

@@ -244,8 +244,11 @@ def _most_heat(groups: _Groups, sides: list[_Side], i: int, j: int) -> float:
     return float(min(cuts.min(), hot.heat.sum(), cold.heat.sum()))
 
 
-def prove(site: Site, seconds: float, report: Callable[[float], bool]) -> None:
-    """`report` hears each bound, which is infinite if there is no network. True from it ends the proof."""
+def prove(site: Site, seconds: float, patience: float, report: Callable[[float], bool]) -> None:
+    """`report` hears each bound, which is infinite if there is no network. True from it ends the proof.
+
+    The first and coarsest program may take `patience` seconds, so that a slow machine has a bound too.
+    """
     deadline = time.monotonic() + seconds
     size = 0
     for columns in _COLUMNS:
@@ -253,7 +256,7 @@ def prove(site: Site, seconds: float, report: Callable[[float], bool]) -> None:
         solver, whole, scale = _transport(site, columns)
         if size == (size := solver.getNumCol()) > 0:
             continue
-        status = run(solver, deadline - time.monotonic())
+        status = run(solver, max(deadline - time.monotonic(), patience * (columns == _COLUMNS[0])))
         if status in (_Status.kInfeasible, _Status.kModelEmpty):
             report(math.inf if any(not leg.open for leg in site.legs[: site.streams]) else 0.0)
         if status != _Status.kOptimal or report(_safely(scale * solver.getObjectiveValue())):

@@ -56,7 +56,9 @@ def solve(
     if not site.streams:
         return Found(design(site, legs, np.zeros(0, UNIT), staged), -math.inf if staged else 0.0)
     others = sum(staged.costs.get(item, 0.0) for item in ("machines", "electricity")) if staged else 0.0
-    seconds = float(np.clip(_PROOF_SHARE * (deadline - time.monotonic()), *_PROOF_SECONDS))
+    left = deadline - time.monotonic()
+    seconds = float(np.clip(_PROOF_SHARE * left, *_PROOF_SECONDS))
+    patience = _PROOF_SECONDS[1] if case.settings.steps else 0.8 * left
     campaign = None
 
     def raise_bound(bound: float) -> bool:
@@ -67,7 +69,8 @@ def solve(
         return report(cost + others, found.bound) or (found.bound == math.inf and cost == math.inf)
 
     with ThreadPoolExecutor(1) as aside:
-        proof = aside.submit(prove, site, seconds, raise_bound) if with_bound and not staged else None
+        proves = with_bound and not staged
+        proof = aside.submit(prove, site, seconds, patience, raise_bound) if proves else None
         try:
             found.compiling = _compile(site)
             campaign = Campaign(site, seed, units_of(site, staged.rows()) if staged else None)
@@ -83,7 +86,8 @@ def solve(
     elif found.bound == math.inf:
         needy = site.utilities_alone()
         names = [site.legs[i].name for i in range(site.streams) if not Team(site, needy[i : i + 1]).is_sound]
-        found.message = f"no utility serves {', '.join(names)} to the end, nor can the other streams"
+        keys = ", ".join(f"streams.{name}.target_temperature" for name in names)
+        found.message = f"neither the utilities nor the other streams can meet all of: {keys}"
     found.steps = campaign.steps if campaign else 0
     return found
 
