@@ -17,7 +17,7 @@ from gdpnet.inputs.changes import plain
 from gdpnet.inputs.reading.sheets import WORKBOOKS
 from gdpnet.inputs.sources import TEXT_TABLES, Sources, kind_of
 from gdpnet.inputs.streams.defaults import Defaults
-from gdpnet.inputs.streams.foreign import from_open_pinch, is_open_pinch
+from gdpnet.inputs.streams.open_pinch import from_open_pinch, is_open_pinch
 from gdpnet.inputs.validation import validate
 from gdpnet.networks.common.case import Case, Changes
 
@@ -87,7 +87,9 @@ def _read(path: Path, sources: Sources) -> tuple[dict[str, Any], bool]:
         raise InputError(f"{path}: not valid JSON: {error}") from None
     if not isinstance(document, dict):
         return {"streams": document}, True
-    return (from_open_pinch(document), True) if is_open_pinch(document) else (document, False)
+    if is_open_pinch(document):
+        return from_open_pinch(document, str(path), sources.findings), True
+    return document, False
 
 
 def _as_toml(path: Path) -> dict[str, Any]:

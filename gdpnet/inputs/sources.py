@@ -12,8 +12,9 @@ from gdpnet.errors import InputError
 from gdpnet.inputs.keys import Key, Schema, keys_of
 from gdpnet.inputs.reading.sheets import WORKBOOKS, Sheet, Workbook, bare, read_csv
 from gdpnet.inputs.reading.tables import Findings, heading_row, read_keys, read_rows
-from gdpnet.inputs.streams.foreign import from_open_hens, from_open_pinch_workbook, is_open_pinch_workbook
 from gdpnet.inputs.streams.headings import Line, settle
+from gdpnet.inputs.streams.open_hens import from_open_hens
+from gdpnet.inputs.streams.open_pinch import from_open_pinch_workbook, is_open_pinch_workbook
 from gdpnet.inputs.streams.rows import sort_out
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.kinds import KINDS, Kind
@@ -91,12 +92,12 @@ class Sources:
         if path.suffix.lower() not in WORKBOOKS:
             self.files.append(path)
             sheet = read_csv(path, None, lambda sheet: heading_row(sheet, Line)[0])
-            return from_open_hens(sheet) or {"streams": self.streams(sheet, {})}
+            return from_open_hens(sheet, self.findings) or {"streams": self.streams(sheet, {})}
         book = self._book(path)
         if book.find("case"):
             return None
         if is_open_pinch_workbook(book):
-            return from_open_pinch_workbook(book)
+            return from_open_pinch_workbook(book, str(path), self.findings)
         count, title = max(
             (heading_row(book.sheet(title), Line)[0], -i, title) for i, title in enumerate(book.names)
         )[::2]

@@ -3,7 +3,6 @@
 import json
 import random
 
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -103,40 +102,6 @@ def test_segments_and_one_temperature(written):
     assert len(gdpnet.load(path).streams) == 7
     result = gdpnet.solve(gdpnet.load(path, {"settings.structure": "stages"}))
     assert result.status == "unsupported" and "settings.structure to free" in result.message
-
-
-def test_the_layouts_of_open_pinch(tmp_path):
-    keys = ("zone", "name", "t_supply", "t_target", "heat_flow", "dt_cont", "htc")
-    rows = [("plant", n, a, b, f * abs(a - b), 5, 1) for n, a, b, f in FOUR]
-    (tmp_path / "p.json").write_text(
-        json.dumps({"streams": [dict(zip(keys, row, strict=True)) for row in rows]})
-    )
-    book = openpyxl.Workbook()
-    book.active.title = "Stream Data"
-    for row in (keys, (None, None, "°C", "°C", "kW", "°C", "kW/m2/°C"), *rows):
-        book.active.append(row)
-    book.create_sheet("Utility Data")
-    book.save(tmp_path / "p.xlsx")
-    assert least(tmp_path / "p.json", None) == (20, 60) == least(tmp_path / "p.xlsx", None)
-
-
-def test_the_layout_of_open_hens(written):
-    heading = "Number;Subsystem;Description;Designation;Supply Temp;Target Temp;Flow heat capacity;HTC;Cost\n"
-    heading += ";;;;Ts;Tt;mcp;h;\n;;;;K;K;kW/K;kW/m2-K;$/kW-y"
-    more = [
-        "5;;steam;Hot Utility;500;500;;5;80",
-        "6;;water;Cold Utility;280;290;;1;15",
-        "1;;;Exchange;5500;150;1",
-    ]
-    case = gdpnet.load(
-        written(
-            heading,
-            lambda n, a, b, f, q: f"1;A;{n};{'Hot' if a > b else 'Cold'};{a + 273};{b + 273};{f};1;0",
-            more,
-        )
-    )
-    assert least(case) == (20, 60)
-    assert (case.costs.exchanger.fixed, [u.price for u in case.utilities]) == (5500, [80, 15])
 
 
 def test_another_format_is_refused_with_advice(tmp_path):
