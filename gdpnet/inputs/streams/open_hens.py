@@ -9,40 +9,54 @@ from gdpnet.inputs.reading.sheets import Sheet, bare
 from gdpnet.inputs.reading.tables import Findings
 from gdpnet.inputs.streams.rows import level
 
-_KEYS = ("supply_temperature", "target_temperature", "heat_capacity_flow", "film_coefficient", "price")
+_LABELS = ("number", "subsystem", "description", "designation")
+_FIGURES = {
+    "supplytemp": "supply_temperature",
+    "targettemp": "target_temperature",
+    "flowheatcapacity": "heat_capacity_flow",
+    "htc": "film_coefficient",
+    "streamcost": "price",
+    "cost": "price",
+    "tcont": "contribution",
+}
 _LAWS = {"exchange": "exchanger", "heating": "heater", "cooling": "cooler"}
+_OF_A_LAW = {"supplytemp": "fixed", "targettemp": "coefficient", "flowheatcapacity": "exponent"}
 
 
 def from_open_hens(sheet: Sheet, findings: Findings) -> dict[str, Any] | None:
-    """None for another layout. Its columns go by their place, and below the streams are the units' costs."""
-    rows = [[*cells, *[None] * 10] for _, cells in sheet.rows]
-    headings = [bare(str(cell)) for cell in rows[0]] if rows[3:] else []
-    if headings[1:4] != ["subsystem", "description", "designation"]:
+    """None for another layout. Under the headings are symbols, units, streams and then cost laws."""
+    rows = _under_the_headings(sheet)
+    if len(rows) < 3:
         return None
-    keys = (*_KEYS, "contribution") if headings[9] == "tcont" else _KEYS
-    units, streams, costs, seen = [str(unit or "") for unit in rows[2][4:]], [], {}, Counter[str]()
-    for (line, _), (number, zone, name, kind, *cells) in zip(sheet.rows[3:], rows[3:], strict=True):
-        cells = [None if cell is None else str(cell).replace(",", ".") for cell in cells]
-        if (word := bare(str(kind))) in _LAWS:
-            costs[_LAWS[word]] = dict(
-                zip(("fixed", "coefficient", "exponent"), map(level, cells), strict=False)
-            )
+    units, streams, costs, seen = rows[1][1], [], {}, Counter[str]()
+    for line, row in rows[2:]:
+        number, zone, name, kind = (row.get(key, "") for key in _LABELS)
+        figures = {key: row[key].replace(",", ".") for key in _FIGURES if key in row}
+        if (word := bare(kind)) in _LAWS:
+            costs[_LAWS[word]] = {ours: level(figures.get(key)) for key, ours in _OF_A_LAW.items()}
         elif word in ("hot", "cold", "hotutility", "coldutility"):
-            seen[name := str(name or f"{kind} {number}")] += 1
-            row = {
-                key: f"{cell} {unit}".strip()
-                for key, cell, unit in zip(keys, cells, units, strict=False)
-                if cell
-            }
-            row |= {"name": name + f" ({seen[name]})" * (seen[name] > 1), "type": kind}
-            streams.append(row | ({"zone": str(zone)} if zone else {}))
-        elif level(cells[0]) == level(cells[0]):
-            place = f"{sheet.origin}: row {line}"
-            if word == "electricity":
-                findings.doubts.append((place, "", "the price of electricity is left out"))
-            else:
-                known = "Hot, Cold, Hot Utility, Cold Utility, Exchange, Heating or Cooling"
-                findings.faults.append(
-                    (place, "streams", f"the designation must be {known}, not '{kind or ''}'")
-                )
+            seen[name := name or f"{kind} {number}"] += 1
+            stream = {_FIGURES[key]: f"{x} {units.get(key, '')}".strip() for key, x in figures.items()}
+            stream |= {"name": name + f" ({seen[name]})" * (seen[name] > 1), "type": kind}
+            streams.append(stream | ({"zone": zone} if zone else {}))
+        elif word == "electricity":
+            findings.doubts.append(
+                (f"{sheet.origin}: row {line}", "", "the price of electricity is left out")
+            )
+        elif level(figures.get("supplytemp")) > 0:
+            known = "Hot, Cold, Hot Utility, Cold Utility, Exchange, Heating or Cooling"
+            cause = f"the designation must be {known}, not '{kind}'"
+            findings.faults.append((f"{sheet.origin}: row {line}", "streams", cause))
     return {"streams": streams} | ({"costs": costs} if "exchanger" in costs else {})
+
+
+def _under_the_headings(sheet: Sheet) -> list[tuple[int, dict[str, str]]]:
+    """Each row's number, and its filled cells by heading."""
+    for i, (_, cells) in enumerate(sheet.rows):
+        headings = [bare(str(cell)) for cell in cells]
+        if {"subsystem", "designation", *_OF_A_LAW} <= set(headings):
+            return [
+                (line, {key: str(x) for key, x in zip(headings, row, strict=False) if x is not None})
+                for line, row in sheet.rows[i + 1 :]
+            ]
+    return []

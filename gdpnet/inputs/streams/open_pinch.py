@@ -78,7 +78,8 @@ class _Reader:
 
     def table(self, table: str, given: list[Data]) -> list[Data]:
         """Rows may share a name. One that is not active, or has no heat, is left out."""
-        rows, seen = [], Counter[tuple[str, str]]()
+        rows: list[Data] = []
+        seen: Counter[tuple[str, str]] = Counter()
         for row in (row for row in given if row.get("active", True)):
             words = {
                 key: str(x) for key in ("zone", "name", "type") if (x := _cell(row.get(key))[0]) is not None
@@ -174,7 +175,7 @@ class _Reader:
 
 def _cell(given: object) -> tuple[Any, str | None]:
     """Its value and unit, both None if it is blank. The value is a list if it changes between periods."""
-    table = given if isinstance(given, dict) else {"value": given}
+    table: Data = given if isinstance(given, dict) else {"value": given}
     value = table.get("values", table.get("value"))
     if isinstance(value, list) and all(x == value[0] for x in value):
         value = value[0] if value else None

@@ -147,3 +147,11 @@ def test_no_row_of_open_hens_is_dropped_in_silence(open_hens):
         gdpnet.load(open_hens("7;A;E;Hott;400;300;1;1;0"))
     with pytest.warns(gdpnet.InputWarning, match="electricity is left out"):
         gdpnet.load(open_hens("7;;power;Electricity;0;0;0;0;1440"))
+
+
+def test_the_columns_of_open_hens_go_by_their_headings(open_hens):
+    path = open_hens(contribution=10)
+    rows = [(line.split(";") + [""] * 10)[:10] for line in path.read_text().splitlines()]
+    path.write_text("\n".join(["Our plant", *(";".join(row[::-1]) for row in rows)]))
+    assert understood(path) == (65, 105, 293)
+    assert gdpnet.load(path).costs.exchanger.coefficient == 150
