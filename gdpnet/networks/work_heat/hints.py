@@ -7,9 +7,10 @@ from collections.abc import Collection, Iterator
 from random import Random
 from typing import Any
 
-from gdpnet.networks.common.grid import Cell
+from gdpnet.networks.common.grid import Cell, Pair
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.parts.boundaries import WAYS, between, machines_on, passages
+from gdpnet.networks.work_heat.search.cycles import Cycle
 from gdpnet.networks.work_heat.search.idle import idle_units
 from gdpnet.networks.work_heat.search.placement import Placement
 from gdpnet.networks.work_heat.search.plans import Machine, Plan, Planner, Stop, contacts, stops
@@ -118,7 +119,7 @@ def _lay(model: Block, plan: Plan, rng: Random) -> Move | None:
         for hot, cold in contacts(plan)
         if hot in placed.at and cold in placed.at
     ]
-    choose = []
+    choose, met = [], _temperatures_met(layout.case, placed, heating)
     for cell in layout.grid.blocks:
         block, name = model.block[str(cell)], placed.holder.get(cell)
         choose.append(block.fluid.holds[name] if name else block.fluid.idle)
@@ -131,7 +132,9 @@ def _lay(model: Block, plan: Plan, rng: Random) -> Move | None:
             name and name not in block.feed
         ):  # with the flow unknown, a linear model cannot tell what a loop needs
             served = len(block.heat.utility) and any(placed.at.get(stop) == cell for stop in stops(plan))
-            choose.append(rng.choice(list(block.heat.utility.values())) if served else block.heat.adiabatic)
+            utility = rng.choice(layout.case.utilities) if served else None
+            choose.append(block.heat.utility[utility.name] if utility else block.heat.adiabatic)
+            met[cell] = [*utility.temperatures] if utility else []
     for pair in layout.pairs:
         edge = between(model, *pair)[0]
         choose += [edge.restricted, *([edge.restricted.wall] if pair in layout.heat_pairs else [])]
@@ -148,7 +151,22 @@ def _lay(model: Block, plan: Plan, rng: Random) -> Move | None:
     if any(plan[fluid.name] for fluid in layout.case.working_fluids) and rng.random() < 0.8:
         # A linear model would balance a loop's shaft by itself, but a loop that lifts heat needs a motor.
         choose += [term for term in model.shaft[1].choice.disjuncts if term.local_name == "motor"]
-    return Move(choose, guesses=list(_guesses(model, placed, heating, rng)), fresh=True)
+    condensing = [fluid.name for fluid in layout.case.working_fluids if layout.fluids[fluid.name].dew]
+    cycles = [Cycle(model, placed, name, met, rng) for name in condensing if rng.random() < 0.8]
+    guesses = list(_guesses(model, placed, heating, rng))
+    for cycle in cycles:
+        choose += cycle.choices()
+        guesses += cycle.guesses()
+    return Move(choose, guesses=guesses, fresh=True)
+
+
+def _temperatures_met(case: WorkHeatCase, placed: Placement, heating: list[Pair]) -> dict[Cell, list[float]]:
+    """For each block, the ends of the streams that it exchanges heat with."""
+    ends = {s.name: [s.supply_temperature, *(s.final_temperatures or ())] for s in case.streams}
+    met: dict[Cell, list[float]] = {}
+    for cell, other in (link for pair in heating for link in (pair, pair[::-1])):
+        met.setdefault(cell, []).extend(ends.get(placed.holder[other], ()))
+    return met
 
 
 def _guesses(

@@ -128,9 +128,8 @@ def test_the_papers_design_is_wet_on_real_nitrogen():
     assert (design.exchangers.area_by_zones / design.exchangers.area - 1).abs().max() > 0.2
 
 
-@pytest.mark.slow
 def test_a_condensing_cycle_is_found_and_has_the_performance_of_real_propane():
-    result = reaches(gdpnet.load("work-heat-propane"), 300_000, time_limit=300)
+    result = reaches(gdpnet.load("work-heat-propane"), 272_000, time_limit=300)
     units = set(result.design.equipment.type)
     assert {"compressor", "valve", "cooler", "exchanger"} <= units and "two-phase" in {
         *result.design.blocks.inlet_phase
