@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from gdpnet.inputs.reading.tables import Findings
-from gdpnet.inputs.streams.rows import level
+from gdpnet.inputs.streams.rows import level, unit_of
 from gdpnet.units.quantities import convert
 
 _UNITS = {
@@ -77,7 +77,7 @@ class Defaults:
         units, rows = self.data.setdefault("units", {}), self._rows("streams", "utilities")
         if not isinstance(units, dict):
             return
-        written = (str(row.get("supply_temperature")).partition(" ")[2] for row in rows)
+        written = (unit_of(row.get("supply_temperature")) for row in rows)
         if own := next(filter(None, written), None):
             units.setdefault("temperature", own)
         for key in (
@@ -105,11 +105,7 @@ class Defaults:
         ]
         try:
             unit = self.data["units"]["temperature"]
-            levels = [
-                convert(level(x), str(x).partition(" ")[2] or unit, "K")
-                for x in cells
-                if level(x) == level(x)
-            ]
+            levels = [convert(level(x), unit_of(x) or unit, "K") for x in cells if level(x) == level(x)]
         except (ValueError, TypeError, AttributeError):  # validation will say what is wrong
             return
         rows = self.data.setdefault("utilities", [])

@@ -7,7 +7,7 @@ from typing import Any
 
 from gdpnet.inputs.reading.sheets import Sheet, bare
 from gdpnet.inputs.reading.tables import Findings
-from gdpnet.inputs.streams.rows import level
+from gdpnet.inputs.streams.rows import level, numbered
 
 _LABELS = ("number", "subsystem", "description", "designation")
 _FIGURES = {
@@ -28,16 +28,15 @@ def from_open_hens(sheet: Sheet, findings: Findings) -> dict[str, Any] | None:
     rows = _under_the_headings(sheet)
     if len(rows) < 3:
         return None
-    units, streams, costs, seen = rows[1][1], [], {}, Counter[str]()
+    units, streams, costs, seen = rows[1][1], [], {}, Counter[tuple[str, str]]()
     for line, row in rows[2:]:
         number, zone, name, kind = (row.get(key, "") for key in _LABELS)
         figures = {key: row[key].replace(",", ".") for key in _FIGURES if key in row}
         if (word := bare(kind)) in _LAWS:
             costs[_LAWS[word]] = {ours: level(figures.get(key)) for key, ours in _OF_A_LAW.items()}
         elif word in ("hot", "cold", "hotutility", "coldutility"):
-            seen[name := name or f"{kind} {number}"] += 1
             stream = {_FIGURES[key]: f"{x} {units.get(key, '')}".strip() for key, x in figures.items()}
-            stream |= {"name": name + f" ({seen[name]})" * (seen[name] > 1), "type": kind}
+            stream |= {"name": numbered(name or f"{kind} {number}", seen), "type": kind}
             streams.append(stream | ({"zone": zone} if zone else {}))
         elif word == "electricity":
             findings.doubts.append(

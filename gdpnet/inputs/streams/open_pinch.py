@@ -8,7 +8,8 @@ from typing import Any
 
 from gdpnet.inputs.reading.sheets import Workbook, bare
 from gdpnet.inputs.reading.tables import Findings
-from gdpnet.inputs.streams.rows import level
+from gdpnet.inputs.streams.rows import level, numbered, unit_of
+from gdpnet.units.quantities import convert
 
 Data = dict[str, Any]
 
@@ -30,7 +31,6 @@ _COSTING = {
     "DISCOUNT_RATE": 0.07,
     "SERVICE_LIFE": 20,
 }
-_HOURS = 8766
 _SHEETS = {
     "streams": ("Stream Data", ("zone", "name", "t_supply", "t_target", "heat_flow", "dt_cont", "htc")),
     "utilities": ("Utility Data", ("name", "type", "t_supply", "t_target", "dt_cont", "price", "htc")),
@@ -84,8 +84,8 @@ class _Reader:
             words = {
                 key: str(x) for key in ("zone", "name", "type") if (x := _cell(row.get(key))[0]) is not None
             }
-            seen[key := (words.get("zone", ""), words.get("name", ""))] += 1
-            words |= {"name": f"{key[1]} ({seen[key]})"} if seen[key] > 1 else {}
+            if name := numbered(words.get("name", ""), seen, words.get("zone", "")):
+                words["name"] = name
             read = self._stream if table == "streams" else self._utility
             rows.append(read(row, words, f"{table}.{words.get('name', len(rows) + 1)}"))
         return [row for row in rows if level(row.get("duty")) != 0]
@@ -127,7 +127,7 @@ class _Reader:
             )
             for point in _rows(row.get("profile"), "points")
         ]
-        if len(units := {str(point.get("duty")).partition(" ")[2] for point in points}) > 1:
+        if len(units := {unit_of(point.get("duty")) for point in points}) > 1:
             self._findings.faults.append(
                 (self._origin, key, "each point of its profile needs its heat, in one unit")
             )
@@ -152,7 +152,8 @@ class _Reader:
         ends = [end for end in ("supply_temperature", "target_temperature") if end in found]
         levels = sorted(map(found.get, ends), key=level, reverse=bare(words.get("type", "")) != "cold")
         if "price" in found and (hours := level(self._options.get("COSTING_ANNUAL_OP_TIME"))) > 0:
-            found["price"] = f"{level(found['price']) * hours / _HOURS} {found['price'].partition(' ')[2]}"
+            price = level(found["price"]) * hours / convert(1, "year", "hour")
+            found["price"] = f"{price} {unit_of(found['price'])}"
         return found | dict(zip(ends, levels, strict=True))
 
     def _filled(self, row: Data, *keys: str) -> Data:

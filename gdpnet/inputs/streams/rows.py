@@ -71,6 +71,17 @@ def level(cell: object) -> float:
     return float(found[0]) if found else math.nan
 
 
+def unit_of(cell: object) -> str:
+    """What follows the number in a value. Empty if nothing does."""
+    return str(cell).partition(" ")[2]
+
+
+def numbered(name: str, seen: Counter[tuple[str, str]], zone: str = "") -> str:
+    """Count a use of the name in its zone. From the second on, the name carries that count."""
+    seen[zone, name] += 1
+    return f"{name} ({seen[zone, name]})" if seen[zone, name] > 1 else name
+
+
 def _sided(row: Entry, findings: Findings) -> Iterator[Entry]:
     """Steam that can be raised or used is two utilities."""
     kind = _TYPE_OF.get(bare(str(row.get("type", ""))), "")

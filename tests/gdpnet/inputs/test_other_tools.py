@@ -155,3 +155,9 @@ def test_the_columns_of_open_hens_go_by_their_headings(open_hens):
     path.write_text("\n".join(["Our plant", *(";".join(row[::-1]) for row in rows)]))
     assert understood(path) == (65, 105, 293)
     assert gdpnet.load(path).costs.exchanger.coefficient == 150
+
+
+def test_a_repeated_name_is_numbered(open_pinch, open_hens):
+    case = gdpnet.load(open_pinch(lambda a, b, f: plain(a, b, f) | {"name": "S"}))
+    assert [stream.name for stream in case.streams] == ["S", "S (2)", "S (3)", "S (4)"]
+    assert gdpnet.load(open_hens("7;A;B;Hot;400;300;1;1;0")).streams[-1].name == "B (2)"
