@@ -75,6 +75,8 @@ def solve(
             "limits/gap": gap,
             "misc/catchctrlc": False,
             "nlhdlr/perspective/enabled": False,  # unsafe on the hull's own perspectives
+            # Its propagation has called feasible mixing balances infeasible. It does nothing else by default.
+            "nlhdlr/quadratic/enabled": False,
             "randomization/randomseedshift": seed,
             "numerics/feastol": tolerance,
             # At the default of 1e-9, rounding in propagation has ruled out designs that meet a row exactly.

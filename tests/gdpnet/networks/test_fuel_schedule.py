@@ -68,6 +68,13 @@ def test_the_backup_fuel_is_that_of_the_energy_balance(name, backup, method):
     assert result.costs["backup_fuel"] == pytest.approx(backup, rel=5e-4)
 
 
+@pytest.mark.parametrize("method", ["bigm", "hull"])
+def test_the_mixing_balances_are_not_called_infeasible(method):
+    result = gdpnet.solve("schedule-zones", method, time_limit=8, strengthen=False)
+    assert result.status in ("optimal", "feasible", "no-solution") and "withdrawn" not in result.message
+    assert result.bound is None or result.bound <= 544_359.13  # a checked design
+
+
 @pytest.fixture(scope="module")
 def swing():
     return gdpnet.solve("schedule-swing", time_limit=10)
