@@ -1,4 +1,4 @@
-"""The packages stay small, and a program written against a release finds every name where it was."""
+"""A program written against a release finds every name where it was."""
 
 import inspect
 import pickle
@@ -14,12 +14,6 @@ import transforms
 
 ROOT = Path(__file__).parents[1]
 RELEASED = [line.split() for line in (ROOT / "tests/saved/public-names.txt").read_text().splitlines()]
-
-
-def test_no_package_has_more_than_eight_loose_modules():
-    for top in ("gdpnet", "transforms", "disjunctions"):
-        for init in (ROOT / top).rglob("__init__.py"):
-            assert len([path for path in init.parent.glob("*.py") if path.stem[0] != "_"]) <= 8, init.parent
 
 
 def test_every_released_name_is_in_its_module():

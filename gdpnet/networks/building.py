@@ -21,7 +21,7 @@ def build(case: Case, strengthen: bool | Iterable[str]) -> Block:
     if case.without_model:
         raise InputError(case.without_model)
     kind = Kind(case.kind)
-    offered = {item.name: item for item in kind.strengthenings}
+    offered = {item.name: item for item in kind.strengthenings if item.fits(case)}
     if isinstance(strengthen, bool):
         names = list(offered) if strengthen else []
     else:

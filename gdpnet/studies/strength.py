@@ -93,7 +93,8 @@ def strength(
     trials = [Trial(subject, method, options | {"strengthen": strengthen}) for method in chosen]
     subsets: dict[str, Any] = {}
     if strengthenings and isinstance(subject, Case):
-        subsets = {"none": [], **{s.name: [s.name] for s in Kind(subject.kind).strengthenings}, "all": True}
+        offered = [s for s in Kind(subject.kind).strengthenings if s.fits(subject)]
+        subsets = {"none": [], **{s.name: [s.name] for s in offered}, "all": True}
     trials += [Trial(subject, chosen[0], options | {"strengthen": names}) for names in subsets.values()]
     finished = run_trials(trials, **running)
     results = [result for result in finished[: len(chosen)] if result]

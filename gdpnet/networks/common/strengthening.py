@@ -17,3 +17,5 @@ class Strengthening:
     add: Callable[[Block, Any, Block], None]
     keeps_every_design: bool = True
     """False if it drops designs that have an equal or better twin, as symmetry breaking does."""
+    fits: Callable[[Any], bool] = lambda case: True
+    """`fits(case)` tells whether it is offered for the case's formulation."""
