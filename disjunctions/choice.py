@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 
-from pyomo.environ import Constraint, LogicalConstraintList, exactly
+from pyomo.environ import Constraint, ConstraintList
 from pyomo.gdp import Disjunct, Disjunction
 
 from disjunctions.components import Block, Relation
@@ -36,8 +36,10 @@ def choose(block: Block, **alternatives: Alternative | Mapping[Hashable, Alterna
     if around:
         outside = around[-1].parent_block()
         if outside.component("nesting") is None:
-            outside.nesting = LogicalConstraintList()
-        outside.nesting.add(exactly(around[0].binary_indicator_var, [term.indicator_var for term in terms]))
+            outside.nesting = ConstraintList()
+        # A plain sum, since Pyomo's transformations refuse `exactly` with a variable count.
+        chosen = sum(term.binary_indicator_var for term in terms)
+        outside.nesting.add(chosen == around[0].binary_indicator_var)
 
 
 class Each(dict[Hashable, Alternative]):

@@ -261,6 +261,7 @@ class Problem:
         except (Unsupported, Infeasible, ArithmeticError, ValueError) as error:
             remedy = "" if isinstance(error, Unsupported) else "; correct the numbers in it"
             raise Unsupported(f"{getattr(reader.source, 'name', '')}: {error}{remedy}") from None
+        vars(self).pop("_by_member", None)  # reading may have added choices
         self.logic.extend(Row(*row) for row in reader.logic.definitions)
         if reader.disjuncts:
             self._admit(reader.disjuncts)
@@ -278,7 +279,8 @@ class Problem:
                 form = reader.parse(body)
                 low, high = _sides(low, high, form, reader)
                 if low > -math.inf or high < math.inf:
-                    self.rows.append(Row(form, low, high, owner, reader.source))
+                    row = Row(form, low, high, owner, reader.source)
+                    (self.logic if self._is_nesting(row) else self.rows).append(row)
         for reader.source in _active(block, pyo.LogicalConstraint):
             self.logic += [Row(*row, owner, reader.source) for row in reader.logic.rows(reader.source.expr)]
         for reader.source in _active(block, pyo.SOSConstraint):
@@ -287,6 +289,14 @@ class Problem:
         for reader.source in _active(block, pyo.Piecewise):
             if not any(True for _ in _active(reader.source, pyo.SOSConstraint)):
                 reader.piecewise(reader.source)
+
+    def _is_nesting(self, row: Row) -> bool:
+        """Whether it says that the indicators of a nested disjunction add up to their parent's: logic."""
+        first = next(iter(row.body.linear), len(self.parent))
+        if first >= len(self.parent) or self.parent[first] == GLOBAL or row.body.terms:
+            return False
+        tie = dict.fromkeys(self.choice_of(first).members, 1.0) | {self.parent[first]: -1.0}
+        return row.body.linear == tie and row.lower == row.upper == row.body.constant
 
     def _admit(self, implied: dict[int, tuple[Component, int]]) -> None:
         """Number the columns anew, so that the indicators of these disjuncts follow the model's own."""
