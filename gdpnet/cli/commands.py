@@ -34,6 +34,7 @@ class Job:
         self.outputs = Outputs(**{item.name: given.get(item.name) for item in fields(Outputs)})
         self.options = {key: given[key] for key in (*OPTIONS, "solutions") if key in given}
         self.options |= {"strengthen": not given["plain"], **_solver_options(given)}
+        self.options |= {"hints": False} if given["no_hints"] else {}
         self.running = {key: given[key] for key in ("jobs", "scheduler") if key in given}
         try:
             self.seeds = _seeds(given.get("seeds"), given["seed"])

@@ -34,6 +34,7 @@ MinApproach = Annotated[
     str | None, Option(help="The least temperature difference, in the table's own degrees.", metavar="DT")
 ]
 Plain = Annotated[bool, Option("--plain", help="Leave out the strengthenings.")]
+NoHints = Annotated[bool, Option("--no-hints", help="Run the method on its own, without the model's hints.")]
 Set = Annotated[
     list[str] | None,
     Option("--set", help="Change a key of the case, as in settings.headers=1.", metavar="KEY=VALUE"),
@@ -72,6 +73,7 @@ SOLVING: Group = {
     "gap": (Gap, defaults.GAP),
     "seed": (Seed, defaults.SEED),
     "plain": (Plain, False),
+    "no_hints": (NoHints, False),
     "changes": (Set, None),
     "min_approach": (MinApproach, None),
     "solver": (Solver, None),

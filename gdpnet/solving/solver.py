@@ -46,7 +46,6 @@ _OF_A_DESIGN = (
     "verified",
     "max_violation",
     "checks",
-    "found_by",
     "multipliers",
     "choices",
     "values",
@@ -72,7 +71,8 @@ def solve(
     with the structures so far excluded, as `alternatives`. The rest is as in `transforms.solve`.
     """
     started = time.monotonic()
-    method, time_limit = transforms.get_method(method), Options(**options).time_limit
+    method, settings = transforms.get_method(method), Options(**options)
+    time_limit = settings.time_limit
     if not (isinstance(solutions, int) and solutions >= 1):
         raise InputError(f"solutions must be a whole number from 1 up, not {solutions}")
     target = resolve(target)
@@ -83,7 +83,8 @@ def solve(
         describe(result, target)
         return result
     options["progress"] = progress
-    restrictions = target.restrictions() if isinstance(target, Case) and method.seeks_designs else {}
+    helped = method.seeks_designs and settings.hints
+    restrictions = target.restrictions() if isinstance(target, Case) and helped else {}
     # A model that takes longer than this to build could not be read and searched in the rest of the time.
     patience = _PATIENCE + (time_limit / 4 if restrictions else time_limit)
     result = _attempt(target, method, strengthen, started + time_limit, patience, options)
@@ -215,6 +216,7 @@ def _adopt(result: Result, smaller: Result, restriction: str, started: float) ->
         result,
         **{name: getattr(smaller, name) for name in _OF_A_DESIGN},
         status="feasible",
+        found_by="search" if smaller.found_by == "search" else "hints",
         gap=gap,
         message=f"{result.message}; this design is the best found with {restriction}".lstrip("; "),
         history=[*result.history, found],

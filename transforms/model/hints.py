@@ -50,3 +50,9 @@ class Hints:
 def hints_of(model: Block) -> Hints:
     hints = getattr(model, "hints", None)
     return hints if isinstance(hints, Hints) else Hints()
+
+
+def drop_hints(model: Block) -> None:
+    """Leave the model just its `cuts`, which say what its constraints mean and not how to solve it."""
+    if isinstance(getattr(model, "hints", None), Hints):
+        model.hints = Hints(cuts=model.hints.cuts)

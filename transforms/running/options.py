@@ -31,6 +31,8 @@ class Options:
     solver: InitVar[Names] = None
     solver_options: InitVar[Settings | None] = None
     """These two make `solvers`: see `Solvers.chosen`."""
+    hints: bool = True
+    """If False, the method runs on its own: of the model's `Hints`, only `cuts` is read."""
 
     def __post_init__(self, solver: Names, solver_options: Settings | None) -> None:
         if not self.time_limit > 0:

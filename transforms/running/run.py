@@ -145,8 +145,9 @@ class Run:
         design = polish(self.problem, rough, 0.0 if polished else max(self.remaining / 2, 1.0))
         if design is None or design[0] >= self.objective:
             return False
-        self._best = design = without_idle_units(self.problem, design, max(self.remaining / 4, 1.0))
-        self._send(("design", *design, self.finder))
+        self._best = leaner = without_idle_units(self.problem, design, max(self.remaining / 4, 1.0))
+        helped = relative_gap(design[0], leaner[0]) > self.options.gap
+        self._send(("design", *leaner, self.finder or ("hints" if helped else "")))
         return True
 
     def prove(self, bound: float, seen_whole: bool = False) -> bool:

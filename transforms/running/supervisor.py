@@ -41,6 +41,8 @@ class Supervisor:
         self.objective, self.bound = math.inf, -math.inf
         self.floor = -math.inf
         """The best bound that rests on the linear GDP alone."""
+        self.given = math.inf
+        """The objective of the best design that the method did not find itself."""
         self.point: Point | None = None
         self.board = Board(context(), len(problem.variables))
         self.notes: list[str] = []
@@ -84,7 +86,7 @@ class Supervisor:
     def _record(self, kind: str, content: list[Any], leads: bool) -> None:
         if kind == "design" and content[0] < self.objective:
             self.objective, self.point = content[:2]
-            self.result.found_by = content[2] or self.result.method.removeprefix("search+")
+            self._credit(content[2])
             self.board.post_design(*content[:2])
         elif kind == "bound":
             self.bound = max(self.bound, content[0])
@@ -115,6 +117,13 @@ class Supervisor:
             self.notes.append(content[1])
         elif kind == "end" and content[0]:
             self.failures.append((content[0], content[1]))
+
+    def _credit(self, finder: str) -> None:
+        """A method that only polishes a design from the hints or the search does not get the credit."""
+        if finder:
+            self.result.found_by, self.given = finder, self.objective
+        elif relative_gap(self.given, self.objective) > BOUND_TOLERANCE:
+            self.result.found_by = self.result.method.removeprefix("search+")
 
     def _state(self) -> Progress:
         bound = min(self.bound, self.objective)

@@ -19,6 +19,7 @@ from typing import Any
 import cloudpickle
 
 from transforms.errors import Infeasible, Stopped, Unbounded, Unsupported
+from transforms.model.hints import drop_hints
 from transforms.model.problem import Problem
 from transforms.rewriting.excluding import excluding
 from transforms.rewriting.scaling import rescaled
@@ -98,6 +99,8 @@ def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board
             task, model, scaled = cloudpickle.loads(job)
             job = task, rescaled(Problem(model)) if scaled else Problem(model)
         task, problem = job
+        if not options.hints:
+            drop_hints(problem.model)  # this process's own copy, which every task reads its hints from
         task(Run(excluding(problem, options.excluded), options, deadline, sender.send, board))
     except Stopped:
         pass
