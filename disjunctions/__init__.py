@@ -15,10 +15,11 @@ from disjunctions.gas.product import product
 from disjunctions.gas.purifier import purifier
 from disjunctions.heat.boundary import boundary
 from disjunctions.heat.exchanger import Surface, exchanger
+from disjunctions.heat.flat_boundary import Unit, flat_boundary
 from disjunctions.heat.heating import heating_or_cooling
 from disjunctions.heat.phase import Fluid, Plane, crossing, phase, pressure_band
 from disjunctions.work.compander import companders
-from disjunctions.work.machine import machine
+from disjunctions.work.machine import machine, working
 from disjunctions.work.pressure_change import pressure_change
 from disjunctions.work.pressure_step import Gas, State, compression, expansion
 from disjunctions.work.shaft import mounting, shaft

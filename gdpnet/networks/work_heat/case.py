@@ -80,6 +80,10 @@ class Settings(Table):
     """`off`, `allowed`, or `required`: every expansion is a valve."""
     min_flow: Flow | None = None
     """The least flow in any pipe or branch; by default 1 % of the smallest stream's."""
+    splits: StrictBool = True
+    """Whether a stream may divide among blocks. If not, each stream has one path."""
+    formulation: Literal["intensive", "extensive"] = "intensive"
+    """How the grid is written: in the states of the blocks, or in the amounts of each stream."""
 
 
 class Costs(Table):

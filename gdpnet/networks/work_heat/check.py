@@ -25,6 +25,7 @@ _ITEMS = (
     "electricity",
     "electricity_sold",
 )
+_PORTS = ("product", "feed")
 
 
 def check(case: WorkHeatCase, tables: Tables, checklist: Checklist) -> tuple[dict[str, float], float]:
@@ -85,11 +86,18 @@ class _Network:
                     b["pressure"] / a["pressure"],
                     1.0,
                 )
+        for name, block in () if case.settings.splits else self.blocks.items():
+            ways = (
+                bool(block[port]) + sum(p[i] == name for p in self.flows) for i, port in enumerate(_PORTS)
+            )
+            checklist.require(max(ways) <= 1, f"{block['stream']} splits or mixes in {name}")
         for stream in case.streams:
             own = [block for block in self.blocks.values() if block["stream"] == stream.name]
             fed, delivered = (sum(block[port] for block in own) for port in ("feed", "product"))
             checklist.within(f"the feed of {stream.name}", fed, *stream.flows, scale=stream.flow)
             checklist.equal(f"the product of {stream.name}", delivered, fed, stream.flow)
+            paths = sum(bool(block["feed"]) for block in own)
+            checklist.require(case.settings.splits or paths == 1, f"{stream.name} has {paths} feeds")
             pipes = nx.DiGraph([pipe for pipe in self.flows if self.blocks[pipe[0]]["stream"] == stream.name])
             checklist.require(nx.is_directed_acyclic_graph(pipes), f"{stream.name} runs in a loop")
 

@@ -10,8 +10,15 @@ import pyomo.environ as pyo
 from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import WorkHeatCase
+from gdpnet.networks.work_heat.parts.alternatives import (
+    MACHINES,
+    PASSAGES,
+    between,
+    has_port,
+    mounted,
+    standing,
+)
 from gdpnet.networks.work_heat.parts.blocks import ENDS
-from gdpnet.networks.work_heat.parts.boundaries import WAYS, between, machines_on, passages
 from gdpnet.networks.work_heat.parts.flowsheet import flowsheet, name_units
 from gdpnet.networks.work_heat.real.review import review
 from transforms.components import Block, Expression
@@ -39,9 +46,11 @@ def design(case: WorkHeatCase, model: Block) -> Design:
     flows, machines = [], []
     for a, b in (link for pair in layout.pairs for link in (pair, pair[::-1])):
         edge, way = between(model, a, b)
-        if _chosen(passages(edge, way)):
+        if (unit := standing(edge)).kind in PASSAGES and unit.way == way:
             route = "direct" if layout.grid.graph.has_edge(a, b) else "jump"
-            flows.append({"from": str(a), "to": str(b), "route": route, "flow": float(edge.flow[way].value)})
+            flows.append(
+                {"from": str(a), "to": str(b), "route": route, "flow": float(pyo.value(edge.flow[way]))}
+            )
             machines += _machine(model, a, b)
     exchangers = list(_exchangers(case, model))
     name_units(exchangers, machines)
@@ -89,16 +98,22 @@ def _block(model: Block, cell: Cell) -> Row | None:
         "row": cell.row,
         "column": cell.column,
         "stream": name,
-        "flow": float(here.flow.value),
+        "flow": float(pyo.value(here.flow)),
     }
     row |= {
-        port: float(here.component(port)[name].value) if name in here.feed else 0.0
+        port: float(here.component(port)[name].value)
+        if name in here.feed and pyo.value(has_port(model, here, name, port)) > 0.5
+        else 0.0
         for port in ("feed", "product")
     }
-    row["pressure"] = float(here.pressure.value)
+    row["pressure"] = float(pyo.value(here.pressure))
     for quantity in ("temperature", "enthalpy"):
         row |= {
             f"{end}_{quantity}": float(here.component(quantity)[end].value) for end in model.layout.states
+        }
+    if term.component("phase") is None:
+        return row | {
+            f"{end}_phase": "vapour" if model.layout.fluids[name].vapour else "liquid" for end in ENDS
         }
     return row | {
         f"{end}_phase": _chosen(term.phase[end].choice.disjuncts).local_name.replace("_", "-") for end in ENDS
@@ -107,13 +122,12 @@ def _block(model: Block, cell: Cell) -> Row | None:
 
 def _machine(model: Block, a: Cell, b: Cell) -> list[Row]:
     edge = between(model, a, b)[0]
-    term = _chosen(machines_on(edge))
-    if term is None:
+    if (kind := standing(edge).kind) not in MACHINES:
         return []
-    unit, shaft = edge.unit[term.local_name], _chosen(edge.shaft.on.values())
-    row = {"type": term.local_name, "from": str(a), "to": str(b), "cost": float(unit.cost.value)}
+    unit, shaft = edge.unit[kind], next((n for n in model.shaft if _chosen(mounted(edge, n))), None)
+    row: Row = {"type": kind, "from": str(a), "to": str(b), "cost": float(unit.cost.value)}
     row |= {
-        f"{end}_pressure": float(model.block[str(cell)].pressure.value)
+        f"{end}_pressure": float(pyo.value(model.block[str(cell)].pressure))
         for end, cell in zip(ENDS, (a, b), strict=True)
     }
     if shaft is None and row["outlet_pressure"] > row["inlet_pressure"] * (1 - 1e-7) and not row["cost"]:
@@ -122,7 +136,7 @@ def _machine(model: Block, a: Cell, b: Cell) -> list[Row]:
         row
         | {
             "power": 0.0 if shaft is None else float(unit.power.value),
-            "shaft": None if shaft is None else shaft.index(),
+            "shaft": shaft,
         }
     ]
 
@@ -136,7 +150,7 @@ def _exchangers(case: WorkHeatCase, model: Block) -> Iterator[Row]:
             for side in (hot, cold)
         )
         temperatures = dict(zip(_SIDES, (float(t) for side in sides for t in side), strict=True))
-        sizes = {"duty": duty.value, "area": surface.area.value, "cost": surface.cost.value}
+        sizes = {"duty": pyo.value(duty), "area": surface.area.value, "cost": surface.cost.value}
         return {
             "hot": hot,
             "cold": cold,
@@ -146,10 +160,11 @@ def _exchangers(case: WorkHeatCase, model: Block) -> Iterator[Row]:
 
     for a, b in (link for pair in model.layout.heat_pairs for link in (pair, pair[::-1])):
         edge, way = between(model, a, b)
-        if edge.restricted.component(way).indicator_var.value:
+        if standing(edge)[:2] == ("exchanger", way):
             yield row(str(a), str(b), edge.duty, edge, slice(2))
     for name, block in model.block.items():
-        for utility in (u for u in case.utilities if block.heat.utility[u.name].indicator_var.value):
+        term = _chosen(block.heat.utility.values())
+        for utility in (u for u in case.utilities if term is not None and term.index() == u.name):
             hot, cold = (utility.name, name) if utility.type == "hot" else (name, utility.name)
             yield row(hot, cold, block.heat.duty[utility.name], block.heat, slice(-2, None)) | {
                 "utility": utility.type
@@ -158,7 +173,7 @@ def _exchangers(case: WorkHeatCase, model: Block) -> Iterator[Row]:
 
 def _shafts(model: Block) -> Iterator[Row]:
     for number, shaft in model.shaft.items():
-        if _chosen(edge.shaft.on[number] for edge in model.boundary.values()):
+        if _chosen(term for edge in model.boundary.values() for term in mounted(edge, number)):
             sides = shaft.bought, shaft.sold
             sizes = {
                 name: float(sum(side.component(name).value for side in sides)) for name in ("power", "cost")
@@ -167,20 +182,18 @@ def _shafts(model: Block) -> Iterator[Row]:
 
 
 def _boundary(model: Block, a: Cell, b: Cell) -> Row:
-    edge = between(model, a, b)[0]
-    kind, machine = _chosen(edge.choice.disjuncts), _chosen(machines_on(edge))
-    way = next(
-        (way for way in WAYS if kind.component(way) is not None and kind.component(way).indicator_var.value),
-        None,
+    kind, way, *_ = standing(between(model, a, b)[0])
+    name = (
+        "unrestricted"
+        if kind == "pipe"
+        else "semi-restricted"
+        if kind in MACHINES
+        else "completely restricted"
     )
-    holds = (
-        machine.local_name
-        if machine
-        else None
-        if kind is not edge.restricted
-        else "exchanger"
-        if way
-        else "wall"
-    )
-    name = "completely restricted" if kind is edge.restricted else kind.local_name.replace("_", "-")
-    return {"first": str(a), "second": str(b), "type": name, "holds": holds, "direction": way}
+    return {
+        "first": str(a),
+        "second": str(b),
+        "type": name,
+        "holds": None if kind == "pipe" else kind,
+        "direction": way,
+    }

@@ -7,10 +7,21 @@ from collections.abc import Collection, Iterator
 from random import Random
 from typing import Any
 
+import pyomo.environ as pyo
+
 from gdpnet.networks.common.grid import Cell, Pair
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.parts.boundaries import WAYS, between, machines_on, passages
+from gdpnet.networks.work_heat.parts.alternatives import (
+    MACHINES,
+    PASSAGES,
+    between,
+    ports,
+    standing,
+    way_to,
+    without_utility,
+)
 from gdpnet.networks.work_heat.search.cycles import Cycle
+from gdpnet.networks.work_heat.search.guesses import guess_block, guess_flow, guess_pressure
 from gdpnet.networks.work_heat.search.idle import idle_units
 from gdpnet.networks.work_heat.search.placement import Placement
 from gdpnet.networks.work_heat.search.plans import Machine, Plan, Planner, Stop, contacts, stops
@@ -58,40 +69,39 @@ def _several_edits(model: Block, chosen: Collection[Block], rng: Random) -> Move
 
 def _reopen_walls(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """The flows stay, one wall changes, and phases, utilities and shafts are chosen anew."""
-    walls = [between(model, *pair)[0].restricted for pair in model.layout.heat_pairs]
     kept = [term for block in model.block.values() for term in _routing(block) if term in chosen]
-    for edge in model.boundary.values():
-        terms = [
-            *edge.choice.disjuncts,
-            *machines_on(edge),
-            *(t for way in WAYS for t in passages(edge, way)),
-        ]
-        kept += [term for term in terms if term in chosen]
-    kept += [term for wall in walls for term in wall.choice.disjuncts if term in chosen]
-    changed = [rng.choice(wall.choice.disjuncts) for wall in walls if wall in chosen]
-    return Move(kept + rng.sample(changed, min(1, len(changed))), fresh=True)
+    kept += [term for edge in model.boundary.values() for term in standing(edge, chosen).terms]
+    edges = (between(model, *pair)[0] for pair in model.layout.heat_pairs)
+    walls = [edge for edge in edges if standing(edge, chosen).kind not in PASSAGES]
+    if walls:
+        kept += rng.choice([x for x in rng.choice(walls).alternatives if x.kind not in PASSAGES]).terms
+    return Move(kept, fresh=True)
 
 
 def _routing(block: Block) -> Iterator[Any]:
     yield from block.fluid.choice.disjuncts
-    for name in block.feed:
-        for port in (block.fluid.holds[name].feed, block.fluid.holds[name].product):
-            yield from port.choice.disjuncts
+    for choice in (ports(block, name, port) for name in block.feed for port in ("feed", "product")):
+        yield from () if choice is None else choice.choice.disjuncts
 
 
 def _read(model: Block, chosen: Collection[Block]) -> Plan | None:
     """The plan of the design that the model holds. None if a stream splits."""
     layout, plan = model.layout, Plan()
     onward: dict[Cell, Cell] = {}
-    for a, b in (link for pair in layout.pairs for link in (pair, pair[::-1])):
-        if any(term in chosen for term in passages(*between(model, a, b))):
+    stop, kinds = {cell: Stop() for cell in layout.grid.blocks}, {}
+    busy = {
+        cell for cell in stop if any(term in chosen for term in model.block[str(cell)].heat.utility.values())
+    }
+    for pair in layout.pairs:
+        kind, way, *_ = standing(between(model, *pair)[0], chosen)
+        a, b = pair if way == "forward" else pair[::-1]
+        if kind == "exchanger":
+            stop[a].heats.append(stop[b])
+            busy.update(pair)
+        elif kind != "wall":
             if a in onward or b in onward.values():
                 return None
-            onward[a] = b
-    stop = {cell: Stop() for cell in layout.grid.blocks}
-    for a, b in (link for pair in layout.heat_pairs for link in (pair, pair[::-1])):
-        edge, way = between(model, a, b)
-        stop[a].heats += [stop[b]] if edge.restricted.component(way) in chosen else []
+            onward[a], kinds[a] = b, kind
     for name in layout.fluids:
         cells = [cell for cell in layout.grid.blocks if model.block[str(cell)].fluid.holds[name] in chosen]
         path = [cell for cell in cells if cell not in onward.values()] or cells[:1]
@@ -101,11 +111,9 @@ def _read(model: Block, chosen: Collection[Block]) -> Plan | None:
             return None
         plan[name] = []
         for cell in path:
-            plan[name] += [] if model.block[str(cell)].heat.adiabatic in chosen else [stop[cell]]
-            for term in machines_on(between(model, cell, onward[cell])[0]) if cell in onward else ():
-                plan[name] += [Machine(term.local_name, model.block[str(onward[cell])].pressure.value)] * (
-                    term in chosen
-                )
+            plan[name] += [stop[cell]] if cell in busy else []
+            if kinds.get(cell) in MACHINES:
+                plan[name].append(Machine(kinds[cell], pyo.value(model.block[str(onward[cell])].pressure)))
     return plan
 
 
@@ -123,31 +131,29 @@ def _lay(model: Block, plan: Plan, rng: Random) -> Move | None:
     for cell in layout.grid.blocks:
         block, name = model.block[str(cell)], placed.holder.get(cell)
         choose.append(block.fluid.holds[name] if name else block.fluid.idle)
-        if name in block.feed:
-            for port, side in ((block.fluid.holds[name].feed, 1), (block.fluid.holds[name].product, 0)):
+        for side, end in enumerate(("product", "feed")):
+            if name and (port := ports(block, name, end)) is not None:
                 choose.append(port.shut if any(pipe[side] == cell for pipe in placed.pipes) else port.open)
         if any(cell in pair for pair in heating) and rng.random() < 0.95:
-            choose.append(block.heat.process)
+            choose.append(without_utility(block, exchanges=True))
         elif (
             name and name not in block.feed
         ):  # with the flow unknown, a linear model cannot tell what a loop needs
             served = len(block.heat.utility) and any(placed.at.get(stop) == cell for stop in stops(plan))
             utility = rng.choice(layout.case.utilities) if served else None
-            choose.append(block.heat.utility[utility.name] if utility else block.heat.adiabatic)
+            choose.append(
+                block.heat.utility[utility.name] if utility else without_utility(block, exchanges=False)
+            )
             met[cell] = [*utility.temperatures] if utility else []
-    for pair in layout.pairs:
-        edge = between(model, *pair)[0]
-        choose += [edge.restricted, *([edge.restricted.wall] if pair in layout.heat_pairs else [])]
+    for edge in model.boundary.values():
+        choose += way_to(edge, "wall")
     for edge, way in (between(model, *pair) for pair in heating):
-        choose.append(edge.restricted.component(way))
+        choose += way_to(edge, "exchanger", way)
     for pipe, machine in placed.pipes.items():
         edge, way = between(model, *pipe)
-        kind = edge.semi_restricted if machine else edge.unrestricted
-        choose += [
-            kind,
-            kind.component(way),
-            *([kind.component(way).component(machine.kind)] if machine else []),
-        ]
+        if not (terms := way_to(edge, machine.kind if machine else "pipe", way, placed.holder[pipe[0]])):
+            return None
+        choose += terms
     if any(plan[fluid.name] for fluid in layout.case.working_fluids) and rng.random() < 0.8:
         # A linear model would balance a loop's shaft by itself, but a loop that lifts heat needs a motor.
         choose += [term for term in model.shaft[1].choice.disjuncts if term.local_name == "motor"]
@@ -189,9 +195,7 @@ def _guesses(
             machine.pressure = pressure[name] = machine.pressure or level * (limit / level) ** rng.uniform(
                 0.3, 1
             )
-        edge, way = between(model, origin, end)
-        yield from ((model.block[str(end)].pressure, pressure[name]), (edge.flow[way], flow[name]))
+        yield from guess_pressure(model, end, pressure[name])
+        yield from guess_flow(model, (origin, end), name, flow[name])
     for cell, name in placed.holder.items():
-        block, others = model.block[str(cell)], [pair[pair[0] == cell] for pair in heating if cell in pair]
-        yield block.flow, flow[name]
-        yield from ((block.branch[str(other)], flow[name] / len(others)) for other in others)
+        yield from guess_block(model, cell, name, flow[name], [p[p[0] == cell] for p in heating if cell in p])

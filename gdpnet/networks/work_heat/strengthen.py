@@ -10,8 +10,11 @@ import pyomo.environ as pyo
 
 from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.parts.boundaries import WAYS, between, machines_on
+from gdpnet.networks.work_heat.extensive.driving_forces import add_driving_forces
+from gdpnet.networks.work_heat.extensive.inequalities import add_machine_planes, add_ranges, add_switches
+from gdpnet.networks.work_heat.parts.alternatives import WAYS, between, has_port, how_many, terms_of
 from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.parts.one_layout import add_one_layout
 from gdpnet.networks.work_heat.parts.outline import add_outline, works
 from transforms.components import Block, Expression
 
@@ -112,20 +115,13 @@ def _cost_floors(block: Block, case: WorkHeatCase, model: Block) -> None:
     def floor(name: str, unit: Any, size: Expression, terms: list[Expression]) -> None:
         law = model.layout.law(name)
         if law and (rate := law.least_rate(size.ub)) is not None:
-            block.rows.add(
-                unit.cost >= law.fixed * sum(term.binary_indicator_var for term in terms) + rate * size
-            )
+            block.rows.add(unit.cost >= law.fixed * how_many(terms) + rate * size)
 
     for edge in model.boundary.values():
         for kind in (kind for kind in edge.unit if kind != "valve"):
-            floor(
-                kind,
-                edge.unit[kind],
-                edge.unit[kind].power,
-                [t for t in machines_on(edge) if t.local_name == kind],
-            )
+            floor(kind, edge.unit[kind], edge.unit[kind].power, terms_of(edge, [kind]))
         if edge.component("area") is not None:
-            floor("exchanger", edge, edge.area, [edge.restricted.component(way) for way in WAYS])
+            floor("exchanger", edge, edge.area, terms_of(edge, ["exchanger"]))
     kinds = {
         model.layout.law(kind): kind
         for kind in ("heater" if u.type == "hot" else "cooler" for u in case.utilities)
@@ -139,47 +135,53 @@ def _cost_floors(block: Block, case: WorkHeatCase, model: Block) -> None:
 
 def _needed_units(block: Block, case: WorkHeatCase, model: Block) -> None:
     """Each stream has a feed and a product, and each change of pressure a machine."""
-    block.rules = pyo.LogicalConstraintList()
+    block.rules = pyo.ConstraintList()
     for stream in case.streams:
         for port in ("feed", "product"):
-            block.rules.add(
-                pyo.lor(
-                    *(
-                        b.fluid.holds[stream.name].component(port).open.indicator_var
-                        for b in model.block.values()
-                    )
-                )
-            )
-    machines = [term for edge in model.boundary.values() for term in machines_on(edge)]
+            block.rules.add(sum(has_port(model, b, stream.name, port) for b in model.block.values()) >= 1)
     for rising in (True, False):
         count = sum(
             s.final_pressure != s.supply_pressure and (s.final_pressure > s.supply_pressure) == rising
             for s in case.streams
         )
-        able = [term.indicator_var for term in machines if (term.local_name == "compressor") == rising]
+        kinds = ["compressor"] if rising else ["turbine", "valve"]
+        able = [term for edge in model.boundary.values() for term in terms_of(edge, kinds)]
         if count and able:
-            block.rules.add(pyo.atleast(count, able))
+            block.rules.add(how_many(able) >= count)
 
 
 def _symmetry(block: Block, case: WorkHeatCase, model: Block) -> None:
     """The first stream enters in one corner region of the grid, and shafts are sorted by their load."""
     corner = model.layout.grid.representatives(keep_rows=case.grid.heat_boundaries != "both")
-    feeds = [
-        model.block[str(cell)].fluid.holds[case.streams[0].name].feed.open.indicator_var for cell in corner
-    ]
-    block.entry = pyo.LogicalConstraint(expr=pyo.lor(*feeds))
+    feeds = [has_port(model, model.block[str(cell)], case.streams[0].name, "feed") for cell in corner]
+    block.entry = pyo.Constraint(expr=sum(feeds) >= 1)
     block.sorted = pyo.ConstraintList()
     for first, second in pairwise(model.shaft.values()):
         block.sorted.add(first.bought.power - first.sold.power >= second.bought.power - second.sold.power)
 
 
+def _is_extensive(case: WorkHeatCase) -> bool:
+    return case.settings.formulation == "extensive"
+
+
+def _is_intensive(case: WorkHeatCase) -> bool:
+    return not _is_extensive(case)
+
+
 STRENGTHENINGS = (
-    Strengthening("first-law", _first_law),
-    Strengthening("stream-balances", _stream_balances),
+    Strengthening("first-law", _first_law, fits=_is_intensive),
+    Strengthening("stream-balances", _stream_balances, fits=_is_intensive),
+    Strengthening("switches", add_switches, fits=_is_extensive),
+    Strengthening("ranges", add_ranges, fits=_is_extensive),
+    Strengthening("machine-planes", add_machine_planes, fits=_is_extensive),
+    Strengthening("driving-forces", add_driving_forces, fits=_is_extensive),
     Strengthening("work-limit", _work_limit),
     Strengthening("power-balance", _power_balance),
     Strengthening("cost-floors", _cost_floors),
     Strengthening("needed-units", _needed_units),
     Strengthening("outline", add_outline),
     Strengthening("symmetry", _symmetry, keeps_every_design=False),
+    Strengthening(
+        "one-layout", add_one_layout, keeps_every_design=False, fits=lambda case: not case.settings.splits
+    ),
 )

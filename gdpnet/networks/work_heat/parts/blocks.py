@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,15 +21,10 @@ ENDS = ("inlet", "outlet")
 def add_variables(here: Block, layout: Layout, cell: Cell) -> None:
     """`inlet` is after mixing. `branch[other]` is the flow that exchanges heat with that block."""
     case, settings = layout.case, layout.case.settings
-    films, others = (
-        [c.film_coefficient for c in case.carriers],
-        [str(p[p[0] == cell]) for p in layout.contacts(cell)],
-    )
+    films = [carrier.film_coefficient for carrier in case.carriers]
     here.flow = pyo.Var(bounds=(0, layout.most_flow))
-    here.branch = pyo.Var(others, bounds=here.flow.bounds)
-    here.feed, here.product = (
-        pyo.Var([s.name for s in case.streams], bounds=lambda _, s: (0, layout.flows[s])) for _ in ENDS
-    )
+    here.branch = pyo.Var(_contacts(layout, cell), bounds=here.flow.bounds)
+    add_ends(here, layout)
     here.pressure = pyo.Var(bounds=settings.pressure)
     here.temperature = pyo.Var(layout.states, bounds=settings.temperature)
     here.enthalpy = pyo.Var(layout.states, bounds=layout.enthalpy)
@@ -41,11 +37,46 @@ def add_variables(here: Block, layout: Layout, cell: Cell) -> None:
     if layout.has_fits:
         departures = [fluid.departure(knot) for fluid in layout.fluids.values() for knot in fluid.knots]
         here.departure = pyo.Var(bounds=(min(departures), max(departures)))
+    add_bands(here, layout)
+    here.circulates = pyo.Var(bounds=(0, 1))
+    here.rank = pyo.Var(bounds=(0, len(layout.grid.blocks)))
+    add_saturation_points(here, layout, cell)
+    here.excess = pyo.Var(["pressure"] + ["pressure_power"] * (layout.exponent is None))
+    here.excess_is = pyo.Constraint(list(here.excess))
+    for name, excess in here.excess.items():
+        variable = here.component(name)
+        excess.bounds = 0, variable.ub - variable.lb
+        here.excess_is[name] = variable == variable.lb + excess
+
+
+def divisor(here: Block, name: str) -> Expression:
+    """A variable as its least value and an excess. Pyomo's hull needs each row to be defined at zero."""
+    return here.component(name).lb + here.excess[name]
+
+
+def _contacts(layout: Layout, cell: Cell) -> list[str]:
+    return [str(pair[pair[0] == cell]) for pair in layout.contacts(cell)]
+
+
+def add_ends(here: Block, layout: Layout) -> None:
+    here.feed, here.product = (
+        pyo.Var(list(layout.streams), bounds=lambda _, s: (0, layout.flows[s])) for _ in ENDS
+    )
+
+
+def add_bands(here: Block, layout: Layout) -> None:
     here.bands = pyo.Block([name for name, fluid in layout.fluids.items() if len(fluid.knots) > 2])
     for name, bands in here.bands.items():
         pressure_band(bands, here.pressure, layout.fluids[name].knots)
-    here.circulates = pyo.Var(bounds=(0, 1))
-    here.rank = pyo.Var(bounds=(0, len(layout.grid.blocks)))
+
+
+def felt_pressure(here: Block) -> Expression:
+    """The pressure, for a fluid's properties. It is no variable of a model in which none depends on it."""
+    return here.pressure if here.pressure.is_variable_type() else 0.0
+
+
+def add_saturation_points(here: Block, layout: Layout, cell: Cell) -> None:
+    """Those of the fluid that it holds, and a probe for each contact: see `boundaries.keep_apart`."""
     points = [
         saturation(layout, layout.planes(name, np.eye(len(fluid.knots))[i].tolist()), knot)
         for name, fluid in layout.fluids.items()
@@ -55,7 +86,7 @@ def add_variables(here: Block, layout: Layout, cell: Cell) -> None:
         ("bubble", "bubble_enthalpy", "dew", "dew_enthalpy"), zip(*points, strict=True), strict=True
     ):
         here.add_component(name, pyo.Var(bounds=(min(levels), max(levels))))
-    probed = others if layout.changes_phase else []
+    probed = _contacts(layout, cell) if layout.changes_phase else []
     here.probe_temperature = pyo.Var(probed, bounds=layout.reach)
     here.probe_enthalpy = pyo.Var(probed, bounds=layout.enthalpy)
 
@@ -93,26 +124,34 @@ def add_fluid(here: Block, layout: Layout) -> None:
         idle={"empty": [x == 0 for x in still], "at_rest": [x == x.lb for x in resting]},
     )
     for carrier in layout.case.carriers:
-        term, fluid = here.fluid.holds[carrier.name], planes_in(here, layout, carrier.name)
-        term.phase, term.probe = pyo.Block(layout.states), pyo.Block(list(here.probe_enthalpy))
-        for end in layout.states:
-            phase(term.phase[end], fluid, here.temperature[end], here.pressure, here.enthalpy[end])
-        for other, probe in term.probe.items():
-            phase(
-                probe,
-                fluid,
-                here.probe_temperature[other],
-                here.pressure,
-                here.probe_enthalpy[other],
-                optional=True,
-            )
+        term = here.fluid.holds[carrier.name]
+        add_phases(term, here, layout, carrier.name)
+        add_probes(term, here, layout, carrier.name)
         if isinstance(carrier, Stream):
-            _add_ports(term, here, layout, carrier)
+            add_ports(term, here, layout, carrier, here.pressure, float)
+
+
+def add_phases(term: Block, here: Block, layout: Layout, carrier: str) -> None:
+    term.phase, fluid = pyo.Block(layout.states), planes_in(here, layout, carrier)
+    for end in layout.states:
+        phase(term.phase[end], fluid, here.temperature[end], felt_pressure(here), here.enthalpy[end])
+
+
+def add_probes(term: Block, here: Block, layout: Layout, carrier: str) -> None:
+    term.probe, fluid = pyo.Block(list(here.probe_enthalpy)), planes_in(here, layout, carrier)
+    for other, probe in term.probe.items():
+        temperature, enthalpy = here.probe_temperature[other], here.probe_enthalpy[other]
+        phase(probe, fluid, temperature, felt_pressure(here), enthalpy, optional=True)
+
+
+def saturated(here: Block, layout: Layout, carrier: str) -> list[Expression]:
+    points = here.bubble, here.bubble_enthalpy, here.dew, here.dew_enthalpy
+    levels = saturation(layout, planes_in(here, layout, carrier), felt_pressure(here))
+    return [x == level for x, level in zip(points, levels, strict=True)]
 
 
 def _holding(here: Block, layout: Layout, carrier: Carrier) -> dict[str, Any]:
     name = carrier.name
-    points = here.bubble, here.bubble_enthalpy, here.dew, here.dew_enthalpy
     vapour = planes_in(here, layout, name).vapour if layout.fluids[name].fitted_constant else None
     return {
         "departure": [here.departure == (vapour(0, here.pressure) if vapour else 0)]
@@ -124,12 +163,7 @@ def _holding(here: Block, layout: Layout, carrier: Carrier) -> dict[str, Any]:
             here.gas_constant == _work_constant(layout, name),
             *([] if layout.exponent else [here.pressure_power == here.pressure ** layout.exponents[name]]),
         ],
-        "saturation": [
-            x == level
-            for x, level in zip(
-                points, saturation(layout, planes_in(here, layout, name), here.pressure), strict=True
-            )
-        ],
+        "saturation": saturated(here, layout, name),
         "circulation": [here.circulates == 0]
         if isinstance(carrier, Stream)
         else [here.circulates == 1, here.rank == 0],
@@ -139,23 +173,29 @@ def _holding(here: Block, layout: Layout, carrier: Carrier) -> dict[str, Any]:
     }
 
 
-def _add_ports(term: Block, here: Block, layout: Layout, stream: Stream) -> None:
+def add_ports(
+    term: Block,
+    here: Block,
+    layout: Layout,
+    stream: Stream,
+    pressure: Expression,
+    scale: Callable[[float], float],
+) -> None:
+    """`scale` turns a pressure into the value that `pressure` then has."""
     least, feed, product = layout.case.least_flow, here.feed[stream.name], here.product[stream.name]
-    low, high = stream.final_pressures
+    low, high = map(scale, stream.final_pressures)
     target = {
         "flow": product >= least,
-        "pressure": here.pressure == low if low == high else (low, here.pressure, high),
+        "pressure": pressure == low if low == high else (low, pressure, high),
     }
-    if stream.target_temperature and low == high:
-        target["state"] = here.enthalpy["outlet"] == layout.enthalpy_at(
-            stream.name, stream.target_temperature, low
-        )
+    if layout.has_one_end(stream):
+        target["state"] = here.enthalpy["outlet"] == layout.final_states(stream)[0][0]
     elif ends := stream.final_temperatures:
         target["state"] = (ends[0], here.temperature["outlet"], ends[1])
     term.feed, term.product = pyo.Block(), pyo.Block()
     choose(
         term.feed,
-        open={"flow": feed >= least, "pressure": here.pressure == stream.supply_pressure},
+        open={"flow": feed >= least, "pressure": pressure == scale(stream.supply_pressure)},
         shut={"no_flow": feed == 0},
     )
     choose(term.product, open=target, shut={"no_flow": product == 0})
@@ -195,10 +235,10 @@ def add_heating(here: Block, layout: Layout) -> None:
             "balance": duty == served * (gain if hot else -gain),
             "only": [other == 0 for other in block.duty.values() if other is not duty],
             **surface.transfers(
-                duty,
+                duty * (here.resistance + 1 / utility.film_coefficient),
                 giver,
                 taker,
-                1 / (here.resistance + 1 / utility.film_coefficient),
+                1.0,
                 layout.law("heater" if hot else "cooler"),
             ),
         }
@@ -227,7 +267,7 @@ def add_heating(here: Block, layout: Layout) -> None:
         term = block.utility[utility.name]
         block.rules.add(term.indicator_var.implies(~pyo.lor(*free_ended, here.fluid.idle.indicator_var)))
         if layout.changes_phase and len(set(utility.temperatures)) == 2:
-            _keep_apart(term, here, first, utility, case.settings.min_approach)
+            keep_apart(term, here, first, utility, case.settings.min_approach)
 
 
 def add_surface(block: Block, layout: Layout, other_films: list[float], *kinds: str) -> Surface:
@@ -238,7 +278,7 @@ def add_surface(block: Block, layout: Layout, other_films: list[float], *kinds: 
     return Surface(block, layout.most_energy / worst, (widest, widest), case.settings.min_approach, *laws)
 
 
-def _keep_apart(term: Block, here: Block, start: str, utility: Utility, approach: float) -> None:
+def keep_apart(term: Block, here: Block, start: str, utility: Utility, approach: float) -> None:
     """A utility that changes temperature may come closest at the fluid's dew or bubble point."""
     first, last = utility.temperatures
     entering, leaving = here.enthalpy[start], here.enthalpy["outlet"]

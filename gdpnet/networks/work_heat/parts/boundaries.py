@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
 
 from disjunctions import Each, boundary, choose, crossing, machine, mounting
-from gdpnet.networks.common.grid import Cell, Pair
-from gdpnet.networks.work_heat.parts.blocks import add_surface, planes_in
+from gdpnet.networks.common.grid import Pair
+from gdpnet.networks.work_heat.parts.alternatives import (
+    MACHINES,
+    WAYS,
+    WORKING,
+    Alternative,
+    between,
+    terms_of,
+    way_to,
+)
+from gdpnet.networks.work_heat.parts.blocks import add_surface, divisor, planes_in
 from gdpnet.networks.work_heat.parts.layout import Layout
 from transforms.components import Block, Expression
 
-WAYS = ("forward", "backward")
+Ends = dict[str, tuple[Block, Block]]
+"""For each way, the block that it starts from and the one that it leads to."""
 
 
-def between(model: Block, a: Cell, b: Cell) -> tuple[Any, str]:
-    """The boundary of two blocks, and the way that leads from the first to the second."""
-    return model.boundary[str(min(a, b)), str(max(a, b))], WAYS[a > b]
+def ends_of(model: Block, pair: Pair) -> Ends:
+    first, second = (model.block[str(cell)] for cell in pair)
+    return dict(zip(WAYS, ((first, second), (second, first)), strict=True))
 
 
 def passages(block: Block, way: str) -> list[Expression]:
@@ -27,24 +36,23 @@ def passages(block: Block, way: str) -> list[Expression]:
 
 
 def machines_on(block: Block) -> list[Expression]:
-    semi = block.component("semi_restricted")
-    return [] if semi is None else [term for way in WAYS for term in semi.component(way).choice.disjuncts]
+    return terms_of(block, MACHINES)
 
 
 def add_boundary(model: Block, layout: Layout, pair: Pair) -> None:
     """`flow`, `compression` and `expansion` go by way. Forward is in reading order."""
     block, kinds = between(model, *pair)[0], layout.case.machine_kinds
-    first, second = (model.block[str(cell)] for cell in pair)
-    ends = dict(zip(WAYS, ((first, second), (second, first)), strict=True))
+    ends = ends_of(model, pair)
+    first, second = ends["forward"]
     block.flow = pyo.Var(WAYS, bounds=(0, layout.most_flow))
     block.compression, block.expansion = (
         pyo.Var(WAYS, bounds=(0, layout.most_energy if kind in kinds else 0))
         for kind in ("compressor", "turbine")
     )
-    works = [*block.compression.values(), *block.expansion.values(), *_add_machine_costs(block, layout)]
+    works = [*block.compression.values(), *block.expansion.values(), *add_machine_costs(block, layout)]
     heat = []
     if pair in layout.heat_pairs:
-        heat = [*_add_heat_variables(block, layout), first.branch[str(pair[1])], second.branch[str(pair[0])]]
+        heat = [*add_heat_variables(block, layout), first.branch[str(pair[1])], second.branch[str(pair[0])]]
     boundary(
         block,
         *([block.flow[way]] for way in WAYS),
@@ -60,10 +68,33 @@ def add_boundary(model: Block, layout: Layout, pair: Pair) -> None:
             _add_machine(block, layout, way, origin, end)
     if heat:
         _add_exchanger(block, layout, ends, heat)
+    block.alternatives = _alternatives(block, kinds)
+    if heat and layout.changes_phase:
+        flows = {
+            way: (hot.branch[cold.index()], cold.branch[hot.index()]) for way, (hot, cold) in ends.items()
+        }
+        keep_apart(block, layout, ends, flows)
+    add_mounting(block, layout)
+
+
+def _alternatives(block: Block, machines: list[str]) -> list[Alternative]:
+    closed, passes_heat = block.restricted, block.restricted.component("wall") is not None
+    found = [Alternative("wall", None, None, (closed, closed.wall) if passes_heat else (closed,))]
+    for way in WAYS:
+        found.append(Alternative("pipe", way, None, (block.unrestricted, block.unrestricted.component(way))))
+        for kind in machines:
+            inner = block.semi_restricted.component(way)
+            found.append(Alternative(kind, way, None, (block.semi_restricted, inner, inner.component(kind))))
+        if passes_heat:
+            found.append(Alternative("exchanger", way, None, (closed, closed.component(way))))
+    return found
+
+
+def add_mounting(block: Block, layout: Layout) -> None:
     block.shaft = pyo.Block()
     net = sum(block.compression.values()) - sum(block.expansion.values())
     mounting(block.shaft, net, list(range(1, layout.case.settings.shafts + 1)))
-    working = [term.indicator_var for term in machines_on(block) if term.local_name != "valve"]
+    working = [term.indicator_var for term in terms_of(block, WORKING)]
     block.rules.add(pyo.exactly(1, [block.shaft.none.indicator_var, *working]))
 
 
@@ -79,18 +110,23 @@ def _add_passage(block: Block, layout: Layout, way: str, origin: Any, end: Any) 
         block.rules.add((flowing & here).implies(there))
 
 
-def _add_machine_costs(block: Block, layout: Layout) -> list[Expression]:
+def add_machine_costs(block: Block, layout: Layout) -> list[Expression]:
     block.unit = pyo.Block(layout.case.machine_kinds)
     for kind, unit in block.unit.items():
         if kind == "valve":
             unit.cost = pyo.Var(bounds=(0, layout.case.costs.annual_factor * layout.case.costs.valve))
-            unit.bought = {"price": unit.cost == unit.cost.ub}
         elif law := layout.law(kind):
             work = block.compression if kind == "compressor" else block.expansion
             unit.power = pyo.Var(bounds=(0, min(layout.most_energy, law.max_size)))
             unit.power_is = pyo.Constraint(expr=unit.power == sum(work.values()))
-            unit.bought = law.add_cost(unit, unit.power)
+            law.add_cost(unit, unit.power)
     return [unit.cost for unit in block.unit.values()]
+
+
+def bought(unit: Block, layout: Layout, kind: str, power: Expression) -> dict[str, Any]:
+    """What holds for a machine that is there."""
+    law = None if kind == "valve" else layout.law(kind)
+    return law.bought(unit.cost, power) if law else {"price": unit.cost == unit.cost.ub}
 
 
 def _add_machine(block: Block, layout: Layout, way: str, origin: Any, end: Any) -> None:
@@ -104,7 +140,7 @@ def _add_machine(block: Block, layout: Layout, way: str, origin: Any, end: Any) 
     ]
     kinds = {
         kind: {
-            **unit.bought,
+            **bought(unit, layout, kind, unit.component("power")),
             "no_other": [block.unit[k].cost == 0 for k in block.unit if k != kind],
             "vapour_at_both_ends": [] if kind == "valve" else vapour,
             "ratio": [high <= ratio * low] if ratio and kind != "valve" else [],
@@ -113,9 +149,9 @@ def _add_machine(block: Block, layout: Layout, way: str, origin: Any, end: Any) 
         for high, low in [(end.pressure, origin.pressure)[:: 1 if kind == "compressor" else -1]]
     }
     lift = (
-        (end.pressure**n * origin.pressure**-n - 1) / n
+        (end.pressure**n * divisor(origin, "pressure") ** -n - 1) / n
         if n
-        else end.pressure_power / origin.pressure_power - 1
+        else end.pressure_power / divisor(origin, "pressure_power") - 1
     )
     machine(
         term,
@@ -137,23 +173,11 @@ def _add_second_law(block: Block, layout: Layout, way: str, kind: str, origin: B
 
     Its entropy is `cp ln T - R ln P`, so a reversible machine ends at `T * ratio ** (R / cp)`.
     """
-    term, rows, sign = (
-        block.semi_restricted.component(way).component(kind),
-        {},
-        1 if kind == "compressor" else -1,
-    )
-    for name, fluid in ((name, fluid) for name, fluid in layout.fluids.items() if not fluid.fitted_constant):
-        before, after = (planes_in(side, layout, name).vapour for side in (origin, end))
-        if (
-            fluid.vapour
-            and before
-            and after
-            and any(sign * (b - a) > 1e-9 for a, b in pairwise(fluid.vapour.levels))
-        ):
-            warm, n = origin.temperature["outlet"], fluid.exponent
-            reversible = (
-                after(warm * end.pressure**n * origin.pressure**-n, end.pressure) - origin.enthalpy["outlet"]
-            )
+    term, rows = block.semi_restricted.component(way).component(kind), {}
+    for name, fluid in layout.fluids.items():
+        if layout.may_beat_reversible(name, kind) and (after := planes_in(end, layout, name).vapour):
+            ratio = end.pressure**fluid.exponent * divisor(origin, "pressure") ** -fluid.exponent
+            reversible = after(origin.temperature["outlet"] * ratio, end.pressure) - origin.enthalpy["outlet"]
             rows[name] = {
                 "second_law": block.compression[way] - block.expansion[way] >= block.flow[way] * reversible
             }
@@ -166,15 +190,13 @@ def _add_second_law(block: Block, layout: Layout, way: str, kind: str, origin: B
             )
 
 
-def _add_heat_variables(block: Block, layout: Layout) -> list[Expression]:
+def add_heat_variables(block: Block, layout: Layout) -> list[Expression]:
     block.duty = pyo.Var(bounds=(0, layout.most_energy))
     block.surface = add_surface(block, layout, [], "exchanger")
     return [block.duty, block.area, block.cost]
 
 
-def _add_exchanger(
-    block: Block, layout: Layout, ends: dict[str, tuple[Expression, Expression]], heat: list[Expression]
-) -> None:
+def _add_exchanger(block: Block, layout: Layout, ends: Ends, heat: list[Expression]) -> None:
     """`restricted.forward` passes heat from the first block to the second."""
 
     def exchanging(hot: Expression, cold: Expression) -> dict[str, Any]:
@@ -184,7 +206,7 @@ def _add_exchanger(
             "branches": [flow >= layout.case.least_flow for flow in flows],
             "given": block.duty == flows[0] * (hot.enthalpy["inlet"] - hot.enthalpy[layout.turn]),
             "taken": block.duty == flows[1] * (cold.enthalpy[layout.turn] - cold.enthalpy["inlet"]),
-            **block.surface.transfers(block.duty, *sides, 1 / (hot.resistance + cold.resistance)),
+            **block.surface.transfers(block.duty * (hot.resistance + cold.resistance), *sides, 1.0),
         }
 
     choose(
@@ -192,26 +214,27 @@ def _add_exchanger(
         wall={"no_heat": [x == 0 for x in heat]},
         **{way: exchanging(*ends[way]) for way in WAYS},
     )
-    if layout.changes_phase:
-        for way in WAYS:
-            _keep_apart(block.restricted.component(way), *ends[way], layout.case.settings.min_approach)
-        for way, (side, other) in ends.items():
-            as_hot, as_cold = (
-                block.restricted.component(way),
-                block.restricted.component(WAYS[way == "forward"]),
-            )
-            needed = [as_hot.bubble.crossed.indicator_var, as_cold.dew.crossed.indicator_var]
-            unused = [term.probe[other.index()].unused.indicator_var for term in side.fluid.holds.values()]
-            block.rules.add(pyo.exactly(1, [*needed, *unused, side.fluid.idle.indicator_var]))
 
 
-def _keep_apart(term: Block, hot: Expression, cold: Expression, approach: float) -> None:
+def keep_apart(block: Block, layout: Layout, ends: Ends, flows: dict[str, tuple[Expression, ...]]) -> None:
+    """Hold the approach inside an exchanger. `flows` are in proportion to its hot and cold branch, by way."""
+    terms = {way: way_to(block, "exchanger", way)[-1] for way in WAYS}
+    for way in WAYS:
+        _keep_apart(terms[way], *ends[way], flows[way], layout.case.settings.min_approach)
+    for way, (side, other) in ends.items():
+        as_hot, as_cold = terms[way], terms[WAYS[way == "forward"]]
+        needed = [as_hot.bubble.crossed.indicator_var, as_cold.dew.crossed.indicator_var]
+        unused = [term.probe[other.index()].unused.indicator_var for term in side.fluid.holds.values()]
+        block.rules.add(pyo.exactly(1, [*needed, *unused, side.fluid.idle.indicator_var]))
+
+
+def _keep_apart(term: Block, hot: Block, cold: Block, flows: tuple[Expression, ...], approach: float) -> None:
     """Two curves come closest at their ends, the hot one's dew point or the cold one's bubble point.
 
     At such a point a probe finds a state of the other fluid that is an approach away. The other curve
     must not have got beyond that state.
     """
-    hot_flow, cold_flow = hot.branch[cold.index()], cold.branch[hot.index()]
+    hot_flow, cold_flow = flows
     (hot_in, hot_out), (cold_in, cold_out) = ([*side.enthalpy.values()][:2] for side in (hot, cold))
     term.dew, term.bubble = pyo.Block(), pyo.Block()
     below = {

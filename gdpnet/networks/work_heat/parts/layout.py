@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from itertools import product
+from itertools import pairwise, product
 
 from disjunctions import CostLaw, Fluid, Plane
 from gdpnet.networks.common.equipment import law_of
@@ -39,10 +40,63 @@ class Layout:
         coldest, hottest = case.settings.temperature
         self.reach = coldest - case.settings.min_approach, hottest + case.settings.min_approach
         """The temperatures at which a fluid's enthalpy may be asked for."""
-        spans = {name: self._enthalpy_range(name) for name in self.fluids}
+        spans = {name: self._enthalpy_range(name, self.reach) for name in self.fluids}
         self.enthalpy = min(low for low, _ in spans.values()), max(high for _, high in spans.values())
         self.most_flow = max(self.flows.values())
         self.most_energy = max(self.flows[name] * (high - low) for name, (low, high) in spans.items())
+        self.enthalpies = {
+            name: self._enthalpy_range(name, case.settings.temperature) for name in self.fluids
+        }
+        """The least and most that each fluid can have in a block."""
+        self.streams = {stream.name: stream for stream in case.streams}
+        self.all_whole = all(map(self.is_whole, self.fluids))
+        self.all_simple = all(map(self.is_simple, self.fluids))
+        self.feels_pressure = any(map(self._feels_pressure, self.fluids))
+        shortest = 3 if case.grid.jump_flows else 4 if min(grid.rows, grid.columns) > 1 else math.inf
+        self.may_loop = len(grid.blocks) >= shortest + len(case.streams) - case.settings.splits
+        """Whether there is room for a stream to run in a circle. One that cannot split needs a path too."""
+
+    def is_whole(self, carrier: str) -> bool:
+        """Whether its flow is one known number wherever it is."""
+        stream = self.streams.get(carrier)
+        return stream is not None and stream.min_flow is None and not self.case.settings.splits
+
+    def is_simple(self, carrier: str) -> bool:
+        """Whether it has one phase, in which its enthalpy depends on its temperature alone."""
+        return not self.fluids[carrier].dew and not self._feels_pressure(carrier)
+
+    def _feels_pressure(self, carrier: str) -> bool:
+        fluid = self.fluids[carrier]
+        surfaces = fluid.liquid, fluid.vapour, fluid.bubble, fluid.dew
+        return len(fluid.knots) > 2 or any(len(set(x.levels)) > 1 for x in surfaces if x)
+
+    def heat_capacity(self, carrier: str) -> float:
+        """Of a fluid with one phase."""
+        plane = self.fluids[carrier].vapour or self.fluids[carrier].liquid
+        assert plane
+        return plane.slope
+
+    def log_pressure(self, pressure: float) -> float:
+        """Counted from the least pressure."""
+        return math.log(pressure / self.case.settings.pressure[0])
+
+    def most_content(self, carrier: str) -> float:
+        """The most heat that a stream can take or give in one block."""
+        floor, top = self.enthalpies[carrier]
+        return self.flows[carrier] * (top - floor)
+
+    def most_level(self, carrier: str) -> float:
+        return self.flows[carrier] * self.log_pressure(self.case.settings.pressure[1])
+
+    def machines_for(self, carrier: str) -> list[str]:
+        """The kinds that it can pass. A fluid that is never vapour can pass only a valve."""
+        return [kind for kind in self.case.machine_kinds if kind == "valve" or self.fluids[carrier].vapour]
+
+    def may_beat_reversible(self, carrier: str, kind: str) -> bool:
+        """Whether an ideal gas's work may, as it can where a vapour's enthalpy changes with its pressure."""
+        fluid, sign = self.fluids[carrier], 1 if kind == "compressor" else -1
+        levels = fluid.vapour.levels if fluid.vapour and not fluid.fitted_constant else ()
+        return any(sign * (b - a) > 1e-9 for a, b in pairwise(levels))
 
     def law(self, name: str) -> CostLaw | None:
         is_area = name in ("exchanger", "heater", "cooler")
@@ -65,7 +119,7 @@ class Layout:
         """The enthalpies at the corners of where a stream may end, each with its isobar."""
         fluid, (low, high) = self.fluids[stream.name], stream.final_pressures
         isobars = [fluid.isobar(p) for p in {low, high, *(knot for knot in fluid.knots if low < knot < high)}]
-        if stream.target_temperature and low == high:
+        if stream.target_temperature and self.has_one_end(stream):
             return [(isobars[0].enthalpy(stream.target_temperature), isobars[0])]
         coldest, hottest = stream.final_temperatures or self.case.settings.temperature
         planes = [(plane, t) for plane in (fluid.liquid, fluid.vapour) if plane for t in (coldest, hottest)]
@@ -77,6 +131,10 @@ class Layout:
                 for isobar in isobars
             ]
         return [(isobar.enthalpy(t), isobar) for isobar in isobars for t in (coldest - 1e-9, hottest + 1e-9)]
+
+    def has_one_end(self, stream: Stream) -> bool:
+        """Whether its product's state is given."""
+        return bool(stream.target_temperature) and len(set(stream.final_pressures)) == 1
 
     def supply_enthalpy(self, stream: Stream) -> float:
         return self.enthalpy_at(stream.name, stream.supply_temperature, stream.supply_pressure)
@@ -93,9 +151,9 @@ class Layout:
 
         return Fluid(*(x and plane(*x) for x in (fluid.liquid, fluid.vapour, fluid.bubble, fluid.dew)))
 
-    def _enthalpy_range(self, carrier: str) -> tuple[float, float]:
+    def _enthalpy_range(self, carrier: str, temperatures: tuple[float, float]) -> tuple[float, float]:
         """Of either phase at any corner, which takes in the mixtures between them."""
-        fluid, corners = self.fluids[carrier], list(product(self.reach, self.fluids[carrier].knots))
+        fluid, corners = self.fluids[carrier], list(product(temperatures, self.fluids[carrier].knots))
         levels = [
             fluid.at(plane, *corner) for plane in (fluid.liquid, fluid.vapour) if plane for corner in corners
         ]

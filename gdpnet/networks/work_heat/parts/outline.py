@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 
 from gdpnet.networks.common.equipment_check import log_mean
 from gdpnet.networks.work_heat.case import Stream, WorkHeatCase
-from gdpnet.networks.work_heat.parts.boundaries import WAYS, machines_on
+from gdpnet.networks.work_heat.parts.alternatives import MACHINES, WAYS, how_many, terms_of
 from gdpnet.networks.work_heat.parts.layout import Layout
 from transforms.components import Block, Expression
 
@@ -101,9 +101,7 @@ def _add_level(
         else:
             levels = [edge(name, knot) for knot in fluid.knots]
         moved = max(moved, layout.flows[name] * (max(levels) - min(levels)))
-    machines = sum(
-        term.binary_indicator_var for edge in model.boundary.values() for term in machines_on(edge)
-    )
+    machines = sum(how_many(terms_of(edge, MACHINES)) for edge in model.boundary.values())
     reach = level + way * case.settings.min_approach
     able = [
         u
@@ -140,9 +138,9 @@ def _add_surfaces(block: Block, layout: Layout, model: Block) -> None:
     for hot, loads in needs.items():
         utilities = [u for u in case.utilities if (u.type == "cold") == hot]
         if loads := [load * (1 - 1e-4) for load in loads if load > 1e-3]:
-            standing = [edge.restricted.component(way) for edge in edges for way in WAYS]
+            standing = [term for edge in edges for term in terms_of(edge, ["exchanger"])]
             standing += [heat.utility[u.name] for heat in heats for u in utilities]
-            _add(block, sum(term.binary_indicator_var for term in standing) >= len(loads))
+            _add(block, how_many(standing) >= len(loads))
             duties = [
                 *(edge.duty for edge in edges),
                 *(heat.duty[u.name] for heat in heats for u in utilities),
@@ -151,7 +149,8 @@ def _add_surfaces(block: Block, layout: Layout, model: Block) -> None:
     for edge in edges:
         block.rows.add(edge.duty <= best / 2 * edge.mean.ub * edge.area)
     for heat in heats if case.utilities else ():
-        block.rows.add(
+        _add(
+            block,
             sum(heat.duty[u.name] * (1 / best + 1 / u.film_coefficient) for u in case.utilities)
-            <= heat.mean.ub * heat.area
+            <= heat.mean.ub * heat.area,
         )

@@ -6,8 +6,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import pyomo.environ as pyo
+
 from gdpnet.networks.common.design import is_idle
-from gdpnet.networks.work_heat.parts.boundaries import WAYS, between
+from gdpnet.networks.work_heat.parts.alternatives import MACHINES, between, standing, way_to, without_utility
 from transforms.components import Block
 
 
@@ -16,16 +18,13 @@ def idle_units(model: Block) -> Iterator[list[Any]]:
     for block in model.block.values():
         for name, term in block.heat.utility.items():
             if term.indicator_var.value and is_idle(block.heat.duty[name]):
-                yield [block.heat.adiabatic]
+                yield [without_utility(block, exchanges=False)]
     for pair in model.layout.pairs:
-        edge = between(model, *pair)[0]
-        semi, pressures = (
-            edge.component("semi_restricted"),
-            (model.block[str(c)].pressure.value for c in pair),
-        )
-        if semi is not None and semi.indicator_var.value and math.isclose(*pressures, rel_tol=1e-5):
-            way = next(way for way in WAYS if semi.component(way).indicator_var.value)
-            yield [edge.unrestricted, edge.unrestricted.component(way), edge.shaft.none]
+        edge, pressures = between(model, *pair)[0], (pyo.value(model.block[str(c)].pressure) for c in pair)
+        kind, way, carrier, _ = standing(edge)
+        if kind in MACHINES and math.isclose(*pressures, rel_tol=1e-5):
+            unmounted = [] if edge.component("shaft") is None else [edge.shaft.none]
+            yield [*way_to(edge, "pipe", way, carrier), *unmounted]
     for shaft in model.shaft.values():
         if (
             not shaft.neither.indicator_var.value
@@ -38,11 +37,9 @@ def idle_units(model: Block) -> Iterator[list[Any]]:
 def _exchangers(model: Block) -> Iterator[list[Any]]:
     """A block that loses its last exchanger becomes adiabatic."""
     edges = {pair: between(model, *pair)[0] for pair in model.layout.heat_pairs}
-    standing = [
-        p for p, edge in edges.items() if any(edge.restricted.component(w).indicator_var.value for w in WAYS)
-    ]
-    working = {cell for pair in standing if not is_idle(edges[pair].duty) for cell in pair}
-    for pair in standing:
+    present = [pair for pair, edge in edges.items() if standing(edge).kind == "exchanger"]
+    working = {cell for pair in present if not is_idle(edges[pair].duty) for cell in pair}
+    for pair in present:
         if is_idle(edges[pair].duty):
-            alone = [model.block[str(cell)].heat.adiabatic for cell in pair if cell not in working]
-            yield [edges[pair].restricted.wall, *alone]
+            alone = [without_utility(model.block[str(c)], exchanges=False) for c in pair if c not in working]
+            yield [*way_to(edges[pair], "wall"), *alone]
