@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -40,6 +40,8 @@ AIR_MOLAR_MASS = 28.96
 
 
 class Settings(Table):
+    formulation: Literal["gdp", "paper"] = "gdp"
+    """`gdp` for explicit disjunctions, or `paper` for the published 0-1 MINLP as a baseline."""
     operating_days: Annotated[Positive, Field(le=366)] | None = None
     """Days a year. By default 365; a case without units has no time basis."""
     temperature: Range[Temperature] | None = None
@@ -175,6 +177,11 @@ class FuelGasCase(Case):
         return any(source.temperature or source.pressure for source in self.sources)
 
     @property
+    def disjunctive(self) -> bool:
+        """Whether its model is the GDP. If not, it is the paper's MINLP."""
+        return self.settings.formulation == "gdp"
+
+    @property
     def horizon(self) -> float:
         """Turns a cost rate into the objective: the seconds of a year's operation, or 1 without units."""
         return 1.0 if self.unitless else 86400 * (self.settings.operating_days or 365)
@@ -227,6 +234,20 @@ class FuelGasCase(Case):
         yield from self._name_faults()
         yield from self._property_faults()
         yield from self._thermal_faults()
+        yield from self._formulation_faults()
+
+    def _formulation_faults(self) -> Iterator[Fault]:
+        """The paper's binaries place sinks only, and none of its rows ties a flow to a placement."""
+        if self.disjunctive or not self.grid:
+            return
+        remedy = "leave out [grid], or set settings.formulation to 'gdp'"
+        if self.pools:
+            yield "pools", f"the formulation 'paper' cannot place pools on a named grid; {remedy}"
+        for sink in (sink for sink in self.sinks if sink.inlets is not None):
+            yield (
+                f"sinks.{sink.name}.inlets",
+                f"the formulation 'paper' cannot restrict inlets on a named grid; {remedy}",
+            )
 
     def _name_faults(self) -> Iterator[Fault]:
         components = [component.name for component in self.components]

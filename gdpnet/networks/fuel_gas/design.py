@@ -10,8 +10,10 @@ from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.fuel_gas.case import FuelGasCase
 from gdpnet.networks.fuel_gas.model import has_role
+from gdpnet.networks.fuel_gas.paper.netting import net_out
 from gdpnet.networks.fuel_gas.parts import blending
-from gdpnet.networks.fuel_gas.parts.streams import key
+from gdpnet.networks.fuel_gas.parts.layout import Role
+from gdpnet.networks.fuel_gas.parts.streams import feeds_into, key, links_into
 from transforms.components import Block, Variable
 
 _TRACE = 1e-8
@@ -20,10 +22,9 @@ _TRACE = 1e-8
 
 def design(case: FuelGasCase, model: Block) -> Design:
     layout = model.layout
-    roles = {
-        c: next(r for r in layout.roles[c] if has_role(model, c, r).indicator_var.value) for c in layout.roles
-    }
-    names = {cell: role or str(cell) for cell, role in roles.items()}
+    if not case.disjunctive:
+        _settle(case, model)
+    names = {cell: _role(case, model, cell) or str(cell) for cell in layout.roles}
     streams = [(s.name, names[b], "feed", model.feed[s.name, str(b)]) for s, b in layout.feeds]
     for link in layout.links:
         route = "direct" if layout.grid.graph.has_edge(*link) else "jump"
@@ -61,6 +62,33 @@ def design(case: FuelGasCase, model: Block) -> Design:
     )
 
 
+def _settle(case: FuelGasCase, model: Block) -> None:
+    """No disjunct of the paper's model switches anything off, so what is idle keeps the solver's noise."""
+    idle = [v for p in model.product.values() if not _amount(p.flow) for v in p.carried.values()]
+    for cell in model.layout.roles if case.thermal else ():
+        here, entering = model.block[str(cell)], feeds_into(model, cell) + links_into(model, cell)
+        dry = [stream for stream in entering if not _amount(stream.flow)]
+        idle += [work for stream in dry for work in (stream.compression, stream.expansion)]
+        idle += [here.heating, here.cooling] if len(dry) == len(entering) else []
+    for variable in (variable for variable in idle if not variable.fixed):
+        variable.set_value(0.0, skip_validation=True)
+    if case.thermal:
+        net_out(case, model)
+
+
+def _role(case: FuelGasCase, model: Block, cell: Cell) -> Role:
+    roles: list[Role] = model.layout.roles[cell]
+    if case.disjunctive:
+        return next(role for role in roles if has_role(model, cell, role).indicator_var.value)
+    return next(r for r in roles if r not in model.sink or model.product[r, str(cell)].chosen.value > 0.5)
+
+
+def _delivered(case: FuelGasCase, model: Block, cell: Cell, name: str) -> float:
+    if case.disjunctive:
+        return _amount(model.block[str(cell)].product.flow)
+    return _amount(model.product[name, str(cell)].flow) if name in model.sink else 0.0
+
+
 def _amount(variable: Variable) -> float:
     if variable.value <= _TRACE * variable.ub and not variable.fixed:
         variable.set_value(0.0, skip_validation=True)
@@ -70,8 +98,8 @@ def _amount(variable: Variable) -> float:
 def _header(case: FuelGasCase, model: Block, cell: Cell, name: str) -> dict[str, Any]:
     here = model.block[str(cell)]
     content = {k: level.value for k, level in here.content.items()}
-    row = {"name": name, "type": "sink" if name in model.sink else "pool", "flow": here.throughput.value}
-    row["delivered"] = _amount(here.product.flow)
+    row = {"name": name, "type": "sink" if name in model.sink else "pool", "flow": pyo.value(here.throughput)}
+    row["delivered"] = _delivered(case, model, cell, name)
     if case.thermal:
         row |= {"temperature": here.temperature.value, "pressure": here.pressure.value}
         row |= {"heating": _amount(here.heating), "cooling": _amount(here.cooling)}

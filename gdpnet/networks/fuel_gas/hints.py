@@ -14,6 +14,8 @@ from transforms.components import Block, Expression
 
 def hints(case: FuelGasCase, model: Block) -> Hints:
     """Simple networks come first: one pool to a sink, or none, and then no flow among pools or sinks."""
+    if not case.disjunctive:
+        return Hints(branch_first=[[product.chosen for product in model.product.values()]])
     layout = model.layout
     sinks, pools = [sink.name for sink in case.sinks], [pool.name for pool in case.pools]
     cells = layout.grid.blocks if case.grid else list(layout.roles)

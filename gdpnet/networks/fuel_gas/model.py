@@ -10,7 +10,9 @@ import pyomo.environ as pyo
 from disjunctions import boundary, product
 from gdpnet.networks.common.grid import Cell, Pair
 from gdpnet.networks.fuel_gas.case import FuelGasCase
+from gdpnet.networks.fuel_gas.paper import model as paper
 from gdpnet.networks.fuel_gas.parts import blending, energy
+from gdpnet.networks.fuel_gas.parts.costs import add_costs
 from gdpnet.networks.fuel_gas.parts.layout import Layout, Role
 from gdpnet.networks.fuel_gas.parts.streams import feeds_into, key, links_into, outlets
 from transforms.components import Block, Expression
@@ -22,6 +24,8 @@ def has_role(model: Block, block: Cell, role: Role) -> Expression:
 
 
 def build(case: FuelGasCase) -> Block:
+    if not case.disjunctive:
+        return paper.build(case)
     model = pyo.ConcreteModel()
     model.layout = layout = Layout(case)
     blending.add_sinks(model, case, layout)
@@ -37,17 +41,7 @@ def build(case: FuelGasCase) -> Block:
         _add_role(model, case, block)
     if case.grid:
         _add_placement(model, case, layout)
-    used = {
-        s.name: sum(f.flow for (name, _), f in model.feed.items() if name == s.name) for s in case.sources
-    }
-    model.available = pyo.Constraint(pyo.Any)
-    for source in {source.name: source for source, _ in layout.feeds}.values():
-        model.available[source.name] = used[source.name] <= source.max_flow * source.max_use
-    gas = blending.gas_costs(case, used, model.sink)
-    items = gas | (energy.equipment_costs(model, case) if case.thermal else {})
-    model.cost = pyo.Expression(list(items), initialize=items)
-    model.gas_cost = pyo.Expression(expr=sum(gas.values()))
-    model.total = pyo.Expression(expr=sum(items.values()))
+    add_costs(model, case)
     return model
 
 

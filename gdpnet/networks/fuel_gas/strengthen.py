@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 import networkx as nx
 import pyomo.environ as pyo
@@ -92,17 +92,17 @@ def _symmetry(block: Block, case: FuelGasCase, model: Block) -> None:
 
 def _alike_pools(case: FuelGasCase, layout: Layout) -> list[list[Cell]]:
     """Groups of pools of which any two can trade places."""
-    edges = set(layout.supply.edges)
-    twins: nx.Graph[Cell] = nx.Graph()
-    for (i, a), (j, b) in combinations(enumerate(case.pools, 1), 2):
-        swap = {a.name: b.name, b.name: a.name}
-        if a.max_flow == b.max_flow and {(swap.get(x, x), swap.get(y, y)) for x, y in edges} == edges:
-            twins.add_edge(Cell(1, i), Cell(1, j))
-    return [sorted(group) for group in nx.connected_components(twins)]
+    cells = {pool.name: Cell(1, column) for column, pool in enumerate(case.pools, 1)}
+    groups = (
+        group
+        for size in dict.fromkeys(pool.max_flow for pool in case.pools)
+        for group in layout.alike(pool.name for pool in case.pools if pool.max_flow == size)
+    )
+    return sorted([cells[name] for name in group] for group in groups)
 
 
 STRENGTHENINGS = (
     Strengthening("blending-bound", _blending_bound),
-    Strengthening("proportions", _proportions),
-    Strengthening("symmetry", _symmetry, keeps_every_design=False),
+    Strengthening("proportions", _proportions, fits=lambda case: case.disjunctive),
+    Strengthening("symmetry", _symmetry, keeps_every_design=False, fits=lambda case: case.disjunctive),
 )

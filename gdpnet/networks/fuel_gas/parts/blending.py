@@ -33,27 +33,50 @@ def quality(case: FuelGasCase, carried: Mapping[str, Any], name: str) -> Express
 def add_sink_limits(
     block: Block, case: FuelGasCase, sink: Sink, flow: Expression, carried: Mapping[str, Any]
 ) -> None:
-    def per_unit_flow(name: str, amount: Expression, limits: tuple[float, float]) -> None:
-        block.at_least[name] = amount >= limits[0] * flow
-        block.at_most[name] = amount <= limits[1] * flow
+    add_purity_limits(block, sink, flow, carried)
+    add_property_limits(block, case, sink, flow, carried, flow.ub)
 
-    block.at_least, block.at_most = pyo.Constraint(pyo.Any), pyo.Constraint(pyo.Any)
+
+def _open_limits(block: Block) -> None:
+    if block.component("at_least") is None:
+        block.at_least, block.at_most = pyo.Constraint(pyo.Any), pyo.Constraint(pyo.Any)
+
+
+def _per_unit_flow(
+    block: Block, name: str, amount: Expression, flow: Expression, limits: tuple[float, float]
+) -> None:
+    block.at_least[name] = amount >= limits[0] * flow
+    block.at_most[name] = amount <= limits[1] * flow
+
+
+def add_purity_limits(block: Block, sink: Sink, flow: Expression, carried: Mapping[str, Any]) -> None:
+    """The sink's limits on single components and on their ratios."""
+    _open_limits(block)
     for name, limits in sink.composition.items():
-        per_unit_flow(f"component {name}", carried[name], limits)
-    for name, limits in sink.quality.items():
-        per_unit_flow(f"quality {name}", quality(case, carried, name), limits)
+        _per_unit_flow(block, f"component {name}", carried[name], flow, limits)
     for name, others in sink.min_ratio.items():
         block.at_least[f"ratio {name}"] = carried[name] >= sum(
             r * carried[other] for other, r in others.items()
         )
+
+
+def add_property_limits(
+    block: Block, case: FuelGasCase, sink: Sink, flow: Expression, carried: Mapping[str, Any], largest: float
+) -> None:
+    """The sink's limits on qualities, energy and the Wobbe index. `largest` is the most that it takes."""
+    _open_limits(block)
+    for name, limits in sink.quality.items():
+        _per_unit_flow(block, f"quality {name}", quality(case, carried, name), flow, limits)
     if sink.heating_value:
-        per_unit_flow("heating value", blend(case, carried, "heating_value"), sink.heating_value)
+        _per_unit_flow(
+            block, "heating value", blend(case, carried, "heating_value"), flow, sink.heating_value
+        )
     if sink.energy_demand:
         least, most = sink.energy_demand
         block.energy = pyo.Constraint(expr=(least, blend(case, carried, "heating_value"), most))
     if sink.wobbe_index:
         # Heating value and gravity are taken per largest flow, so that the rows are of order one.
-        size, (low, high) = flow.ub or 1.0, sink.wobbe_index
+        size, (low, high) = largest or 1.0, sink.wobbe_index
         block.heat, block.mass = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
         block.heat_is = pyo.Constraint(expr=block.heat * size * high == blend(case, carried, "heating_value"))
         block.mass_is = pyo.Constraint(expr=block.mass * size == blend(case, carried, "gravity"))

@@ -63,6 +63,15 @@ def _span(quantity: Expression) -> tuple[float, float]:
     return (quantity, quantity) if isinstance(quantity, float) else quantity.bounds
 
 
+def work_limits(
+    flow: float, temperature: Expression, inlet: Expression, outlet: Expression, exponent: float
+) -> tuple[float, float]:
+    """The most isentropic work that this flow can gain, and the most that it can give."""
+    scale = flow * _span(temperature)[1] * GAS_CONSTANT / exponent
+    lowest, highest = (_span(outlet)[i] / _span(inlet)[1 - i] for i in (0, 1))
+    return max(0.0, scale * (highest**exponent - 1)), max(0.0, scale * (1 - lowest**exponent))
+
+
 def _add_work(
     stream: Any,
     case: FuelGasCase,
@@ -71,9 +80,7 @@ def _add_work(
     outlet: Expression,
     exponent: float,
 ) -> None:
-    scale = stream.flow.ub * _span(temperature)[1] * GAS_CONSTANT / exponent
-    lowest, highest = (_span(outlet)[i] / _span(inlet)[1 - i] for i in (0, 1))
-    gained, given = max(0.0, scale * (highest**exponent - 1)), max(0.0, scale * (1 - lowest**exponent))
+    gained, given = work_limits(stream.flow.ub, temperature, inlet, outlet, exponent)
     stream.ideal_work = pyo.Var(bounds=(-given, gained))
     stream.compression = pyo.Var(bounds=(0, gained / case.settings.efficiency))
     stream.expansion = pyo.Var(bounds=(0, given * case.settings.efficiency))
@@ -111,19 +118,22 @@ def _add_energy_balance(here: Block, entering: list[Expression], leaving: list[E
 
 
 def delivery_limits(here: Block, sink: Sink) -> dict[str, Any]:
-    """What the state of a block must be for it to feed a sink. The dew point correlations take bar."""
-    temperature, hundreds = here.temperature, here.pressure / 100
+    """What the state of a block must be for it to feed a sink."""
     limits = {}
     for name in ("temperature", "pressure"):
         if span := getattr(sink, name):
             limits[name] = pyo.inequality(span[0], getattr(here, name), span[1])
+    return limits | {name: here.temperature >= least for name, least in dew_points(here, sink).items()}
+
+
+def dew_points(here: Block, sink: Sink) -> dict[str, Expression]:
+    """The least temperatures at which a block may feed a sink. The correlations take bar."""
+    hundreds, limits = here.pressure / 100, {}
     if sink.moisture_dew_point:
-        limits["moisture_dew_point"] = temperature >= sink.moisture_dew_point + 5 / 9 * (
-            5.15 * hundreds - 312
-        )
+        limits["moisture_dew_point"] = sink.moisture_dew_point + 5 / 9 * (5.15 * hundreds - 312)
     if sink.hydrocarbon_dew_point:
         margin = 2.33 * hundreds**2 - 2.8 * hundreds - 305
-        limits["hydrocarbon_dew_point"] = temperature >= sink.hydrocarbon_dew_point + 5 / 9 * margin
+        limits["hydrocarbon_dew_point"] = sink.hydrocarbon_dew_point + 5 / 9 * margin
     return limits
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from itertools import product
+from collections.abc import Iterable
+from itertools import combinations, product
 
 import networkx as nx
 
@@ -14,7 +15,8 @@ Role = str | None
 
 
 class Layout:
-    def __init__(self, case: FuelGasCase) -> None:
+    def __init__(self, case: FuelGasCase, *, movable_sinks: bool = False) -> None:
+        """With `movable_sinks`, sinks that are connected alike may take each other's blocks."""
         self.case = case
         sinks, pools = [sink.name for sink in case.sinks], [pool.name for pool in case.pools]
         self.roles: dict[Cell, list[Role]]
@@ -29,6 +31,10 @@ class Layout:
             }
         self.supply = self._supply_graph()
         """An edge from each source or role to each role that it may feed."""
+        if movable_sinks and not case.grid:
+            peers = {name: group for group in self.alike(sinks) for name in group}
+            for roles in self.roles.values():
+                roles[:] = peers.get(roles[0] or "", roles)
         pairs = self.grid.boundaries() + (self.grid.jumps() if not case.grid or case.grid.jump_flows else [])
         self.pairs = [
             p for p in pairs if set(p) <= self.roles.keys() and (self._open(p) or self._open(p[::-1]))
@@ -42,6 +48,16 @@ class Layout:
 
     def may_feed(self, origin: Role, end: Role) -> bool:
         return self.supply.has_edge(origin or "", end or "")
+
+    def alike(self, names: Iterable[str]) -> list[list[str]]:
+        """Groups of pools or sinks of which any two can trade places without changing who may feed whom."""
+        names, edges = list(names), set(self.supply.edges)
+        twins: nx.Graph[str] = nx.Graph()
+        for a, b in combinations(names, 2):
+            swap = {a: b, b: a}
+            if {(swap.get(x, x), swap.get(y, y)) for x, y in edges} == edges:
+                twins.add_edge(a, b)
+        return [sorted(group, key=names.index) for group in nx.connected_components(twins)]
 
     def into(self, block: Cell) -> list[Pair]:
         return [link for link in self.links if link[1] == block]
