@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -199,6 +199,22 @@ class FuelGasCase(Case):
         blocks = self.grid.rows * self.grid.columns if self.grid else len(self.pools) + len(self.sinks)
         links = self.grid.pairs if self.grid else blocks * (blocks - 1) // 2 if self.pools else 0
         return links + blocks * len(self.sources), "possible flows"
+
+    def restrictions(self) -> dict[str, dict[str, Any]]:
+        """The GDP gets its simple networks as hints, which name disjuncts. The paper's model has none."""
+        if self.disjunctive or not self.pools:
+            return {}
+        sources, pools = [source.name for source in self.sources], [pool.name for pool in self.pools]
+        changes = {
+            f"pools.{pool.name}.inlets": [s for s in sources if pool.inlets is None or s in pool.inlets]
+            for pool in self.pools
+        }
+        for i, sink in enumerate(self.sinks):
+            allowed = pools if sink.inlets is None else sink.inlets
+            own = [name for name in allowed if name in pools]
+            kept = [own[i % len(own)]] if own else []
+            changes[f"sinks.{sink.name}.inlets"] = kept + [name for name in allowed if name in sources]
+        return {"one pool to a sink": changes}
 
     def exponent_of(self, source: Source | None) -> float:
         """For the work on a source's gas, or on any mixture: the given one, or R / cp if that is more.
