@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from transforms.components import Block
 from transforms.defaults import COMPARED
 from transforms.methods import Method, get_method
+from transforms.methods.names import told_apart
 from transforms.running.options import Option
 from transforms.running.result import ABSOLUTE_GAP, LINEAR, Result
 from transforms.running.supervisor import BOUND_TOLERANCE
@@ -64,7 +65,7 @@ def _mark_gap_closed(results: Sequence[Result], objective: float) -> None:
             return None
         return round(min((level - base) / (objective - base), 1.0), 6) + 0.0
 
-    big_m = [r for r in results if r.method.removeprefix("search+") in ("bigm", "lbb-bigm")]
+    big_m = [r for r in results if r.method.removeprefix("search+") in ("bigm", "gdp.bigm", "lbb-bigm")]
     base = next((r.relaxation for r in big_m if r.relaxation_solved), None)
     levels = (x for r in big_m for x in (r.linear_relaxation_plain, r.linear_relaxation))
     linear_base = next((x for x in levels if x is not None), None)
@@ -78,7 +79,7 @@ def get_methods(methods: Iterable[str | Method]) -> list[Method]:
     chosen = [get_method(method) for method in (methods.split(",") if isinstance(methods, str) else methods)]
     if not chosen:
         raise ValueError("name at least one method")
-    return chosen
+    return told_apart(chosen)
 
 
 def _mark_contradictions(results: Sequence[Result], objective: float, best: Result, sign: int) -> None:

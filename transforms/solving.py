@@ -11,6 +11,7 @@ from pyomo.core.base.block import BlockData
 from transforms.components import Block
 from transforms.errors import Infeasible, Unsupported
 from transforms.methods import Method, get_method
+from transforms.methods.names import algorithm_of
 from transforms.model.problem import Problem
 from transforms.rewriting.scaling import rescaled
 from transforms.running.options import Option, Options, takes_options
@@ -41,6 +42,7 @@ def solve(
 def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress | None) -> Result:
     lead, *helpers = chosen.tasks()
     result = _supervise(model, chosen.name, [partial(safeguarded, lead), *helpers], options, progress)
+    result.algorithm, result.hints = result.algorithm or algorithm_of(chosen), options.hints
     result.seed, relaxation = options.seed, options.relaxation
     relax = chosen.relaxation_task()
     if relaxation and relax and result.size and not result.interrupted:

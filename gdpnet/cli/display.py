@@ -15,6 +15,7 @@ from rich.text import Text
 
 from gdpnet.solving.display import relaxation_of
 from gdpnet.units.numbers import number
+from transforms.running.result import VARIANT
 
 if TYPE_CHECKING:
     from gdpnet.networks.common.design import Design
@@ -74,6 +75,10 @@ def _title(result: Result, without: Sequence[str] = ()) -> str:
     return ", ".join([result.target, *changes])
 
 
+def _method(result: Result) -> dict[str, Any]:
+    return {"method": result.method, "algorithm": result.algorithm or None}
+
+
 def _outcome(result: Result) -> dict[str, Any]:
     gap = None if result.gap is None else _percent(result.gap)
     return {"status": result.status, "objective": result.objective, "bound": result.bound, "gap": gap}
@@ -116,7 +121,7 @@ def solution(result: Result) -> None:
         values = [{"variable": k, "value": x} for k, x in result.values.items() if "indicator_var" not in k]
         if values:
             _table("Values", values)
-    row = {"method": result.method, **_outcome(result), "time": f"{result.seconds:.1f}"}
+    row = {**_method(result), **_outcome(result), "time": f"{result.seconds:.1f}"}
     _table(_title(result), [row], _units(result))
     if result.verified:
         _console().print(f"Checked: the largest violation is {result.max_violation:.1e}.")
@@ -145,7 +150,7 @@ def comparisons(groups: Sequence[Sequence[Result]]) -> None:
         labels = _telling_apart(results, ["seed"])
         rows = [
             {
-                "method": result.method,
+                **_method(result),
                 **{label: getattr(result, label) for label in labels},
                 **_outcome(result),
                 "found_by": result.found_by if any(map(_was_helped, results)) else None,
@@ -180,7 +185,7 @@ def _relaxations(results: Sequence[Result]) -> None:
     both = any(result.linear_relaxation_plain is not None for result in results)
     rows = [
         {
-            "method": result.method,
+            **_method(result),
             "linear_relaxation\nplain": result.linear_relaxation_plain,
             "gap_closed\nplain": _share(result.linear_gap_closed_plain),
             "linear_relaxation" + "\nstrengthened" * both: result.linear_relaxation,
@@ -204,7 +209,9 @@ def _telling_apart(results: Sequence[Result], labels: Sequence[str]) -> list[str
 
 
 def sweep(results: Sequence[Result], keys: Sequence[str]) -> None:
-    labels = _telling_apart(results, ["method", "seed"])
+    labels = _telling_apart(results, ["method", "algorithm", "seed"])
+    if any(result.algorithm == VARIANT for result in results):
+        labels = [*dict.fromkeys(["method", "algorithm", *labels])]
     for target in dict.fromkeys(result.target for result in results):
         own = [result for result in results if result.target == target]
         points = [
@@ -222,7 +229,7 @@ def strength(results: Sequence[Result], tables: Mapping[str, Sequence[Mapping[st
         return
     rows = [
         {
-            "method": result.method,
+            **_method(result),
             "status": result.status,
             "objective": result.objective,
             "relaxation": relaxation_of(result),

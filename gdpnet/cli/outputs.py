@@ -32,6 +32,7 @@ _IN_A_PAPER = (
     "linear_relaxation",
     "nodes",
     "seconds",
+    "algorithm",
 )
 
 

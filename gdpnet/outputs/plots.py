@@ -15,8 +15,10 @@ from gdpnet.networks.common.drawing.figure import COLOURS, DASHES, INK, Figure, 
 from gdpnet.solving.solver import Target
 from gdpnet.studies.lab import model_of
 from transforms import Method
+from transforms.comparison import get_methods
 from transforms.components import Component, Variable
 from transforms.lab.regions import Polygon, regions
+from transforms.running.result import VARIANT, method_label
 
 _LABELS = ("method", "seed")
 
@@ -36,7 +38,8 @@ def plot_relaxations(
     With `envelopes`, each disjunct gets its envelope too, and the methods relax the linear GDP.
     """
     with model_of(target, strengthen=False) as model:
-        found = regions(model, disjunction, x, y, methods, time_limit=time_limit, envelopes=envelopes)
+        chosen = get_methods(methods) if methods else []
+        found = regions(model, disjunction, x, y, chosen, time_limit=time_limit, envelopes=envelopes)
     figure, axes = chart("The disjuncts and their relaxations", *found.variables, size=(7.5, 4.8))
     greys = itertools.cycle(("#8c8c8c", "#e6ab02", "#80cdc1", "#c2a5cf"))
     for (name, polygons), grey, dash in zip(found.relaxations.items(), greys, itertools.cycle(DASHES[1:])):
@@ -71,9 +74,19 @@ def profiles(table: pd.DataFrame, measure: str = "seconds") -> pd.DataFrame:
     return wide.div(wide.min(axis=1), axis=0).fillna(math.inf)
 
 
+def _with_variants(table: pd.DataFrame) -> pd.DataFrame:
+    """A legend has no column for `algorithm`. A method that was ours on any problem says so."""
+    if not {"method", "algorithm"} <= set(table):
+        return table
+    ours = set(table.method[table.algorithm == VARIANT])
+    return table.assign(
+        method=[method_label(name, VARIANT) if name in ours else name for name in table.method]
+    )
+
+
 def plot_profiles(table: pd.DataFrame, measure: str = "seconds") -> Figure:
     """Performance profiles of a table from `compare` or `sweep`."""
-    ratios = profiles(table, measure)
+    ratios = profiles(_with_variants(table), measure)
     figure, axes = chart("Performance profiles", f"{measure}, as a multiple of the best", "share proved")
     end = 1.5 * max([2.0, *(x for x in ratios.to_numpy().flat if math.isfinite(x))])
     for method, colour, dash in zip(ratios, itertools.cycle(COLOURS), itertools.cycle(DASHES)):
@@ -90,6 +103,7 @@ def plot_profiles(table: pd.DataFrame, measure: str = "seconds") -> Figure:
 
 def plot_sweep(table: pd.DataFrame, key: str | None = None, unit: str = "") -> Figure:
     """The objective against one key of a table from `sweep`: a line for each method and other value."""
+    table = _with_variants(table)
     labels = list(table.columns[: list(table.columns).index("method") + 1])
     keys = [label for label in labels if label not in (*_LABELS, "target")]
     if not keys or key not in (None, *keys):

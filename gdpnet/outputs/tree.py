@@ -45,7 +45,7 @@ def plot_tree(result: Result, nodes: int | None = None) -> Figure:
     )
     designs = [step["incumbent"] for step in steps.values() if step["incumbent"] is not None]
     best = f", best design {amount(designs[-1])}" if designs else ""
-    figure, axes = chart(f"{result.method}: {shown}{best}", "", "depth", (10, 5))
+    figure, axes = chart(f"{result.label}: {shown}{best}", "", "depth", (10, 5))
     names = len(steps) <= _NAMED
     for number, step in steps.items():
         at = across[number], depth[number]

@@ -65,7 +65,8 @@ def relaxation_of(result: Result) -> float | str | None:
 
 
 def summary(result: Result) -> dict[str, Any]:
-    row = {key: getattr(result, key) for key in ("method", "status", "objective", "bound", "found_by")}
+    keys = ("method", "algorithm", "status", "objective", "bound", "found_by")
+    row = {key: getattr(result, key) for key in keys}
     row |= {"relaxation": relaxation_of(result), "linear_relaxation": result.linear_relaxation}
     row["found_by"] = None if row["found_by"] == row["method"] else row["found_by"]
     return row | {"gap": result.gap and 100 * round(result.gap, 4), "seconds": round(result.seconds, 1)}

@@ -26,7 +26,7 @@ def plot_progress(results: Results) -> Figure:
     figure, axes = chart("Incumbent (solid) and bound (dashed)", "seconds", unit or "objective")
     seeds = len({result.seed for result in shown}) > 1
     for result, colour in zip(shown, itertools.cycle(COLOURS)):
-        label: str | None = result.method + (f", seed {result.seed}" if seeds else "")
+        label: str | None = result.label + (f", seed {result.seed}" if seeds else "")
         for field, dash in (("objective", "-"), ("bound", "--")):
             steps = [(s.seconds, getattr(s, field)) for s in result.history if getattr(s, field) is not None]
             if steps:

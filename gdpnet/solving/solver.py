@@ -24,6 +24,7 @@ from gdpnet.solving.conflicts import find_conflicts
 from gdpnet.solving.free import solve_free
 from gdpnet.solving.result import Result
 from transforms.components import Block
+from transforms.methods.names import algorithm_of
 from transforms.model.hints import hints_of
 from transforms.running.options import Option, Options, takes_options
 from transforms.running.result import OnProgress, Progress, relative_gap
@@ -76,12 +77,17 @@ def solve(
     if not (isinstance(solutions, int) and solutions >= 1):
         raise InputError(f"solutions must be a whole number from 1 up, not {solutions}")
     target = resolve(target)
+
+    def signed(result: Result) -> Result:
+        result.algorithm, result.hints = result.algorithm or algorithm_of(method), settings.hints
+        return result
+
     if isinstance(target, HeatNetworkCase) and target.is_free:
-        return _solve_free(target, method, progress, solutions, options)
+        return signed(_solve_free(target, method, progress, solutions, options))
     if isinstance(target, Case) and target.without_model:
         result = Result(method.name, "unsupported", message=target.without_model, target=target.name)
         describe(result, target)
-        return result
+        return signed(result)
     options["progress"] = progress
     helped = method.seeks_designs and settings.hints
     restrictions = target.restrictions() if isinstance(target, Case) and helped else {}
@@ -106,7 +112,7 @@ def solve(
         result.message = "; ".join(filter(None, (result.message, target.advice)))
     if solutions > 1 and result.verified and not result.interrupted:
         _add_alternatives(result, target, method, strengthen, solutions - 1, options)
-    return result
+    return signed(result)
 
 
 def _solve_free(

@@ -65,6 +65,7 @@ _METHOD_COLUMNS = (
     *("nodes", "variables", "binaries", "constraints", "nonlinear"),
     *("smallest_coefficient", "largest_coefficient", "seconds", "message"),
     *LINEAR,
+    "algorithm",
 )
 
 
@@ -82,7 +83,7 @@ def strength(
     With `strengthenings`, a case's named ones are measured too. The other options are those of `compare`.
     """
     subject, chosen = resolve(target), get_methods(methods)
-    chosen += [] if any(method.name == "bigm" for method in chosen) else [get_method("bigm")]
+    chosen += [] if any(method.name in ("bigm", "gdp.bigm") for method in chosen) else [get_method("bigm")]
     for method in chosen:
         if not (method.relaxation_task() or method.has_linear_relaxation):
             raise InputError(f"{method.name} has no relaxation: choose from {', '.join(REFORMULATIONS)}")

@@ -20,6 +20,7 @@ from gdpnet.solving.result import Result
 from gdpnet.solving.solver import Subject, solve
 from gdpnet.studies.journal import Journal, fingerprint
 from transforms import Method, Progress
+from transforms.methods.names import algorithm_of
 from transforms.running import worker
 from transforms.running.options import Option, Options
 from transforms.running.result import OnProgress
@@ -63,6 +64,10 @@ def run_trials(
     book = Journal(journal)
     keys = [fingerprint(t.subject, t.method, t.options) if journal else "" for t in trials]
     results = [book.find(key) for key in keys]
+    for trial, saved in zip(trials, results, strict=True):
+        if saved:  # the study that it comes from may have had other methods to tell it from
+            saved.found_by = trial.method.name if saved.found_by == saved.method else saved.found_by
+            saved.method = trial.method.name
     waiting = {i: trial for i, trial in enumerate(trials) if results[i] is None}
     here = scheduler is None and (jobs == 1 or len(waiting) < 2)
     source = (
@@ -105,6 +110,7 @@ def _lost(trial: Trial, cause: str) -> Result:
         trial.method.name,
         "error",
         message=f"the worker failed: {cause}",
+        algorithm=algorithm_of(trial.method),
         target=getattr(trial.subject, "local_name", trial.subject.name),
         changes=case.changes if case else {},
         seed=trial.options.get("seed", 0),

@@ -20,11 +20,13 @@ from transforms.methods.enveloped.tree import LBBBigM, LBBHull
 from transforms.methods.indicator import Indicator
 from transforms.methods.logic_based.enumerate import Enumerate
 from transforms.methods.logic_based.gdpopt import LogicBased
+from transforms.methods.logic_based.gloa import GDPoptGLOA
 from transforms.methods.logic_based.lbb import LBB
 from transforms.methods.logic_based.ldsda import LDSDA
 from transforms.methods.logic_based.loa import LOA
 from transforms.methods.logic_based.ric import RIC
 from transforms.methods.mpec import MPEC
+from transforms.methods.names import PYOMO_NAMES as _PYOMO_NAMES, renamed as _renamed
 from transforms.methods.prepared import Prepared
 from transforms.methods.search import HeadStart, Search
 from transforms.rewriting.steps import STEPS, BasicSteps, Step, Tighten
@@ -48,6 +50,11 @@ METHODS: dict[str, type[Method]] = {
     )
 }
 
+_AS_IN_PYOMO: dict[str, Method] = {
+    **{method.name: method for method in (LOA(gdpopt=True), LBB(gdpopt=True), GDPoptGLOA())},
+    **{name: _renamed(METHODS[short](), name) for name, short in _PYOMO_NAMES.items()},
+}
+
 
 def get_method(method: str | Method) -> Method:
     """A method from its short name, after any steps as in `search+tighten+hull`, or the method itself."""
@@ -58,12 +65,13 @@ def get_method(method: str | Method) -> Method:
         return HeadStart(get_method("+".join([*(step for step in steps if step != "search"), name])))
     if name in STEPS:
         raise ValueError(f"{name} is a step, and goes before a method, as in {name}+hull")
-    if name not in METHODS:
-        raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    if name not in METHODS and name not in _AS_IN_PYOMO:
+        raise ValueError(f"unknown method {method!r}: choose from {', '.join([*METHODS, *_AS_IN_PYOMO])}")
     for step in steps:
         if step not in STEPS:
             raise ValueError(f"unknown step '{step}' in {method!r}: choose from {', '.join(STEPS)}")
-    return Prepared([STEPS[step]() for step in steps], METHODS[name]()) if steps else METHODS[name]()
+    chosen = METHODS[name]() if name in METHODS else _AS_IN_PYOMO[name]
+    return Prepared([STEPS[step]() for step in steps], chosen) if steps else chosen
 
 
 if not TYPE_CHECKING:  # which takes every name here as public by itself

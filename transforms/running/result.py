@@ -15,6 +15,9 @@ Status = Literal["optimal", "feasible", "infeasible", "no-solution", "unsupporte
 ABSOLUTE_GAP = 1e-6
 """A difference this small is no gap, however near zero the objective lies."""
 
+PYOMO, GDPOPT, VARIANT, OWN = "Pyomo", "GDPopt", "gdpnet variant", "gdpnet"
+"""Whose algorithm a method is. A variant is ours, and bears the name of one of GDPopt's."""
+
 LINEAR = ("linear_relaxation", "linear_relaxation_plain", "linear_gap_closed", "linear_gap_closed_plain")
 
 _VERSIONS = {
@@ -83,6 +86,10 @@ class Result:
     """Set by `compare`: their shares of the way from plain big-M's LP value to the best design."""
     found_by: str = ""
     """The method itself, `search`, or `hints`."""
+    algorithm: str = ""
+    """Whose algorithm ran: `Pyomo`, `GDPopt`, `gdpnet variant` or `gdpnet`. Empty for a user's method."""
+    hints: bool = True
+    """False if the method ran without the model's hints."""
     plan: str = ""
     """What `auto` chose for a model with no hints, and why."""
     multipliers: dict[str, float] = field(default_factory=dict, repr=False)
@@ -105,9 +112,9 @@ class Result:
         return {
             **{name: getattr(self, name) for name in head},
             **size,
-            **{
-                name: getattr(self, name) for name in (*tail, "message", "contradiction", *LINEAR, "found_by")
-            },
+            **{name: getattr(self, name) for name in (*tail, "message", "contradiction", *LINEAR)},
+            "found_by": self.found_by,
+            "algorithm": self.algorithm,
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -116,9 +123,14 @@ class Result:
         return {
             "format": 1,
             **self.row(),
-            **{name: getattr(self, name) for name in (*rest, "multipliers", "plan")},
+            **{name: getattr(self, name) for name in (*rest, "multipliers", "plan", "hints")},
             "history": [step._asdict() for step in self.history],
         }
+
+    @property
+    def label(self) -> str:
+        """The method, for a place that has no room for `algorithm`."""
+        return method_label(self.method, self.algorithm)
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> Self:
@@ -128,6 +140,11 @@ class Result:
         if saved.get("variables") is not None:
             result.size = Size(**{item.name: saved[item.name] for item in fields(Size) if item.name in saved})
         return result
+
+
+def method_label(method: str, algorithm: str) -> str:
+    """Our variant says so. Any other method's name is enough."""
+    return f"{method} ({VARIANT})" if algorithm == VARIANT else method
 
 
 def relative_gap(objective: float, bound: float) -> float:

@@ -195,6 +195,11 @@ class Run:
         if not self.finder:
             self._send(("built", size))
 
+    def ran(self, algorithm: str) -> None:
+        """Report whose algorithm runs, where that depends on the model."""
+        if not self.finder:
+            self.count(algorithm=algorithm)
+
     def count(self, **figures: Any) -> None:
         """Report fields of the result, such as `nodes` or `iterations`."""
         self._send(("count", figures))

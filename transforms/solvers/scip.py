@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -21,6 +22,7 @@ from transforms.solvers.preparing.lowering import Lowered
 
 _FINISHED = ("optimal", "gaplimit")
 _TICK = 0.1
+_EVENTS_A_TICK = 50
 _HURRIED = {
     "separating/maxrounds": 1,
     "constraints/nonlinear/maxproprounds": 2,
@@ -49,6 +51,8 @@ def solve(
     best_first: bool = False,
     refute: Callable[[Point], Row] | None = None,
     on_relaxed: Callable[[Callable[[], Point]], object] | None = None,
+    nodes: int | None = None,
+    steady: bool = False,
 ) -> Outcome:
     """`on_point` gets each better point; `on_progress(bound, nodes)` returns True to stop the solve.
 
@@ -57,6 +61,8 @@ def solve(
     before the nonlinear rows are met, too. `best_first` raises the bound and never dives for a point.
     With `refute`, no point is accepted: it gets each one whose discrete columns are whole, and answers
     with a linear row against it. `on_relaxed` is told of each LP, and may ask for its point.
+    `nodes` limits the work. With `steady`, progress is reported by work and not by the clock, so that a
+    solve that is stopped from there ends alike every time.
     """
     deadline = time.monotonic() + seconds
     try:
@@ -73,6 +79,7 @@ def solve(
         {
             "limits/time": min(max(deadline - time.monotonic(), 0.01), 1e9),
             "limits/gap": gap,
+            "limits/totalnodes": -1 if nodes is None else nodes,
             "misc/catchctrlc": False,
             "nlhdlr/perspective/enabled": False,  # unsafe on the hull's own perspectives
             # Its propagation has called feasible mixing balances infeasible. It does nothing else by default.
@@ -106,6 +113,8 @@ def solve(
         return program.clip(point)
 
     watcher = _Watcher(on_point and (lambda: on_point(best_point())), on_progress, cutoff)
+    if steady:
+        watcher.clock = itertools.count(step=_TICK / _EVENTS_A_TICK).__next__
     watcher.on_relaxed = on_relaxed and (lambda: on_relaxed(lambda: point_of(None)))
     model.includeEventhdlr(watcher, "watcher", "reports points and bounds")
     if refute:
@@ -122,7 +131,7 @@ def solve(
         )
     if watcher.error:
         raise watcher.error
-    status, nodes = model.getStatus(), model.getNTotalNodes()
+    status, nodes = model.getStatus(), int(model.getNTotalNodes())
     if status == "infeasible":
         return Outcome(bound=watcher.limit, finished=True, nodes=nodes, root_bound=watcher.root_bound())
     if status in ("unbounded", "inforunbd"):
@@ -188,6 +197,7 @@ class _Watcher(pyscipopt.Eventhdlr):
         self.on_relaxed: Callable[[], object] | None = None
         self.limit = math.inf
         self.error: Exception | None = None
+        self.clock: Callable[[], float] = time.monotonic
         self.next_tick = 0.0
 
     def bound(self) -> float:
@@ -220,8 +230,8 @@ class _Watcher(pyscipopt.Eventhdlr):
                 # The bound also rises while SCIP prunes its tree. Pruning again from there frees nodes twice.
                 if event.getType() != SCIP_EVENTTYPE.DUALBOUNDIMPROVED:
                     self.lower_limit()
-                if time.monotonic() >= self.next_tick:
-                    self.next_tick = time.monotonic() + _TICK
+                if (now := self.clock()) >= self.next_tick:
+                    self.next_tick = now + _TICK
                     if self.on_progress(self.bound(), self.model.getNTotalNodes()):
                         self.model.interruptSolve()
         except Exception as error:  # an exception cannot cross SCIP's C frames

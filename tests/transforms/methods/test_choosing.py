@@ -66,7 +66,7 @@ def test_the_hull_grows_the_smaller_tree():
     assert f"{big_m.nodes} nodes" in gdpnet.plot_tree(big_m).axes[0].get_title()
 
 
-def test_lbb_branches_a_node_that_its_time_does_not_settle():
+def test_lbb_branches_a_node_that_its_limit_does_not_settle():
     result = gdpnet.solve(KNOWN["bilinear"][0](), "lbb", solver_options={"limits/totalnodes": 0})
     assert result.nodes > 1 and result.status != "infeasible"
 

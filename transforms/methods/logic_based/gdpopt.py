@@ -9,11 +9,12 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from typing import Any
 
 import pyomo.environ as pyo
 
 from transforms.algebra.hazards import HUGE
-from transforms.algebra.program import Point
+from transforms.algebra.program import Point, Program
 from transforms.errors import Stopped, Unbounded
 from transforms.methods.algebraic.bigm import BigM
 from transforms.methods.base import Method
@@ -35,6 +36,7 @@ class LogicBased(Method):
         standard = StandardForm(run.problem, flat=True)
         flat = Problem(standard.model)
         if not flat.choices:  # GDPopt has nothing to decide, and no reformulation has anything to change
+            run.ran("solver alone")
             BigM().run(run)
             return
         run.built(flat.size())
@@ -60,7 +62,7 @@ class Session:
     def linearise_objective(self) -> None:
         """Move a nonlinear objective into a row, as GDPopt would if it knew the range of every function."""
         model, problem = self.standard.model, self.run.problem
-        if problem.objective.restrict(self.standard.fixed).terms:
+        if problem.objective.restrict(self.standard.fixed).terms and model.component("level") is None:
             least = problem.objective.range(problem.lower, problem.upper)[0]
             model.level = pyo.Var(bounds=(least if abs(least) < HUGE else None, None))
             model.rows.add(model.objective.expr - model.level <= 0)
@@ -81,8 +83,14 @@ class Session:
         self.run.offer(self.standard.read(problem.model, problem, point))
 
     def solve_globally(
-        self, problem: Problem, seconds: float = math.inf, on_bound: Callable[[float], None] | None = None
+        self,
+        problem: Problem,
+        seconds: float = math.inf,
+        on_bound: Callable[[float], None] | None = None,
+        program: Program | None = None,
+        **options: Any,
     ) -> Outcome:
+        """Of the problem, or of a `program` over its columns. The options are those of `scip.solve`."""
         run = self.run
 
         def offer(point: Point) -> None:
@@ -94,22 +102,15 @@ class Session:
                 on_bound(bound)
             return run.over
 
-        outcome = run.solve(
-            "minlp",
-            problem.program(),
-            seconds,
-            run.options.gap / 4,
-            on_point=offer,
-            on_progress=watch,
-            tolerance=1e-7,
-        )
-        if outcome.point is not None and not outcome.unbounded:
+        options = {"on_point": offer, "on_progress": watch, "tolerance": 1e-7, "steady": True, **options}
+        outcome = run.solve("minlp", program or problem.program(), seconds, run.options.gap / 4, **options)
+        if options["on_point"] and outcome.point is not None and not outcome.unbounded:
             offer(outcome.point)
         return outcome
 
-    def solve_subproblem(self, problem: Problem, seconds: float = math.inf) -> Outcome:
+    def solve_subproblem(self, problem: Problem, seconds: float = math.inf, **options: Any) -> Outcome:
         """Solve a problem whose disjuncts are all chosen, and count it as explored."""
-        outcome = self.solve_globally(problem, seconds)
+        outcome = self.solve_globally(problem, seconds, **options)
         if outcome.unbounded:
             raise Unbounded
         self.explored = min(self.explored, outcome.bound)
@@ -125,5 +126,5 @@ class Session:
         else:
             indicators = enumerate(problem.model.columns[: len(original.disjuncts)])
             chosen = [i for i, y in indicators if not isinstance(y, float) and y.fixed and y.value > 0.5]
-        value = {"cover": math.inf, "node": outcome.bound}.get(step, outcome.objective)
+        value = math.inf if step == "cover" else outcome.objective
         run.log_solve(step, chosen, value, outcome.point is not None, **more)

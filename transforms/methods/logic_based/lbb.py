@@ -4,106 +4,152 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
+from statistics import fmean
 from typing import Any
 
+import pyomo.environ as pyo
 from pyomo.contrib.gdpopt.branch_and_bound import BBNodeData, GDP_LBB_Solver
-from pyomo.gdp import Disjunction
+from pyomo.gdp import Disjunct, Disjunction
 
+from transforms.algebra.program import Point
 from transforms.components import Block
-from transforms.errors import Stopped, Unbounded
+from transforms.errors import Infeasible, Stopped, Unbounded
 from transforms.methods.logic_based.gdpopt import LogicBased, Session
+from transforms.methods.logic_based.nodes import Nodes
 from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
 from transforms.running.result import relative_gap
 from transforms.solvers.outcome import Outcome
-
-_NODE_SHARE = 0.15
-"""Of the time left, for a node that can still be branched."""
 
 
 @dataclass(frozen=True)
 class LBB(LogicBased):
     """Each node keeps the linear rows of its open disjunctions, by big-M, and is solved globally.
 
-    A node that its share of the time does not settle keeps the bound that it has reached, and is branched.
+    A node that `subproblem_nodes` of SCIP's do not settle keeps the bound that it has reached, and is
+    branched. With `gdpopt` that is all, and the disjunctions are branched in the model's order. Our variant
+    also keeps the envelopes of the open disjuncts, and branches where a node's point violates a row.
     """
 
     name = "lbb"
+    gdpopt: bool = False
+    subproblem_nodes: int = 200
+
+    def __post_init__(self) -> None:
+        if self.gdpopt:
+            object.__setattr__(self, "name", "gdpopt.lbb")
 
     def drive(self, session: Session) -> None:
         session.require_big_m()
-        tree = _Tree(session)
-        tree.solve(session.standard.model, minlp_solver=session.subsolver("node", tree.solve_node))
+        tree = _Tree(session, self)
+        tree.solve(_bare(tree.gdp))
+
+
+def _bare(gdp: Problem) -> Block:
+    """The disjunctions with nothing in them. GDPopt clones its model for each node, and needs no more."""
+    model = pyo.ConcreteModel()
+    model.term = Disjunct(range(len(gdp.disjuncts)))
+    terms = [[model.term[member] for member in choice.members] for choice in gdp.choices]
+    model.choice = Disjunction(range(len(terms)), rule=lambda _, i: terms[i])
+    model.objective = pyo.Objective(expr=0)
+    return model
 
 
 class _Tree(GDP_LBB_Solver):
     """GDPopt's tree, which also tells the least bound among its open nodes."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, method: LBB) -> None:
         super().__init__()
-        self.session = session
+        self.session, self.method, self.run = session, method, session.run
+        self.gdp = Problem(session.standard.model)
+        self.nodes = Nodes(self.gdp, envelopes=not method.gdpopt)
         self.node: BBNodeData = None
-        self._solved: tuple[Problem, Outcome] | None = None
+        self._tried: set[frozenset[int]] = set()
+        self._gains: dict[int, list[float]] = {}
+        """By disjunction, how the bound rose each time that the disjunct which a node picked was chosen."""
         self._numbers: dict[int, int] = {}
-        """By GDPopt's count of a node, its place in the order of solving."""
+        """By GDPopt's count of a node, its place in the order of solving. The rest go by that count too."""
         self._origins: dict[int, tuple[int, str]] = {0: (0, "")}
+        self._points: dict[int, Point | None] = {}
+        self._followed: dict[int, int] = {}
 
     def prove(self, bound: float) -> None:
         waiting = self.bb_queue[0][0].obj_lb if self.bb_queue else math.inf
-        self.session.run.prove(min(max(bound, self.node.obj_lb), waiting))
-
-    def solve_node(self, problem: Problem) -> Outcome:
-        run, is_leaf = self.session.run, not self.node.num_unbranched_disjunctions
-        seconds = math.inf if is_leaf else max(_NODE_SHARE * run.remaining, 1.0)
-        outcome = self.session.solve_globally(problem, seconds, self.prove)
-        self._solved = problem, outcome
-        if outcome.unbounded and is_leaf:
-            raise Unbounded
-        if outcome.doubtful or run.over or (is_leaf and not outcome.finished):
-            self.prove(outcome.bound)
-            self._log(outcome.bound)
-            raise Stopped
-        return outcome
-
-    def _log(self, bound: float) -> None:
-        node, run = self.node, self.session.run
-        self._numbers[node.node_count] = number = len(self._numbers) + 1
-        parent, branch = self._origins[node.node_count]
-        beaten = relative_gap(run.objective, bound) <= run.options.gap
-        fate = "leaf" if not node.num_unbranched_disjunctions else "pruned" if beaten else "branched"
-        more = {
-            "node": number,
-            "parent": parent,
-            "branch": branch,
-            "fate": "infeasible" if bound == math.inf else fate,
-        }
-        if self._solved:
-            self.session.log("node", self._solved[0], self._solved[1], **more)
-        else:
-            run.log_solve("node", (), bound, False, **more)
+        self.run.prove(min(max(bound, self.node.obj_lb), waiting))
 
     def _evaluate_node(self, node_data: BBNodeData, node_model: Block, config: Any) -> BBNodeData:
-        self.node, self._solved = node_data, None
-        self.session.run.count(nodes=len(self._numbers) + 1)
-        evaluated = super()._evaluate_node(node_data, node_model, config)
-        if self._solved and not self._solved[1].finished:  # GDPopt takes a node with no point for infeasible
-            evaluated = evaluated._replace(obj_lb=self._solved[1].bound, obj_ub=math.inf)
-        self.prove(evaluated.obj_lb)
-        self._log(evaluated.obj_lb)
-        if self.session.run.over:
+        run, self.node, count = self.run, node_data, node_data.node_count
+        run.count(nodes=len(self._numbers) + 1)
+        chosen = {i for i, term in node_model.term.items() if term.indicator_var.fixed and term.active}
+        is_leaf = not node_data.num_unbranched_disjunctions
+        outcome = self._solve(chosen, self.nodes.left_out(node_data.unbranched_disjunction_indices))
+        if outcome.unbounded and is_leaf:
+            raise Unbounded
+        self._points[count], bound = outcome.point, max(outcome.bound, node_data.obj_lb)
+        if count in self._followed and math.isfinite(gain := bound - node_data.obj_lb):
+            self._gains.setdefault(self._followed.pop(count), []).append(gain)
+        self.prove(bound)
+        self._log(chosen, bound, outcome.point is not None)
+        if outcome.doubtful or run.over or (is_leaf and not outcome.finished):
             raise Stopped
-        return evaluated._replace(obj_lb=max(evaluated.obj_lb, node_data.obj_lb))
+        return node_data._replace(obj_lb=bound, obj_ub=outcome.objective, is_evaluated=True)
+
+    def _solve(self, chosen: set[int], left_out: list[int]) -> Outcome:
+        """A node that leaves no row out has designs for its points, and is solved to the end."""
+        run, solve = self.run, partial(self.session.solve_globally, self.gdp, cutoff=self.run.cutoff)
+        try:
+            program = self.nodes.program(chosen, left_out)
+        except Infeasible:
+            run.record.solved = True
+            return Outcome.infeasible()
+        if not left_out:
+            return solve(program=program, on_bound=self.prove)
+        cut_short, solve = run.record.cut_short, partial(solve, nodes=self.method.subproblem_nodes)
+        lacking = run.objective == math.inf
+        outcome = solve(program=program, on_bound=self.prove, on_point=None, lean=True, heuristics=lacking)
+        if outcome.point is not None and not outcome.unbounded and not run.over:
+            outcome.point = point = outcome.point[: len(self.gdp.lower)]
+            if (structure := frozenset(self.gdp.enforced(point))) not in self._tried:
+                self._tried.add(structure)
+                solve(program=self.gdp.fixed(point))  # with all their rows, its disjuncts may give a design
+        run.record.cut_short = cut_short or run.over  # its children take up the rest
+        return outcome
+
+    def _log(self, chosen: set[int], bound: float, feasible: bool) -> None:
+        node, run = self.node, self.run
+        self._numbers[node.node_count] = number = len(self._numbers) + 1
+        parent, branch = self._origins.pop(node.node_count)
+        beaten = relative_gap(run.objective, bound) <= run.options.gap
+        fate = "leaf" if not node.num_unbranched_disjunctions else "pruned" if beaten else "branched"
+        fate = "infeasible" if bound == math.inf else fate
+        given = {id(self.session.standard.origin(self.gdp.disjuncts[member])) for member in chosen}
+        own = [i for i, disjunct in enumerate(run.problem.disjuncts) if id(disjunct) in given]
+        run.log_solve("node", own, bound, feasible, node=number, parent=parent, branch=branch, fate=fate)
 
     def _branch_on_node(self, node_data: BBNodeData, node_model: Block, config: Any) -> None:
-        """GDPopt takes the disjunctions in order, so the hints' most decisive are put first."""
-        standard, first = self.session.standard, self.created_nodes + 1
-        tops = list(standard.model.component_data_objects(Disjunction))
-        groups = hints_of(standard.problem.model).branch_first
-        rank = {id(item): i for i, group in enumerate(groups) for item in group}
-        order = sorted(
-            node_data.unbranched_disjunction_indices,
-            key=lambda i: rank.get(id(standard.origin(tops[i])), len(groups)),
-        )
+        """GDPopt branches on the first disjunction that is left, so the variant only sorts them."""
+        if node_data.obj_lb >= self.run.cutoff():  # and so is every other node
+            raise Stopped
+        order, first = node_data.unbranched_disjunction_indices, self.created_nodes + 1
+        point = self._points.pop(node_data.node_count, None)
+        order = order if self.method.gdpopt else self._sorted(order, point)
         super()._branch_on_node(node_data._replace(unbranched_disjunction_indices=order), node_model, config)
-        for count, term in enumerate(tops[order[0]].disjuncts, first):
-            self._origins[count] = self._numbers.get(node_data.node_count, 0), standard.label(term) or "none"
+        for count, member in enumerate(self.gdp.choices[order[0]].members, first):
+            branch = self.session.standard.label(self.gdp.disjuncts[member]) or "none"
+            self._origins[count] = self._numbers.get(node_data.node_count, 0), branch
+            if point and point[member] > 0.5:
+                self._followed[count] = order[0]
+
+    def _sorted(self, indices: list[int], point: Point | None) -> list[int]:
+        """Those that the point violates come first: by the hints, their gains so far, and the violation."""
+        groups = hints_of(self.run.problem.model).branch_first
+        rank = {id(item): i for i, group in enumerate(groups) for item in group}
+
+        def key(index: int) -> tuple[float, ...]:
+            violation = self.nodes.violation(index, point) if point else 0.0
+            place = rank.get(id(self.session.standard.origin(self.gdp.choices[index].component)), len(groups))
+            gain = fmean(self._gains.get(index, [math.inf]))
+            return violation <= 1e-6, not self.nodes.left_out([index]), place, -gain, -violation
+
+        return sorted(indices, key=key)

@@ -22,6 +22,7 @@ from transforms.methods.logic_based.gdpopt import LogicBased, Session
 from transforms.methods.logic_based.ric import decompose
 from transforms.model.convexity import is_convex
 from transforms.model.problem import Problem
+from transforms.running.result import GDPOPT
 from transforms.running.run import Run
 from transforms.solvers.outcome import Outcome
 
@@ -30,13 +31,24 @@ from transforms.solvers.outcome import Outcome
 class LOA(LogicBased):
     """GDPopt's, and exact, on a model shown to be convex.
 
-    On any other it is a heuristic, and `subproblem_seconds` limits each subproblem. It is then an
-    `Approximation`, unless `gdpopt` asks for GDPopt's own rules, which give no bound.
+    On any other it is a heuristic: an `Approximation`, whose subproblems get `subproblem_seconds`, or 2.
+    `gdpopt` asks for GDPopt's own rules, which give no bound. Its subproblems are limited by work, so
+    that a run repeats, and by `subproblem_seconds` only if that is given.
     """
 
     name = "loa"
-    subproblem_seconds: float = 2.0
+    subproblem_seconds: float | None = None
     gdpopt: bool = False
+    subproblem_nodes: int = 200
+
+    def __post_init__(self) -> None:
+        if self.gdpopt:
+            object.__setattr__(self, "name", "gdpopt.loa")
+
+    @property
+    def _seconds(self) -> float:
+        usual = math.inf if self.gdpopt else 2.0
+        return usual if self.subproblem_seconds is None else self.subproblem_seconds
 
     def run(self, run: Run) -> None:
         problem = run.problem
@@ -44,22 +56,23 @@ class LOA(LogicBased):
             problem.lower[m] < problem.upper[m] for c in problem.choices if c.members[1:] for m in c.members
         )
         if self.gdpopt or not is_open or is_convex(problem):
+            run.ran(GDPOPT)
             super().run(run)
         else:
-            Approximation(run, self.subproblem_seconds).iterate()
+            Approximation(run, self._seconds).iterate()
 
     def drive(self, session: Session) -> None:
         session.require_big_m(nonlinear=True)
         convex = is_convex(session.run.problem)
         if not convex:
             session.run.note("LOA proves no bound on a model not known to be convex")
-        seconds = math.inf if convex else self.subproblem_seconds
+        seconds, nodes = (math.inf, None) if convex else (self._seconds, self.subproblem_nodes)
 
         algorithm = _Algorithm()
 
         def subproblem(problem: Problem) -> Outcome:
             outcome = None if convex else _solve_locally(session, problem, seconds)
-            outcome = outcome or session.solve_subproblem(problem, seconds)
+            outcome = outcome or session.solve_subproblem(problem, seconds, nodes=nodes)
             algorithm.solved = problem, outcome
             return outcome
 
