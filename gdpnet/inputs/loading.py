@@ -19,6 +19,7 @@ from gdpnet.inputs.sources import TEXT_TABLES, Sources, kind_of
 from gdpnet.inputs.streams.defaults import Defaults
 from gdpnet.inputs.streams.open_pinch import from_open_pinch, is_open_pinch
 from gdpnet.inputs.validation import validate
+from gdpnet.library.blocks import find_case
 from gdpnet.networks.common.case import Case, Changes
 
 _BUILT_IN = Path(__file__).parents[1] / "cases"
@@ -36,7 +37,7 @@ def load(
     *,
     for_targets: bool = False,
 ) -> Case:
-    """A built-in case by name, a file or a mapping, with `changes` by dotted key.
+    """A built-in or generated case by name, a file or a mapping, with `changes` by dotted key.
 
     A bare stream table, as a file or a DataFrame, becomes a heat network on stated assumptions. `for_targets`
     does the same for a case that lacks its costs or film coefficients, and keeps quiet about those.
@@ -50,6 +51,8 @@ def load(
             "case",
         )
         is_bare = not isinstance(source, Mapping)
+    elif isinstance(source, str) and not os.path.exists(source) and (generated := find_case(source)):
+        data, folder, name, origin, is_bare = generated, Path(), source, source, False
     else:
         names = [path.stem for path in _BUILT_IN.glob("*.toml")]
         path = _BUILT_IN / f"{source}.toml" if source in names else Path(source)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from gdpnet.errors import InputError
+from gdpnet.library.blocks import block_case as block_case
 from gdpnet.library.packing import constrained_layout, farm_layout, strip_packing
 from gdpnet.library.processes import batch_plant, eight_process
 from gdpnet.library.published import PUBLISHED
@@ -16,6 +17,14 @@ FAMILIES: dict[str, Callable[..., Block]] = {
     for family in (constrained_layout, farm_layout, strip_packing, job_shop, eight_process, batch_plant)
 }
 SETS = {
+    "blocks": [
+        "blocks-expander",
+        "blocks-intercooling",
+        "blocks:1:1x4",
+        "blocks-compander",
+        "blocks-recuperator",
+        "blocks:2:2x2",
+    ],
     "clay": [name for name in PUBLISHED if name.startswith("CLay")],
     "flay": [name for name in PUBLISHED if name.startswith("FLay")][:-1],
     "classics": [
@@ -30,6 +39,8 @@ SETS = {
     ],
 }
 """Instances for an experiment."""
+FORMULATIONS = {"blocks": ("intensive", "extensive")}
+"""Those that an experiment on a set compares, unless it is given others."""
 
 _LARGEST = 40
 

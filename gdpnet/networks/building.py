@@ -75,6 +75,21 @@ def _range(variable: Variable) -> tuple[float, float]:
     return -float("inf") if low is None else low, float("inf") if high is None else high
 
 
+def is_as_built(model: Block) -> bool:
+    return not _changes(model)[0]
+
+
+def _changes(model: Block) -> tuple[bool, bool]:
+    """Whether the model was changed since it was built, and whether that may admit new designs."""
+    origin: Origin = model.gdpnet_origin
+    built, now = ({(id(item), id(part)) for item, part in s} for s in (origin.statements, _statements(model)))
+    moved = [(before, _range(variable)) for variable, before in origin.ranges if before != _range(variable)]
+    gone = {item for item, _ in built - now}
+    lost = [item for item, _ in origin.statements if id(item) in gone and _binds(item, model)]
+    loosened = bool(lost) or any(new[0] < old[0] or new[1] > old[1] for old, new in moved)
+    return loosened or bool(moved) or bool(now - built), loosened
+
+
 @contextmanager
 def valid_strengthenings(model: Block) -> Iterator[str]:
     """Switch off, for a while, what the user's changes may have made invalid. Yields a note on that.
@@ -83,12 +98,7 @@ def valid_strengthenings(model: Block) -> Iterator[str]:
     designs that the other strengthenings exclude, so they all go.
     """
     origin: Origin = model.gdpnet_origin
-    built, now = ({(id(item), id(part)) for item, part in s} for s in (origin.statements, _statements(model)))
-    moved = [(before, _range(variable)) for variable, before in origin.ranges if before != _range(variable)]
-    gone = {item for item, _ in built - now}
-    lost = [item for item, _ in origin.statements if id(item) in gone and _binds(item, model)]
-    loosened = bool(lost) or any(new[0] < old[0] or new[1] > old[1] for old, new in moved)
-    changed = loosened or bool(moved) or bool(now - built)
+    changed, loosened = _changes(model)
     unsafe = {
         item.name: model.strengthening[item.name]
         for item in Kind(origin.case.kind).strengthenings

@@ -8,10 +8,13 @@ disjuncts is kept.
 from __future__ import annotations
 
 import math
+import operator
+from array import array
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
+from typing import NamedTuple
 
 from transforms.algebra import intervals
 from transforms.algebra.forms import Form
@@ -26,6 +29,13 @@ _ROUNDING = 1e-14
 _VISITS = 30
 """Of each row, at most: two rows can narrow each other for ever."""
 _SWEEPS = 6
+
+
+class Snapshot(NamedTuple):
+    columns: Sequence[int]
+    lower: Sequence[float]
+    upper: Sequence[float]
+    enforced: frozenset[int]
 
 
 class Propagation:
@@ -54,6 +64,8 @@ class Propagation:
                 self._watching.setdefault(column, []).append(index)
         self._trail: list[tuple[int, float, float]] = []
         self._moved: list[int] = []
+        self._trial = 0
+        """Where the trail stood when the last trial began."""
 
     def _columns(self, index: int) -> set[int]:
         item = self._items[index]
@@ -99,12 +111,25 @@ class Propagation:
     @contextmanager
     def trial(self) -> Iterator[None]:
         """Whatever is narrowed meanwhile is undone."""
-        enforced = set(self.enforced)
+        enforced, self._trial = set(self.enforced), len(self._trail)
         try:
             with self._undone():
                 yield
         finally:
             self.enforced = enforced
+
+    def snapshot(self) -> Snapshot:
+        """What a trial has narrowed so far."""
+        columns = sorted({column for column, _, _ in self._trail[self._trial :]})
+        lower, upper = (array("d", [side[column] for column in columns]) for side in (self.lower, self.upper))
+        return Snapshot(array("i", columns), lower, upper, frozenset(self.enforced))
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go on, in a new trial, from where an earlier one had settled."""
+        for column, low, high in zip(*snapshot[:3], strict=True):
+            self._trail.append((column, self.lower[column], self.upper[column]))
+            self.lower[column], self.upper[column] = low, high
+        self.enforced = set(snapshot.enforced)
 
     @contextmanager
     def within(self, disjunct: int) -> Iterator[None]:
@@ -178,6 +203,11 @@ class Propagation:
         if low > high:
             _require_touching(low, high)
             return
+        if len(form.linear) == 1 and not form.terms and not form.constant:  # as most rows of disjuncts are
+            ((column, c),) = form.linear.items()
+            if c == 1 and low <= upper[column] and lower[column] <= high:
+                self.narrow(column, low, high)
+                return
         least = [c * (lower[j] if c > 0 else upper[j]) for j, c in form.linear.items()]
         most = [c * (upper[j] if c > 0 else lower[j]) for j, c in form.linear.items()]
         operands = []
@@ -196,8 +226,12 @@ class Propagation:
             if excess > _TOLERANCE * max(1.0, abs(form.constant), *map(abs, parts)):
                 raise Infeasible("the constraints contradict the bounds")
             return
-        if not form.terms and low <= floor and ceiling <= high:
-            return
+        if not form.terms:
+            if low <= floor and ceiling <= high:
+                return
+            widest = max(map(operator.sub, most, least), default=0.0)
+            if widest < math.inf and widest <= high - floor and widest <= ceiling - low:
+                return  # there is room for any one column's whole range
         tops = _left_over(high, form.constant, least, 1.0)
         bottoms = _left_over(low, form.constant, most, -1.0)
         for (column, c), bottom, top in zip(form.linear.items(), bottoms, tops, strict=False):

@@ -23,6 +23,15 @@ class Move(NamedTuple):
     """Keep nothing of the current design, as in a start."""
 
 
+class Twin(NamedTuple):
+    """Another formulation of the same problem, with the same objective."""
+
+    name: str
+    model: Block
+    back: Callable[[], Move]
+    """It gives the design that the twin holds, as choices and values of the original."""
+
+
 @dataclass
 class Hints:
     """Set as `model.hints`, from where they follow the model into its clones."""
@@ -45,6 +54,8 @@ class Hints:
     """Blocks and constraints that bound the objective well with the rest of the model left out."""
     idle: Callable[[Block], Iterable[Sequence[Block]]] | None = None
     """`idle(model)` gives, for each unit that does nothing in its design, the disjuncts that remove it."""
+    twin: Callable[[Block], Twin | None] | None = None
+    """`twin(model)` builds a second formulation. `auto` proves on the stronger, so the two must agree."""
 
 
 def hints_of(model: Block) -> Hints:

@@ -27,8 +27,9 @@ class Design(NamedTuple):
 
 
 class Evaluator:
-    def __init__(self, run: Run, rng: Random) -> None:
-        self.run, self.problem, self.rng = run, run.problem, rng
+    def __init__(self, run: Run, rng: Random, nodes: int | None = None) -> None:
+        """With `nodes`, a solver visits no more than that many in a neighbourhood."""
+        self.run, self.problem, self.rng, self.nodes = run, run.problem, rng, nodes
         self.neighbourhoods = Neighbourhoods(run.problem)
         self._reference = run.problem.start()
         """For each column, its value in the last design in which it mattered."""
@@ -64,9 +65,15 @@ class Evaluator:
                 program = replace(program, objective=program.objective.tangent(program.clip(self._reference)))
         except (Infeasible, ValueError, ArithmeticError):
             return None
-        seed = self.rng.randrange(2**20)
+        seed, effort = self.rng.randrange(2**20), {"mip_max_nodes": self.nodes} if self.nodes else {}
         outcome = highs.solve(
-            program, min(seconds, self.run.remaining), 0.005, seed=seed, cutoff=limit, hasty=True
+            program,
+            min(seconds, self.run.remaining),
+            0.005,
+            seed=seed,
+            cutoff=limit,
+            hasty=True,
+            settings=effort,
         )
         if outcome.point is None:
             return None
@@ -96,6 +103,7 @@ class Evaluator:
             seed=self.rng.randrange(2**20),
             cutoff=lambda: limit,
             on_point=offer,
+            nodes=self.nodes,
             on_progress=lambda *_: run.over or bool(found and limit == math.inf),
         )
         if outcome.point is None:

@@ -6,8 +6,15 @@ from collections.abc import Callable, Collection, Mapping
 from random import Random
 from typing import NamedTuple
 
+from transforms.algebra.program import Point
+from transforms.errors import Infeasible
 from transforms.model.hints import Move, hints_of
 from transforms.model.problem import Problem
+from transforms.search.neighbourhood import Neighbourhoods
+from transforms.solvers import scip
+
+_NEAR = 1e-5
+"""The share of its range by which a column may differ from a value that is known of it."""
 
 
 class Proposal(NamedTuple):
@@ -97,3 +104,18 @@ class Moves:
                     near[index] |= group
             self._neighbours = [sorted(group) for group in near]
         return self._neighbours
+
+
+def point_near(problem: Problem, move: Move, seconds: float) -> Point | None:
+    """The best point with the move's choices, and next to its guesses. SCIP settles all that is left open."""
+    chosen, free, guesses = Moves(problem).apply(move, ())
+    near = problem.copy()
+    near.lower, near.upper = list(problem.lower), list(problem.upper)
+    for column, guess in guesses.items():
+        low, high = problem.lower[column], problem.upper[column]
+        room, guess = _NEAR * min(high - low, 1e3 * max(abs(guess), 1.0)), min(max(guess, low), high)
+        near.lower[column], near.upper[column] = max(guess - room, low), min(guess + room, high)
+    try:
+        return scip.solve(Neighbourhoods(near).program(chosen, free), seconds, 1e-5).point
+    except Infeasible:
+        return None

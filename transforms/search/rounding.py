@@ -6,7 +6,6 @@ with a singular system, and they slow each LP, so it may find no design at all. 
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from random import Random
 
@@ -17,29 +16,30 @@ from transforms.search.evaluation import Evaluator
 from transforms.search.moves import Proposal
 
 _WIDE_GAP = 0.05
-_PATIENCE = 1.0
-"""Seconds that the solver gets to find a design itself."""
+_NODES, _SECONDS = 30, 3.0
+"""The limits of one try. On all but large models the nodes come first, which makes a run repeatable."""
+_SPACING = 1.5
 
 
 class Rounding:
-    """It takes a quarter of the time at most, and only while the gap is wide."""
+    """It tries only while the gap is wide, and after ever more of the solver's LPs."""
 
     def __init__(self, run: Run, invert: Callable[[Point], Point]) -> None:
         self._run, self._invert = run, invert
-        self._evaluator = Evaluator(run, Random(run.options.seed))
-        self._next = time.monotonic() + _PATIENCE
+        self._evaluator = Evaluator(run, Random(run.options.seed), _NODES)
+        self._seen, self._next = 0, 2.0
 
     def __call__(self, relaxed: Callable[[], Point]) -> None:
-        run, began = self._run, time.monotonic()
-        if relative_gap(run.objective, run.bound) < _WIDE_GAP or began < self._next:
+        run = self._run
+        self._seen += 1
+        if self._seen < self._next or relative_gap(run.objective, run.bound) < _WIDE_GAP:
             return
-        point, rng = self._invert(relaxed()), self._evaluator.rng
-        limit = run.cutoff()
+        self._next = _SPACING * self._seen
+        point, evaluator, limit = self._invert(relaxed()), self._evaluator, run.cutoff()
         for kept in (1.0, 0.7, 0.3):
-            chosen = {i for i in range(len(run.problem.disjuncts)) if point[i] > 0.99 and rng.random() < kept}
-            proposal = Proposal(chosen, set(), dict(enumerate(point)))
-            if self._evaluator.linearly(proposal, limit, 0.5) or self._evaluator.globally(
-                proposal, limit, 0.5
-            ):
+            sure = (i for i in range(len(run.problem.disjuncts)) if point[i] > 0.99)
+            proposal = Proposal(
+                {i for i in sure if evaluator.rng.random() < kept}, set(), dict(enumerate(point))
+            )
+            if evaluator.linearly(proposal, limit, _SECONDS) or evaluator.globally(proposal, limit, _SECONDS):
                 break
-        self._next = began + 4 * (time.monotonic() - began)

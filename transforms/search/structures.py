@@ -15,10 +15,11 @@ from transforms.search.neighbourhood import Neighbourhoods
 
 
 class Structures:
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, run: Run, by_nodes: bool = False) -> None:
+        """A solve's effort is in seconds, or `by_nodes` in the solver's nodes, which makes it repeatable."""
+        self.run, self.by_nodes = run, by_nodes
         self.put_off: list[tuple[float, float, Structure]] = []
-        """A heap of those that their time did not settle: bound, the seconds of the last try, structure."""
+        """A heap of those that their effort did not settle: bound, the effort of the last try, structure."""
         self._settled = math.inf
         self._programs = Neighbourhoods(run.problem)
 
@@ -27,14 +28,14 @@ class Structures:
         return min(self._settled, self.put_off[0][0] if self.put_off else math.inf)
 
     def resume(self) -> None:
-        """Give the one of the least bound four times as long."""
-        bound, seconds, structure = heapq.heappop(self.put_off)
+        """Give the one of the least bound four times the effort."""
+        bound, effort, structure = heapq.heappop(self.put_off)
         if bound >= self.run.cutoff():
             self._settled = min(self._settled, bound)
         else:
-            self.solve(structure, bound, 4 * seconds)
+            self.solve(structure, bound, 4 * effort)
 
-    def solve(self, structure: Structure, bound: float, seconds: float) -> Point | None:
+    def solve(self, structure: Structure, bound: float, effort: float) -> Point | None:
         """Globally. `bound` is known of it already. Gives its best point, if that beats the best design."""
         run = self.run
         try:
@@ -51,12 +52,13 @@ class Structures:
             outcome = run.solve(
                 "minlp",
                 program,
-                seconds,
+                math.inf if self.by_nodes else effort,
                 run.options.gap / 2,
                 cutoff=run.cutoff,
                 on_point=offer,
                 on_progress=lambda *_: run.over,
                 tolerance=tolerance,
+                nodes=int(effort) if self.by_nodes else None,
                 heuristics=run.objective == math.inf,
                 lean=not hints_of(run.problem.model).tighten,
             )
@@ -66,7 +68,7 @@ class Structures:
                 offer(outcome.point)
             bound = max(bound, outcome.bound)
             if not outcome.finished and not outcome.doubtful:
-                heapq.heappush(self.put_off, (bound, seconds, structure))
+                heapq.heappush(self.put_off, (bound, effort, structure))
                 return outcome.point
             if outcome.point is None or relative_gap(run.objective, bound) <= run.options.gap:
                 break

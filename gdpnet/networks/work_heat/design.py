@@ -42,17 +42,10 @@ def design(case: WorkHeatCase, model: Block) -> Design:
         for name, side in (("motor", shaft.bought), ("generator", shaft.sold)):
             if shaft.component(name) is None or not shaft.component(name).indicator_var.value:
                 side.power.set_value(0.0)
-    blocks = [row for cell in layout.grid.blocks if (row := _block(model, cell))]
-    flows, machines = [], []
-    for a, b in (link for pair in layout.pairs for link in (pair, pair[::-1])):
-        edge, way = between(model, a, b)
-        if (unit := standing(edge)).kind in PASSAGES and unit.way == way:
-            route = "direct" if layout.grid.graph.has_edge(a, b) else "jump"
-            flows.append(
-                {"from": str(a), "to": str(b), "route": route, "flow": float(pyo.value(edge.flow[way]))}
-            )
-            machines += _machine(model, a, b)
-    exchangers = list(_exchangers(case, model))
+    rows = structure(case, model)
+    blocks, flows, machines, exchangers = (
+        rows[name] for name in ("blocks", "flows", "machines", "exchangers")
+    )
     name_units(exchangers, machines)
     graph = flowsheet(blocks, flows, machines, exchangers)
     units = [{"name": name, **data} for name, data in graph.nodes(data=True)]
@@ -72,7 +65,7 @@ def design(case: WorkHeatCase, model: Block) -> Design:
         "machines": table(
             machines, "name", "type", "from", "to", *_UNITS["MPa"][1:], "power", "shaft", "cost"
         ).astype({"shaft": "Int64"}),
-        "shafts": table(_shafts(model), "shaft", "drive", "power", "cost"),
+        "shafts": table(rows["shafts"], "shaft", "drive", "power", "cost"),
         "equipment": table(units, "name", "type"),
         "pipes": table(pipes, "from", "to", "stream", "flow", "temperature", "pressure"),
     }
@@ -81,6 +74,24 @@ def design(case: WorkHeatCase, model: Block) -> Design:
     found = Design(tables, costs, columns | {"cost": case.objective_unit})
     review(case, found)
     return found
+
+
+def structure(case: WorkHeatCase, model: Block) -> dict[str, list[Row]]:
+    """The rows of the tables from which all others follow."""
+    layout = model.layout
+    blocks = [row for cell in layout.grid.blocks if (row := _block(model, cell))]
+    flows, machines = [], []
+    for a, b in (link for pair in layout.pairs for link in (pair, pair[::-1])):
+        edge, way = between(model, a, b)
+        if (unit := standing(edge)).kind in PASSAGES and unit.way == way:
+            route = "direct" if layout.grid.graph.has_edge(a, b) else "jump"
+            flows.append(
+                {"from": str(a), "to": str(b), "route": route, "flow": float(pyo.value(edge.flow[way]))}
+            )
+            machines += _machine(model, a, b)
+    exchangers = list(_exchangers(case, model))
+    rows = {"blocks": blocks, "flows": flows, "machines": machines, "exchangers": exchangers}
+    return rows | {"shafts": list(_shafts(model))}
 
 
 def _chosen(terms: Any) -> Any:

@@ -9,8 +9,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from gdpnet.networks.building import is_as_built
 from gdpnet.networks.common.grid import Cell, Pair
 from gdpnet.networks.work_heat.case import WorkHeatCase
+from gdpnet.networks.work_heat.design import structure
 from gdpnet.networks.work_heat.parts.alternatives import (
     MACHINES,
     PASSAGES,
@@ -23,10 +25,13 @@ from gdpnet.networks.work_heat.parts.alternatives import (
 from gdpnet.networks.work_heat.search.cycles import Cycle
 from gdpnet.networks.work_heat.search.guesses import guess_block, guess_flow, guess_pressure
 from gdpnet.networks.work_heat.search.idle import idle_units
+from gdpnet.networks.work_heat.search.known import move_to
 from gdpnet.networks.work_heat.search.placement import Placement
 from gdpnet.networks.work_heat.search.plans import Machine, Plan, Planner, Stop, contacts, stops
+from gdpnet.networks.work_heat.strengthen import STRENGTHENINGS
 from transforms import Hints, Move
 from transforms.components import Block, Expression
+from transforms.model.hints import Twin
 
 _TRIES = 30
 
@@ -38,7 +43,19 @@ def hints(case: WorkHeatCase, model: Block) -> Hints:
         start=_start,
         idle=idle_units,
         moves=[_one_edit, _several_edits, _reopen_walls],
+        twin=_twin,
     )
+
+
+def _twin(model: Block) -> Twin | None:
+    """The other formulation, strengthened if this one is so in full. A changed model has none."""
+    if not is_as_built(model):
+        return None
+    case = model.layout.case
+    strengthen = len(model.strengthening) == sum(item.fits(case) for item in STRENGTHENINGS)
+    other = "intensive" if case.settings.formulation == "extensive" else "extensive"
+    twin = case.with_changes({"settings.formulation": other}).build(strengthen)
+    return Twin(f"the {other} formulation", twin, lambda: move_to(model, structure(case, twin)))
 
 
 def _start(model: Block, rng: Random) -> Move:

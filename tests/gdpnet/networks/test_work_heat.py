@@ -1,3 +1,4 @@
+import math
 import random
 
 import networkx as nx
@@ -45,6 +46,15 @@ def stream(name, supply, target, flow=1, pressures=(1, 1), fluid="gas"):
     return {"name": name, "fluid": fluid, "flow": flow, "film_coefficient": 1, **ends}
 
 
+FORMULATION = {}
+
+
+@pytest.fixture(params=["intensive", "extensive"])
+def both(request, monkeypatch):
+    """Run the test on each formulation."""
+    monkeypatch.setitem(FORMULATION, "formulation", request.param)
+
+
 def grid(rows, columns, streams, changes=None):
     """Any exchanger costs 100. The gas has R = 1 and cp = 2: four times the pressure doubles T."""
     case = {
@@ -57,6 +67,7 @@ def grid(rows, columns, streams, changes=None):
             "pressure": [1, 4],
             "heat_capacity_ratio": 2,
             "shafts": 1,
+            **FORMULATION,
         },
         "costs": {"electricity": 5, "exchanger": {"fixed": 100}},
         "fluids": [GAS, BOILING],
@@ -75,13 +86,13 @@ def valve():
     return grid(1, 2, [stream("X", 400, None, pressures=(4, 1))], changes)
 
 
-def test_a_valve_is_isenthalpic():
+def test_a_valve_is_isenthalpic(both):
     design = proved(valve(), 7).design
     assert sorted(design.blocks.outlet_temperature) == pytest.approx([394, 400])
     assert nx.shortest_path(design.flowsheet, "feed X", "product X") == ["feed X", "valve 1", "product X"]
 
 
-def test_a_compressor_and_a_turbine_share_a_shaft():
+def test_a_compressor_and_a_turbine_share_a_shaft(both):
     """Each does 400 kW. With twice the flow to compress, a motor makes up 400."""
     streams = [stream("G", 200, None, pressures=(1, 4)), stream("X", 400, None, pressures=(4, 1))]
     case = grid(1, 4, streams, {**MACHINES, "costs.motor": {"fixed": 50}, "grid.heat_boundaries": "vertical"})
@@ -96,34 +107,37 @@ def test_a_compressor_and_a_turbine_share_a_shaft():
 THREE = [stream("H", 400, 300, 2), stream("A", 290, 390), stream("B", 290, 390)]
 
 
-def test_a_block_with_two_heat_boundaries_is_a_multi_stream_exchanger():
+def test_a_block_with_two_heat_boundaries_is_a_multi_stream_exchanger(both):
     design = proved(grid(1, 3, THREE), 200).design
     assert list(design.exchangers.unit) == ["multi-stream exchanger 1"] * 2
     assert design.flowsheet.in_degree("multi-stream exchanger 1") == 3
 
 
-def test_a_stream_splits_where_no_block_has_two_heat_boundaries():
+def test_a_stream_splits_where_no_block_has_two_heat_boundaries(both):
     design = proved(grid(2, 2, THREE), 200).design
     assert list(design.blocks[design.blocks.stream == "H"].flow) == pytest.approx([1, 1])
 
 
-def test_a_stream_splits_and_rejoins_around_two_turbines():
+def test_a_stream_splits_and_rejoins_around_two_turbines(both):
     """No turbine takes more than 200 of the 400 kW, and the pressure may not rest between 4 and 1."""
     changes = {"costs.turbine": {"fixed": 300, "max_size": "200 kW"}, "costs.generator": {"fixed": 50}}
     model = grid(1, 3, [stream("X", 400, None, pressures=(4, 1))], changes).build()
     for block, pressure in zip(model.block.values(), (4, 1, 4), strict=True):
-        block.pressure.fix(pressure)
+        if block.pressure.is_variable_type():
+            block.pressure.fix(pressure)
+        else:
+            block.log_pressure.fix(math.log(pressure))
     design = proved(model, 650).design
     assert list(design.equipment.type).count("mixer") == 1
 
 
-def test_heat_passes_between_rows_only_if_allowed():
+def test_heat_passes_between_rows_only_if_allowed(both):
     pair = [stream("H", 400, 300), stream("C", 290, 390)]
     assert gdpnet.solve(grid(2, 1, pair)).status == "infeasible"
     proved(grid(2, 1, pair, {"grid.heat_boundaries": "vertical"}), 100)
 
 
-def test_a_jump_flow_lets_a_stream_be_heated_before_and_after_its_turbine():
+def test_a_jump_flow_lets_a_stream_be_heated_before_and_after_its_turbine(both):
     """X must enter the turbine at 380 K or more to leave it at 190 K or more. H gives 385 kW."""
     streams = [stream("H", 400, 310, 385 / 180), stream("X", 300, 300, pressures=(4, 1))]
     case = grid(1, 3, streams, {"costs.turbine": {"fixed": 300}, "costs.generator": {"fixed": 50}})
@@ -140,7 +154,7 @@ def test_a_jump_flow_lets_a_stream_be_heated_before_and_after_its_turbine():
     ],
     ids=["dew point", "bubble point"],
 )
-def test_the_approach_holds_inside_an_exchanger(streams):
+def test_the_approach_holds_inside_an_exchanger(streams, both):
     """The ends would let all 160 kW pass. Where the phase changes, only 50 + 2 * 40 can."""
     case = grid(2, 2, streams, {"utilities": UTILITIES})
     result = reaches(case, 660.001)
@@ -149,7 +163,7 @@ def test_the_approach_holds_inside_an_exchanger(streams):
     assert "the approach inside exchanger 1 is 10" in failure
 
 
-def test_the_approach_holds_inside_a_cooler():
+def test_the_approach_holds_inside_a_cooler(both):
     """Water from 300 to 380 K would be at 355 K where the stream condenses at 350 K."""
     warm = {
         "name": "warm",
@@ -164,7 +178,7 @@ def test_the_approach_holds_inside_a_cooler():
     proved(case.with_changes({"utilities.warm.target_temperature": 355}), 100)
 
 
-def test_a_machine_needs_vapour():
+def test_a_machine_needs_vapour(both):
     liquid = stream("L", 300, None, pressures=(1, 4), fluid="boiling")
     assert (
         gdpnet.solve(grid(1, 2, [liquid], {**MACHINES, "costs.motor": {"fixed": 1}})).status == "infeasible"
@@ -241,7 +255,7 @@ def test_faults(changes, fault):
 
 
 @seeds(3, 6)
-def test_strengthenings_keep_the_optimum(seed):
+def test_strengthenings_keep_the_optimum(seed, both):
     rng = random.Random(seed)
     pressures = rng.choice([(4, 1), (1, 2), (2, 1)])
     streams = [stream("X", rng.randrange(250, 450, 10), rng.randrange(250, 450, 10), pressures=pressures)]
@@ -250,5 +264,5 @@ def test_strengthenings_keep_the_optimum(seed):
     assert_strengthenings_keep_the_optimum(grid(1, 2, streams, changes))
 
 
-def test_the_exact_methods_agree():
+def test_the_exact_methods_agree(both):
     assert_exact_methods_agree(valve(), 7)

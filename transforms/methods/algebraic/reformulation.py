@@ -39,7 +39,7 @@ class Reformulation(Method):
     def run(self, run: Run) -> None:
         reformulated = Reformulated(self, run)
         reformulated.solve(
-            on_relaxed=Rounding(run, reformulated.derived.invert) if run.problem.cuts else None
+            on_relaxed=Rounding(run, reformulated.derived.invert) if run.problem.cuts else None, steady=True
         )
 
     @uncollected()

@@ -13,6 +13,7 @@ from transforms.methods.algebraic.hull import Hull
 from transforms.methods.algebraic.reformulation import Reformulated, Reformulation
 from transforms.methods.auto.reading import Nature, is_large, nature_of
 from transforms.methods.auto.rounds import approximate_in_rounds
+from transforms.methods.auto.twin import stronger_twin
 from transforms.methods.branch_and_check import BranchAndCheck
 from transforms.methods.enveloped.outer import Approximation
 from transforms.methods.search import search
@@ -51,6 +52,12 @@ class Auto(Reformulation):
         return [self.run, _assist]
 
     def run(self, run: Run) -> None:
+        if twin := stronger_twin(run):
+            self._prove(twin)
+        if not run.over and run.bound < math.inf:
+            self._prove(run)
+
+    def _prove(self, run: Run) -> None:
         hints, nature = hints_of(run.problem.model), nature_of(run.problem)
         if nature.value:
             run.count(plan=f"the model is {nature.value}")

@@ -6,7 +6,6 @@ import contextlib
 import heapq
 import itertools
 import math
-import time
 from dataclasses import dataclass
 from random import Random
 from typing import ClassVar, NamedTuple
@@ -14,6 +13,7 @@ from typing import ClassVar, NamedTuple
 from transforms.algebra.forms import unit_form
 from transforms.algebra.intervals import Interval
 from transforms.algebra.program import Choice, Point, Row
+from transforms.algebra.propagation import Snapshot
 from transforms.errors import Infeasible
 from transforms.methods.algebraic.reformulation import lp_bound
 from transforms.methods.base import Method
@@ -31,7 +31,8 @@ from transforms.solvers.outcome import Outcome
 from transforms.solvers.warm import WarmLP
 
 _WHOLE = 1e-5
-_LEAF_SECONDS = 1.0
+_LEAF_NODES = 500
+_NODES_A_SIZING = 4
 _PLUNGE = 8
 """With a design in hand, one node in so many is followed down to a leaf."""
 
@@ -64,6 +65,8 @@ class Node(NamedTuple):
     parent: int
     settings: tuple[tuple[int, float], ...]
     """The indicators that the way down has set."""
+    box: Snapshot | None = None
+    """That of its parent."""
 
 
 class Tree:
@@ -72,21 +75,21 @@ class Tree:
         self.linear = LinearGDP(run.problem)
         self.lifted = Lifted(self.linear.problem, lambda _: hull)
         self.lp = WarmLP(self.lifted.program)
-        self.leaves = Structures(run)
+        self.leaves = Structures(run, by_nodes=True)
         self.nodes = 0
         self._order = itertools.count(0, -1)
         self._open = [Node(-math.inf, 0, 0, ())]
         self._pruned = math.inf
         self._evaluator = Evaluator(run, Random(run.options.seed))
-        self._sizing = 0.0
-        """Seconds spent on sizing structures above the leaves."""
+        self._sized = 0
+        """How many structures were sized above the leaves."""
         groups = hints_of(run.problem.model).branch_first
         self._rank = {id(item): len(groups) - i for i, group in enumerate(groups) for item in group}
 
     def grow(self) -> None:
         run = self.run
         run.built(self.lifted.program.size())
-        run.record.solved, self._began, help_at = True, time.monotonic(), 0.75 * run.remaining
+        run.record.solved, help_at = True, 0.75 * run.remaining
         for turn in itertools.count():
             waiting = self.leaves.put_off[0][0] if self.leaves.put_off else math.inf
             if run.over or not (self._open or self.leaves.put_off):
@@ -126,13 +129,20 @@ class Tree:
         run.count(nodes=self.nodes)
         outcome, choice, chosen = Outcome.infeasible(), None, frozenset[int]()
         with contextlib.suppress(Infeasible), box.trial():
-            for column, level in node.settings:
+            if node.box:
+                box.restore(node.box)
+                column, level = node.settings[-1]
                 box.narrow(column, level, level)
             box.settle()
+            if (cutoff := run.cutoff()) < math.inf:  # what this rules out is no better than the cutoff
+                outcome, self._pruned = Outcome(bound=cutoff), min(self._pruned, cutoff)
+                box.require(self.problem.objective, -math.inf, cutoff)
+                box.settle()
             chosen = frozenset(self.problem.enforced(box.lower))
             outcome = self._relax(chosen)
             choice = self._pick(chosen, outcome.point)
             live = [m for m in choice.members if box.lower[m] < box.upper[m]] if choice else []
+            narrowed = box.snapshot()
         bound, point = max(node.bound, outcome.bound), outcome.point
         if self.nodes == 1 and math.isfinite(bound):
             run.count(root_bound=bound)
@@ -165,7 +175,7 @@ class Tree:
             return []
         live.sort(key=lambda member: -point[member] if point else 0.0)
         ways = [(member, 1.0) for member in live] if choice.exclusive else [(live[0], 1.0), (live[0], 0.0)]
-        return [Node(bound, next(self._order), self.nodes, (*node.settings, way)) for way in ways]
+        return [Node(bound, next(self._order), self.nodes, (*node.settings, way), narrowed) for way in ways]
 
     def _label(self, member: int, level: float) -> str:
         return "not " * (not level) + self.problem.label(self.problem.disjuncts[member])
@@ -207,19 +217,19 @@ class Tree:
         return max(pending, key=urgency, default=None)
 
     def _try_rounding(self, point: Point) -> None:
-        """A point that splits no disjunction names a structure, which is worth a third of the time."""
-        began, weights = time.monotonic(), self.lifted.weight.values()
-        if self._sizing <= (began - self._began) / 3 and all(
+        """A point that splits no disjunction names a structure, which is worth sizing now and then."""
+        weights = self.lifted.weight.values()
+        if self._sized <= self.nodes / _NODES_A_SIZING and all(
             abs(w.value(point) - 0.5) > 0.5 - _WHOLE for w in weights
         ):
             self._evaluator.size(self.problem.program().clip(point[: len(self.problem.lower)]))
-            self._sizing += time.monotonic() - began
+            self._sized += 1
 
     def _solve_leaf(self, structure: Structure, bound: float, point: Point | None) -> None:
         if point:
             self._evaluator.size(self.problem.program().clip(point[: len(self.problem.lower)]))
         if not self._is_beaten(bound):
-            self.leaves.solve(structure, bound, _LEAF_SECONDS)
+            self.leaves.solve(structure, bound, _LEAF_NODES)
 
 
 def _is_narrower(now: Interval, before: Interval) -> bool:

@@ -39,10 +39,10 @@ def add_boundary(model: Block, layout: Layout, pair: Pair) -> None:
         units["exchanger"] = {way: _exchanger(edge, layout, way, *ends[way]) for way in WAYS}
     edge.users = flat_boundary(edge, **units)
     edge.alternatives = [Alternative("wall", None, None, (edge.wall,))]
-    for kind, index, term in ((kind, *item) for kind in units for item in edge.component(kind).items()):
-        edge.alternatives.append(
-            Alternative(kind, *((index, None) if kind == "exchanger" else index), (term,))
-        )
+    for kind in units:
+        for index, term in edge.component(kind).items():
+            way, name = (index, None) if kind == "exchanger" else index
+            edge.alternatives.append(Alternative(kind, way, name, (term,)))
     edge.rules = pyo.LogicalConstraintList()
     if passes_heat:
         _finish_exchanger(edge, layout, ends)

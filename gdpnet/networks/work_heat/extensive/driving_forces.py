@@ -1,14 +1,14 @@
 """A bound on the cost of all exchangers together, from the temperature differences that the streams allow.
 
-Call an exchanger's duty times the mean of a side's two temperatures that side's moment. For a fluid of one heat
-capacity, a moment is the change of `C T**2 / 2` along that side. Mixing never adds to that, and a compressor adds
-at most its work times the highest temperature. So each stream's moments have a linear balance, and it limits
-the sum over all exchangers of `duty * difference`, the hot moment less the cold one.
+Call an exchanger's duty times the mean of a side's two temperatures that side's moment. For a fluid of one
+heat capacity, a moment is the change of `C T**2 / 2` along that side. Mixing never adds to that, and a
+compressor adds at most its work times the highest temperature. So each stream's moments have a linear
+balance, which limits the sum over all exchangers of `duty * difference`, the hot moment less the cold one.
 
-Chen's mean is no more than that arithmetic mean difference, so the area is at least `duty / (U * difference)`.
+Chen's mean is no more than that arithmetic mean difference, so an area is at least `duty / (U * difference)`.
 Where cost is concave in the area, a kW is cheapest at the largest duty. That least rate is convex in the
-difference, and each of its tangents times the duty is linear in the duty and the moments. Such rows add up over
-all exchangers between the same two partners, wherever they stand on the grid.
+difference, and each of its tangents times the duty is linear in the duty and the moments. Such rows add up
+over all exchangers between the same two partners, wherever they stand on the grid.
 """
 
 from __future__ import annotations
@@ -110,7 +110,7 @@ def _add_stream(block: Block, model: Block, name: str) -> None:
 
 
 def _least_gains(model: Block, name: str) -> Iterator[Expression]:
-    """Of `C T**2 / 2` from feed to product. It is convex in the product's content, so tangents lie under it."""
+    """Of `C T**2 / 2` from feed to product. It is convex in the product's content, so these are tangents."""
     layout: Layout = model.layout
     if (stream := layout.streams.get(name)) is None:
         yield 0.0

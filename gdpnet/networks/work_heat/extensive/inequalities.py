@@ -83,7 +83,6 @@ def add_machine_planes(block: Block, case: WorkHeatCase, model: Block) -> None:
                 for x in np.linspace(0, widest, _TANGENTS).tolist() if kind != "valve" else ():
                     x *= 1 if kind == "compressor" else -1
                     base, rate = math.expm1(n * x) / n - x * math.exp(n * x), math.exp(n * x)
-                    # The base is never positive, so a flow that is too large only loosens the row.
                     term = edge.component(kind)[way, name]
                     flow = own.flow.ub * term.binary_indicator_var if layout.is_whole(name) else own.flow
                     if kind == "compressor":
