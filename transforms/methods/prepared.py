@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from transforms.algebra.program import Point
 from transforms.methods.base import Method
 from transforms.model.problem import Problem
 from transforms.rewriting.bounds import complete_bounds
 from transforms.rewriting.derived import Derived
 from transforms.rewriting.standard import StandardForm
 from transforms.rewriting.steps import Step
+from transforms.running.inner import InnerRun
 from transforms.running.run import Run
 from transforms.running.worker import Task
 
@@ -65,30 +65,5 @@ class Prepared(Method):
         return earlier
 
     def _after_steps(self, task: Task, run: Run) -> None:
-        task(_InnerRun(run, self.prepare(run.problem)))
-
-
-class _InnerRun(Run):
-    """The run as the method sees it. Its points are mapped back, and checked on the original."""
-
-    def __init__(self, outer: Run, derived: Derived) -> None:
-        vars(self).update(vars(outer), problem=derived.problem, blind=outer.blind)
-        self._outer, self._derived = outer, derived
-
-    @property
-    def best(self) -> tuple[float, Point | None]:
-        return self._outer.objective, None
-
-    @property
-    def bound(self) -> float:
-        return self._outer.bound
-
-    def offer(self, rough: Sequence[float], polished: bool = False) -> bool:
-        with self._outer.credited_to(self.finder):
-            return self._outer.offer(self._derived.invert(rough), polished)
-
-    def prove(self, bound: float, seen_whole: bool = False) -> bool:
-        return self._outer.prove(bound, seen_whole)
-
-    def relaxed(self, point: Sequence[float]) -> None:
-        self._outer.relaxed(self._derived.invert(point))
+        derived = self.prepare(run.problem)
+        task(InnerRun(run, derived.problem, derived.invert, run.blind))

@@ -27,7 +27,7 @@ class Rounding:
     def __init__(self, run: Run, invert: Callable[[Point], Point]) -> None:
         self._run, self._invert = run, invert
         self._evaluator = Evaluator(run, Random(run.options.seed), _NODES)
-        self._seen, self._next = 0, 2.0
+        self._seen, self._next = 0, 1.0
 
     def __call__(self, relaxed: Callable[[], Point]) -> None:
         run = self._run

@@ -94,7 +94,7 @@ def solve(
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
     if lean:
         model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
-        model.setParam("propagating/obbt/freq", -1)
+        model.setParams({"propagating/obbt/freq": -1, "heuristics/mpec/freq": -1})
     model.setParams(
         {**(_HURRIED if hurried else {}), **(_BEST_FIRST if best_first else {}), **(settings or {})}
     )

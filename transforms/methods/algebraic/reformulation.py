@@ -27,6 +27,9 @@ from transforms.search.rounding import Rounding
 from transforms.solvers import highs, scip
 from transforms.solvers.warm import WarmLP
 
+LARGE = 5000
+"""Columns and rows, from which Pyomo's transformations and SCIP's work at its root take seconds."""
+
 
 class Reformulation(Method):
     flat: ClassVar[bool] = False
@@ -38,8 +41,11 @@ class Reformulation(Method):
 
     def run(self, run: Run) -> None:
         reformulated = Reformulated(self, run)
+        size = reformulated.program.size()
         reformulated.solve(
-            on_relaxed=Rounding(run, reformulated.derived.invert) if run.problem.cuts else None, steady=True
+            on_relaxed=Rounding(run, reformulated.derived.invert) if run.problem.cuts else None,
+            lean=size.variables + size.constraints > LARGE and not hints_of(run.problem.model).tighten,
+            steady=True,
         )
 
     @uncollected()

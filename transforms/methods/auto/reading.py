@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from enum import Enum
 
+from transforms.methods.algebraic.reformulation import LARGE
 from transforms.model.convexity import is_convex
 from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
-
-LARGE = 5000
-"""Columns and rows, from which Pyomo's transformations take a noticeable share of a minute."""
 
 
 class Nature(Enum):
