@@ -25,7 +25,7 @@ def test_known_answer(name, method):
     build, answer, _ = KNOWN[name]
     result = transforms.solve(build(), method, time_limit=20)
     assert result.status == ("infeasible" if answer is None else "optimal"), result
-    assert result.objective == pytest.approx(answer, rel=1e-4, abs=1e-5)
+    assert answer is None or result.objective == pytest.approx(answer, rel=1e-4, abs=1e-5)
 
 
 @seeds(3, 18)
