@@ -29,6 +29,20 @@ _HURRIED = {
     "constraints/nonlinear/tightenlpfeastol": False,
     "constraints/nonlinear/branching/mixfractional": 0.0,
 }
+_NO_DUAL_REDUCTIONS = {
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
+    "misc/usesymmetry": 0,
+}
+"""Each of these drops feasible points, on the argument that an equal or better one is left."""
+_CAUTIOUS = {
+    "presolving/donotaggr": True,
+    "presolving/donotmultaggr": True,
+    "presolving/maxrestarts": 0,
+    "propagating/probing/maxprerounds": 0,
+    "propagating/obbt/freq": -1,
+    "conflict/enable": False,
+}
 _BEST_FIRST = {"nodeselection/bfs/stdpriority": 1_000_000, "nodeselection/bfs/maxplungedepth": 0}
 
 
@@ -53,6 +67,7 @@ def solve(
     on_relaxed: Callable[[Callable[[], Point]], object] | None = None,
     nodes: int | None = None,
     steady: bool = False,
+    cautious: bool = False,
 ) -> Outcome:
     """`on_point` gets each better point; `on_progress(bound, nodes)` returns True to stop the solve.
 
@@ -62,7 +77,7 @@ def solve(
     With `refute`, no point is accepted: it gets each one whose discrete columns are whole, and answers
     with a linear row against it. `on_relaxed` is told of each LP, and may ask for its point.
     `nodes` limits the work. With `steady`, progress is reported by work and not by the clock, so that a
-    solve that is stopped from there ends alike every time.
+    solve that is stopped from there ends alike every time. `cautious` is as in `safe_settings`.
     """
     deadline = time.monotonic() + seconds
     try:
@@ -81,13 +96,8 @@ def solve(
             "limits/gap": gap,
             "limits/totalnodes": -1 if nodes is None else nodes,
             "misc/catchctrlc": False,
-            "nlhdlr/perspective/enabled": False,  # unsafe on the hull's own perspectives
-            # Its propagation has called feasible mixing balances infeasible. It does nothing else by default.
-            "nlhdlr/quadratic/enabled": False,
             "randomization/randomseedshift": seed,
-            "numerics/feastol": tolerance,
-            # At the default of 1e-9, rounding in propagation has ruled out designs that meet a row exactly.
-            "constraints/nonlinear/conssiderelaxamount": tolerance,
+            **safe_settings(lowered.program, tolerance, cautious),
         }
     )
     if not heuristics:
@@ -142,6 +152,19 @@ def solve(
     if model.getNSols():
         outcome.point, outcome.objective = best_point(), model.getSolObjVal(model.getBestSol())
     return outcome
+
+
+def safe_settings(program: Program, tolerance: float = 1e-6, cautious: bool = False) -> dict[str, Any]:
+    """What keeps SCIP from losing an optimum of this program. `cautious` leaves it hardly any reduction."""
+    settings: dict[str, Any] = {
+        "nlhdlr/perspective/enabled": False,  # unsafe on the hull's own perspectives
+        # Its propagation has called feasible mixing balances infeasible. It does nothing else by default.
+        "nlhdlr/quadratic/enabled": False,
+        "numerics/feastol": tolerance,
+        # At the default of 1e-9, rounding in propagation has ruled out designs that meet a row exactly.
+        "constraints/nonlinear/conssiderelaxamount": tolerance,
+    }
+    return settings | (_NO_DUAL_REDUCTIONS | _CAUTIOUS if cautious else {})
 
 
 def validate(settings: Mapping[str, Any]) -> None:
@@ -250,9 +273,7 @@ class _Refuter(pyscipopt.Conshdlr):
         # If presolve left no column, SCIP would only ask for the check, and take its "no" for infeasibility.
         model.addVar(ub=1.0)
         # These would drop points that only look as good as others while the rows to come are unknown.
-        model.setParams(
-            {"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False, "misc/usesymmetry": 0}
-        )
+        model.setParams(_NO_DUAL_REDUCTIONS)
 
     def consenfolp(self, *_: Any) -> dict[str, Any]:
         return {"result": SCIP_RESULT.FEASIBLE} if self.model.getNLPBranchCands() else self.consenfops()
