@@ -15,6 +15,7 @@ from pyomo.opt import TerminationCondition
 from transforms.algebra.forms import Form
 from transforms.algebra.program import Program
 from transforms.errors import Infeasible, Unsupported
+from transforms.solvers import scip
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.guard import guarded
 from transforms.solvers.preparing.lowering import Lowered
@@ -57,11 +58,20 @@ def solve(
     settings: Mapping[str, Any],
     start: Sequence[float] | None = None,
     gap: float | None = None,
+    *,
+    tolerance: float = 1e-6,
+    cautious: bool = False,
 ) -> Outcome:
     """The gap is passed under the name that the solver has for it, unless `settings` has that option."""
     option = next((option for known, option in _GAP_OPTIONS.items() if known in name), None)
     if option and gap is not None and option.lower() not in map(str.lower, settings):
         settings = {option: gap, **settings}
+    if "scip" in name:
+        settings = {**scip.safe_settings(program, tolerance, cautious), **settings}
+    elif cautious and "highs" in name:
+        settings = {**settings, "presolve": "off"}
+    elif cautious and "gurobi" in name:
+        settings = {**settings, "Presolve": 0, "DualReductions": 0}
     return _solve(program, seconds, name, settings, start)
 
 

@@ -49,17 +49,26 @@ class Solvers:
         return cls(names, settings)
 
     def globally(self, role: str, program: Program, seconds: float, gap: float, **options: Any) -> Outcome:
-        """The options are those of `scip.solve`. HiGHS takes the seed and `hasty`, and others none."""
+        """The options are those of `scip.solve`. HiGHS takes the seed and `hasty`.
+
+        Every solver takes `cautious`, which turns its risky reductions off.
+        """
         name, settings = self.names[role], self.settings.get(role, {})
         hasty = options.pop("hasty", False)
         if name == "scip":
             return scip.solve(program, seconds, gap, settings=settings, **options)
+        cautious = options.get("cautious", False)
         if name != "highs":
-            return named.solve(name, program, seconds, settings, gap=gap)
+            tolerance = options.get("tolerance", 1e-6)
+            return named.solve(
+                name, program, seconds, settings, gap=gap, tolerance=tolerance, cautious=cautious
+            )
         if not program.is_linear:
             raise Unsupported(
                 "HiGHS takes linear models only, and this one is nonlinear: use the default solver"
             )
+        if cautious:
+            settings = {**settings, "presolve": "off"}
         watching = {key: options[key] for key in ("on_point", "on_progress") if key in options}
         return highs.solve(
             program, seconds, gap, seed=options.get("seed", 0), hasty=hasty, settings=settings, **watching
