@@ -45,7 +45,7 @@ def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress 
     result.algorithm, result.hints = result.algorithm or algorithm_of(chosen), options.hints
     result.seed, relaxation = options.seed, options.relaxation
     relax = chosen.relaxation_task()
-    if relaxation and relax and result.size and not result.interrupted:
+    if relaxation and relaxation != "linear" and relax and result.size and not result.interrupted:
         short = replace(
             options, time_limit=0.1 * options.time_limit + 1 if relaxation is True else relaxation
         )

@@ -129,19 +129,27 @@ def sweep(
 def experiment(
     targets: Annotated[
         list[str],
-        typer.Argument(help="A set (clay, flay or classics), or any targets.", metavar="SET|TARGET..."),
+        typer.Argument(
+            help="A set (blocks, clay, flay or classics), or any targets.", metavar="SET|TARGET..."
+        ),
     ],
     out: Annotated[
-        Path, typer.Option(help="The folder for the table, the profile and the runs.", metavar="DIR")
-    ],
+        Path | None, typer.Option(help="The folder for the table, the profile and the runs.", metavar="DIR")
+    ] = None,
     methods: o.Methods = o.COMPARED,
+    formulations: Annotated[
+        str | None, typer.Option(help="Solve each case in each of these.", metavar="F,F")
+    ] = None,
     **given: object,
 ) -> None:
     """Run methods on a set of instances, and write a paper's table and performance profile."""
     from gdpnet.cli.commands import Job
-    from gdpnet.outputs.experiment import instances
+    from gdpnet.outputs.experiment import instances, usual_formulations
 
-    raise typer.Exit(Job([*map(str, instances(targets))], methods, given).experiment(out))
+    names = (
+        [name.strip() for name in formulations.split(",")] if formulations else usual_formulations(targets)
+    )
+    raise typer.Exit(Job([*map(str, instances(targets))], methods, given).experiment(out, names))
 
 
 @app.command()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -91,19 +91,21 @@ class Job:
             print(f"interrupted{advice}", file=sys.stderr)
         return _exit_status(results) if results else 4
 
-    def experiment(self, folder: Path) -> int:
+    def experiment(self, folder: Path | None, formulations: Sequence[str] = ()) -> int:
         with display.progress_line() as progress:
             options: dict[str, Any] = {
                 "seeds": self.seeds,
                 "journal": self.outputs.journal,
                 "progress": progress,
+                "formulations": formulations,
             }
             found = experiment(
                 self.subjects, self.methods, out=folder, **options, **self.options, **self.running
             )
         print(found)
         display.contradictions(found.results)
-        print(f"The table, the profile and the runs are in {folder}.", file=sys.stderr)
+        if folder:
+            print(f"The table, the profile and the runs are in {folder}.", file=sys.stderr)
         return _exit_status(found.results)
 
     def strength(self, top: int) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar
 
 from transforms import defaults
 from transforms.solvers.selection import Names, Settings, Solvers
@@ -22,8 +22,9 @@ class Options:
     gap: float = defaults.GAP
     seed: int = defaults.SEED
     solvers: Solvers = field(default_factory=Solvers)
-    relaxation: bool | float = False
-    """Bound a reformulation's relaxations too: in a tenth of the time limit more, or in that many seconds."""
+    relaxation: bool | float | Literal["linear"] = False
+    """Bound a reformulation's relaxations too: in a tenth of the time limit more, or in that many seconds.
+    `linear` gives the LP values alone."""
     multipliers: bool = False
     """Give those of the design's constraints."""
     excluded: Sequence[Collection[str]] = ()
