@@ -7,7 +7,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --ed
 .PHONY: demo test test-slow lint docs benchmark clean
 
 demo: $(VENV)/.installed
-	$(BIN)/gdpnet compare pressure-1-3 --time-limit 12 --jobs 2
+	$(BIN)/gdpnet compare blocks-expander --set grid.columns=3 --methods bigm,hull,gdpopt.loa,lbb-hull \
+		--no-hints --lp-only --time-limit 600 --jobs 2
 
 test: $(VENV)/.tester
 	$(BIN)/pytest -n 2
@@ -30,6 +31,7 @@ docs: $(VENV)/.tester
 benchmark: $(VENV)/.developer
 	$(BIN)/python benchmarks/run.py
 	$(BIN)/python benchmarks/methods.py
+	$(BIN)/python benchmarks/blocks.py
 	$(BIN)/python benchmarks/free.py
 	$(BIN)/python benchmarks/anyone.py
 

@@ -98,11 +98,19 @@ def solve(target: o.Target, method: o.Method = "auto", **given: object) -> None:
 
 @app.command()
 @o.takes(o.SOLVING, o.SEEDS, o.RUNNING, o.TABLES, o.DOCUMENTS)
-def compare(targets: o.Targets, methods: o.Methods = o.COMPARED, **given: object) -> None:
+def compare(
+    targets: o.Targets,
+    methods: o.Methods = o.COMPARED,
+    *,
+    lp_only: Annotated[
+        bool, typer.Option("--lp-only", help="Of the relaxations, solve only the LPs.")
+    ] = False,
+    **given: object,
+) -> None:
     """Solve by several methods and print a row for each."""
     from gdpnet.cli.commands import Job
 
-    raise typer.Exit(Job(targets, methods, given).compare())
+    raise typer.Exit(Job(targets, methods, given).compare(lp_only))
 
 
 @app.command()
@@ -137,6 +145,7 @@ def experiment(
         Path | None, typer.Option(help="The folder for the table, the profile and the runs.", metavar="DIR")
     ] = None,
     methods: o.Methods = o.COMPARED,
+    *,
     formulations: Annotated[
         str | None, typer.Option(help="Solve each case in each of these.", metavar="F,F")
     ] = None,

@@ -60,8 +60,8 @@ class Job:
             display.solution(result)
         return _exit_status([result])
 
-    def compare(self) -> int:
-        return self._study(None, relaxation=True)
+    def compare(self, lp_only: bool = False) -> int:
+        return self._study(None, relaxation="linear" if lp_only else True)
 
     def sweep(self, vary: list[str]) -> int:
         values: dict[str, list[Any]] = {}

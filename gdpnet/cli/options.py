@@ -97,7 +97,8 @@ def takes(*groups: Group, **other_defaults: object) -> Callable[[Command], Comma
 
     def extend(command: Command) -> Command:
         signature = inspect.signature(command, eval_str=True)
-        *own, _ = signature.parameters.values()
+        own = [p for p in signature.parameters.values() if p.kind not in (p.KEYWORD_ONLY, p.VAR_KEYWORD)]
+        later = [p for p in signature.parameters.values() if p.kind is p.KEYWORD_ONLY]
         shared = [
             inspect.Parameter(
                 name,
@@ -108,7 +109,7 @@ def takes(*groups: Group, **other_defaults: object) -> Callable[[Command], Comma
             for group in groups
             for name, (kind, default) in group.items()
         ]
-        parameters = [*own, *shared]
+        parameters = [*own, *shared, *later]
 
         @functools.wraps(command)
         def run(*args: object, **named: object) -> None:
