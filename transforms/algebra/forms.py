@@ -147,19 +147,52 @@ class Form:
                 form.add(b.tangent(point), factor * x).constant -= factor * x * y
         return form
 
-    def range(self, lower: Sequence[float], upper: Sequence[float]) -> tuple[float, float]:
-        """Bounds on the form over a box, by interval arithmetic."""
+    def range(
+        self, lower: Sequence[float], upper: Sequence[float], kinks: bool = True
+    ) -> tuple[float, float]:
+        """Bounds on the form over a box, by interval arithmetic. With `kinks`, a maximum is seen as one."""
         least = most = self.constant
         for column, c in self.linear.items():
             least += c * (lower[column] if c > 0 else upper[column])
             most += c * (upper[column] if c > 0 else lower[column])
-        for c, op, a, b in self.terms:
-            low, high = intervals.image(op, a.range(lower, upper), b.range(lower, upper) if b else (0, 0))
+        kink = None
+        for term in self.terms:
+            c, op, a, b = term
+            other = b.range(lower, upper, kinks) if b else (0, 0)
+            low, high = intervals.image(op, a.range(lower, upper, kinks), other)
             if not low <= high:
                 low, high = intervals.EVERYTHING
             least += c * (low if c > 0 else high)
             most += c * (high if c > 0 else low)
+            if kinks and not kink and (op == "abs" or other[0] == 0.5) and (self.linear or self.terms[1:2]):
+                kink = _kink(term)
+        if kink:
+            low, high = self._range_by_sides(*kink, lower, upper)
+            return min(max(least, low), most), max(min(most, high), least)
         return least, most
+
+    def _range_by_sides(
+        self, term: Term, x: Form, smoothing: float, lower: Sequence[float], upper: Sequence[float]
+    ) -> tuple[float, float]:
+        """With `c * sqrt(x**2 + smoothing)` as `c * x` and as `-c * x`, so that the rest can cancel it."""
+        rest, c = Form(self.constant, dict(self.linear)), term[0]
+        rest.terms = [other for other in self.terms if other is not term]
+        if rest.columns().isdisjoint(x.columns()):
+            return intervals.EVERYTHING
+        sides = [Form().add(rest).add(x, way)._merged().range(lower, upper, False) for way in (c, -c)]
+        reach = max(map(abs, x.range(lower, upper, False)))
+        near = smoothing / (math.sqrt(reach * reach + smoothing) + reach) if smoothing else 0.0
+        (low, high), far = (map(max if c > 0 else min, zip(*sides, strict=True))), math.sqrt(smoothing)
+        return (low + c * near, high + c * far) if c > 0 else (low + c * far, high + c * near)
+
+    def _merged(self) -> Form:
+        """With the terms that are written alike added up."""
+        alike: dict[Hashable, Term] = {}
+        for c, op, a, b in self.terms:
+            key = op, a.key(), b and b.key()
+            alike[key] = (c + alike[key][0] if key in alike else c), op, a, b
+        self.terms = [term for term in alike.values() if term[0]]
+        return self
 
     def emit(self, variables: Any, total: Callable[[Iterable[Any]], Any], functions: Any) -> Any:
         """The same expression in another library's terms: its variables, its sum and its functions."""
@@ -179,6 +212,18 @@ class Form:
             return self.constant
         body = parts[0] if len(parts) == 1 else total(parts)
         return body + self.constant if self.constant else body
+
+
+def _kink(term: Term) -> tuple[Term, Form, float] | None:
+    """The term, `x` and `smoothing`, if it is a multiple of `abs(x)` or of `sqrt(x**2 + smoothing)`."""
+    _, op, a, _ = term
+    if op == "abs":
+        return term, a, 0.0
+    if op != "^" or a.linear or len(a.terms) != 1 or a.constant < 0:
+        return None
+    c, inner, x, y = a.terms[0]
+    is_square = y is not None and (y.constant == 2 if inner == "^" else x.key() == y.key())
+    return (term, Form().add(x, math.sqrt(c)), a.constant) if c > 0 and is_square else None
 
 
 def operate(op: str, a: float, b: float) -> float:

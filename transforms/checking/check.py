@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from transforms.algebra.program import Row
 from transforms.algebra.units import Unit
-from transforms.checking.evaluation import holds, largest_term, value
-from transforms.components import Block, Component, Implied
+from transforms.checking.evaluation import Values
+from transforms.components import Block, Component, Implied, Variable
 from transforms.model.problem import Problem
 from transforms.rewriting.scaling import rescaled
 
@@ -47,14 +47,19 @@ def check_values(model: Block) -> Verdict:
 
 
 def _verdict(problem: Problem, point: Sequence[float]) -> Verdict:
-    amount, component = max(_violations(problem, point), key=lambda item: item[0], default=(0.0, None))
-    objective = 0.0 if problem.goal is None else value(problem.goal.expr)
+    values = Values()
+    amount, component = max(
+        _violations(problem, point, values), key=lambda item: item[0], default=(0.0, None)
+    )
+    objective = 0.0 if problem.goal is None else values.of(problem.goal.expr)
     if not math.isfinite(objective):
         amount, component = math.inf, problem.goal
     return Verdict(objective, amount, component.name if amount and component is not None else "")
 
 
-def _violations(problem: Problem, point: Sequence[float]) -> Iterator[tuple[float, Component]]:
+def _violations(
+    problem: Problem, point: Sequence[float], values: Values
+) -> Iterator[tuple[float, Component]]:
     """What is only implied is passed over: the components that imply it are tested as they stand."""
     box = zip(problem.variables, point, problem.lower, problem.upper, problem.integer, strict=True)
     for variable, x, low, high, whole in box:
@@ -62,6 +67,10 @@ def _violations(problem: Problem, point: Sequence[float]) -> Iterator[tuple[floa
             yield max(low - x, x - high, 0.0) / max(1.0, abs(x)), variable
             if whole:
                 yield abs(x - round(x)), variable
+            if domain := problem.domains.get(id(variable)):
+                unit = problem.units.columns.get(problem.column(variable), Unit())
+                level = unit.origin + unit.size * x
+                yield abs(level - domain.nearest(level)) / min(unit.size, 1.0) / max(1.0, abs(x)), variable
     chosen = problem.enforced(point)
     for choice in problem.choices:
         count = sum(member in chosen for member in choice.members)
@@ -70,36 +79,43 @@ def _violations(problem: Problem, point: Sequence[float]) -> Iterator[tuple[floa
             yield 1.0, choice.component
     rules = {id(row.source): row.source for row in problem.logic if row.owner in chosen}
     for rule in rules.values():
-        if rule is not None and not holds(rule.expr, TOLERANCE / 1e3):
+        if rule is not None and not values.holds(rule.expr, TOLERANCE / 1e3):
             yield 1.0, rule
     for owner, component, members in problem.ordered_sets:
         if owner in chosen:
-            units = [problem.units.columns.get(problem.column(x), Unit()).size for x in members]
-            sizes = [abs(x.value) / min(unit, 1.0) for x, unit in zip(members, units, strict=True)]
+            sizes = [abs(x.value) / _unit(problem, x) for x in members]
             runs = range(max(len(sizes) - component.level, 0) + 1)
             yield min(max([0.0, *sizes[:i], *sizes[i + component.level :]]) for i in runs), component
+    for owner, curve in problem.curves:
+        if owner in chosen:
+            yield curve.locate(_unit(problem, curve.x), _unit(problem, curve.y))[0], curve.block
     for row, written in zip(problem.rows, problem.original.rows, strict=True):
         if row.owner in chosen and not isinstance(row.source, Implied):
-            level = value(row.source.body)
+            level = values.of(body := row.source.body)
             excess = (
                 max(written.lower - level, level - written.upper, 0.0) if math.isfinite(level) else math.inf
             )
             if excess == math.inf:
                 yield excess, row.source
             elif excess > 1e-12 * min(row.unit, 1.0):
-                yield excess / _size(row, written, point), row.source
+                yield excess / _size(row, written, point, values.largest_term(body)), row.source
 
 
-def _size(row: Row, written: Row, point: Sequence[float]) -> float:
+def _unit(problem: Problem, variable: Variable) -> float:
+    return min(problem.units.columns.get(problem.column(variable), Unit()).size, 1.0)
+
+
+def _size(row: Row, written: Row, point: Sequence[float], largest: float) -> float:
     """What a violation is measured against: the largest term, or the row's unit if all are smaller.
 
     A row in large units counts as divided by its smallest coefficient. A term that is large only because its
     variable is counted from a distant zero does not count.
     """
-    largest = largest_term(row.source.body)
     if row is written:
         return max(1.0, largest)
     factors = [abs(c) for c in (*written.body.linear.values(), *(term[0] for term in written.body.terms))]
+    if written.body.terms:  # a large coefficient may belong to a term that is tiny here, as in 1e17 * exp(-x)
+        factors += [abs(side - written.body.constant) or math.inf for side in (written.lower, written.upper)]
     unit = min(row.unit, max(1.0, min(factors, default=1.0)))
     if not row.body.terms:
         shifted = row.unit * max(

@@ -3,60 +3,94 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
-import pyomo.environ as pyo
 from pyomo.core import expr as pyomo_expr
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from transforms.components import Expression
+from transforms.runtime.trees import Evaluator, arguments, is_leaf, postorder
 
 _UNDEFINED = (ValueError, TypeError, ArithmeticError)
 
 
-def value(expression: Expression) -> float:
-    """NaN where the expression is undefined or complex. Of an `Expr_if`, only the branch taken counts."""
-    try:
+def _is_plain(node: Expression) -> bool:
+    return type(node) is pyomo_expr.MonomialTermExpression or is_leaf(node)
+
+
+class Values:
+    """At the values that the variables hold now. A part that several expressions share is worked out once."""
+
+    def __init__(self) -> None:
+        self._evaluate = Evaluator()
+        self._fixed: dict[int, bool] = {}
+        self._largest: dict[int, float] = {}
+        self._roots: list[Expression] = []  # they keep the ids in use
+
+    def of(self, expression: Expression) -> float:
+        """NaN where it is undefined or complex. Of an `Expr_if`, only the branch taken counts."""
         try:
-            return float(expression() if callable(expression) else expression)
+            return float(self._evaluate(expression))
         except _UNDEFINED:
-            return float(_lazily(expression))
-    except (*_UNDEFINED, RecursionError):
-        return math.nan
+            return math.nan
 
+    def largest_term(self, body: Expression) -> float:
+        """Brackets that are only multiplied by a number are looked into."""
+        self._roots.append(body)
+        largest, stack = self._largest, [(body, self._terms(body))]
+        while stack:
+            node, terms = stack[-1]
+            if waiting := [(x, self._terms(x)) for x in terms if id(x) not in largest and not _is_plain(x)]:
+                stack += waiting
+                continue
+            stack.pop()
+            if terms:
+                factor = abs(self.of(node.args[0])) if isinstance(node, pyomo_expr.ProductExpression) else 1.0
+                largest[id(node)] = factor * max(
+                    largest[id(x)] if id(x) in largest else abs(self.of(x)) for x in terms
+                )
+            else:
+                largest[id(node)] = abs(self.of(node))
+        return largest[id(body)]
 
-def _lazily(node: Expression) -> Expression:
-    if type(node) in pyomo_expr.native_types or not node.is_expression_type():
-        return pyo.value(node)
-    if isinstance(node, pyomo_expr.Expr_ifExpression):
-        return _lazily(node.args[1 if _lazily(node.args[0]) else 2])
-    return node._apply_operation([_lazily(arg) for arg in node.args])
+    def _terms(self, node: Expression) -> Sequence[Expression]:
+        if isinstance(node, pyomo_expr.SumExpression | pyomo_expr.NegationExpression):
+            return node.args
+        is_multiple = isinstance(node, pyomo_expr.ProductExpression) and self._is_fixed(node.args[0])
+        return node.args[1:] if is_multiple else ()
 
+    def _is_fixed(self, root: Expression) -> bool:
+        fixed = self._fixed
+        if is_leaf(root):
+            return pyomo_expr.is_fixed(root)
+        for node in postorder([root], lambda node: () if id(node) in fixed else arguments(node)):
+            if id(node) not in fixed:
+                leaf = is_leaf(node)
+                fixed[id(node)] = pyomo_expr.is_fixed(node) if leaf else all(fixed[id(x)] for x in node.args)
+        return fixed[id(root)]
 
-def largest_term(body: Expression) -> float:
-    """Brackets that are only multiplied by a number are looked into."""
-    if isinstance(body, pyomo_expr.SumExpression | pyomo_expr.NegationExpression):
-        return max(map(largest_term, body.args))
-    if isinstance(body, pyomo_expr.ProductExpression) and pyomo_expr.is_fixed(body.args[0]):
-        return abs(value(body.args[0])) * largest_term(body.args[1])
-    return abs(value(body))
+    def holds(self, formula: Expression, tolerance: float) -> bool:
+        """A formula holds if it does as it stands, or with the tolerance granted to the relations in it."""
+        try:
+            return bool(self._evaluate(formula) or self._leniently(formula, tolerance))
+        except _UNDEFINED:
+            return False
 
-
-def holds(formula: Expression, tolerance: float) -> bool:
-    """A formula holds if it does as it stands, or with the tolerance granted to the relations in it."""
-    try:
-        return bool(pyo.value(formula) or _leniently(formula, tolerance))
-    except _UNDEFINED:
-        return False
-
-
-def _leniently(node: Expression, tolerance: float) -> Expression:
-    if type(node) in pyomo_expr.native_types or not node.is_expression_type():
-        return pyo.value(node)
-    if not isinstance(node, RelationalExpression):
-        return node._apply_operation([_leniently(arg, tolerance) for arg in node.args])
-    sides = [value(side) for side in node.args]
-    slack = tolerance * max(map(largest_term, node.args))
-    for i in range(1, len(sides)):
-        if abs(sides[i] - sides[i - 1]) <= max(slack, 1e-15):
-            sides[i] = sides[i - 1]
-    return node._apply_operation(sides)
+    def _leniently(self, formula: Expression, tolerance: float) -> Any:
+        found: dict[int, Any] = {}
+        for node in postorder(
+            [formula], lambda x: () if isinstance(x, RelationalExpression) else arguments(x)
+        ):
+            if is_leaf(node):
+                found[id(node)] = self._evaluate(node)
+            elif not isinstance(node, RelationalExpression):
+                found[id(node)] = node._apply_operation([found[id(arg)] for arg in node.args])
+            else:
+                sides = [self.of(side) for side in node.args]
+                slack = tolerance * max(map(self.largest_term, node.args))
+                for i in range(1, len(sides)):
+                    if abs(sides[i] - sides[i - 1]) <= max(slack, 1e-15):
+                        sides[i] = sides[i - 1]
+                found[id(node)] = node._apply_operation(sides)
+        return found[id(formula)]

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from pyomo.core import expr as pyomo_expr
+from pyomo.core.expr.logical_expr import CountIfExpression
 
 from transforms.algebra.forms import FUNCTIONS, Form, call
+from transforms.algebra.identities import hyperbolic, logarithm, logistic
 from transforms.algebra.intervals import EVERYTHING, Interval
+from transforms.algebra.program import GLOBAL
 from transforms.components import Expression, Variable
 from transforms.errors import Unsupported
+from transforms.model.layers import Layers
+from transforms.runtime.trees import Evaluator, is_leaf
 
 _REMEDIES = {
     "floor": "use an integer variable n with n <= x <= n + 0.999",
@@ -21,12 +26,27 @@ _REMEDIES = {
     },
 }
 
+_PLAIN_DEPTH = 24
+"""Of operations inside each other, up to which an expression is read by recursion."""
+_PLAIN_STEPS = 300
+_REPEATS = 8
+"""Past that many steps, it is read so only if that takes at most this many for each different part."""
+
+
+class _Tangled(Exception):
+    """The expression is to be read in layers."""
+
 
 class Parser:
     """Parameters become numbers, and `column_of` numbers each variable."""
 
     def __init__(self, column_of: Callable[[Variable], int]) -> None:
         self.column_of = column_of
+        self.evaluate = Evaluator()
+        self._layers = Layers(self)
+        self._root: Expression = None
+        """What is being read by recursion. None while reading in layers."""
+        self._depth = self._steps = self._limit = 0
 
     def span(self, form: Form) -> Interval:
         """What is known of a form's range."""
@@ -36,61 +56,132 @@ class Parser:
         """The form with its fixed variables as numbers."""
         return form
 
-    def conditional(self, node: Expression) -> Form:
-        raise Unsupported("Expr_if is not read here: write it as a disjunction")
+    def stand_in(self, form: Form) -> Form:
+        """A plainer form with the same value."""
+        return form
+
+    def scopes(self) -> Iterable[int]:
+        """The disjunct that is being read, and then those around it."""
+        return (GLOBAL,)
+
+    def implied(self, node: Expression) -> Form:
+        """The value of an operation that holds a choice."""
+        raise Unsupported(f"{node.getname()} is not read here: write it as a disjunction")
 
     def power_by_cases(self, base: Form, exponent: Form) -> Form:
         raise Unsupported("a variable exponent needs a base above zero: give the base a positive lower bound")
 
     def parse(self, expression: Expression) -> Form:
+        self._root, self._depth, self._steps, self._limit = expression, 0, 0, _PLAIN_STEPS
+        try:
+            return self.read(expression)
+        except _Tangled:
+            self._root = None
+            return self._layers.read(expression)
+        finally:
+            self._root = None
+
+    def read(self, expression: Expression) -> Form:
+        """A part of what is being parsed."""
         form = Form()
         pending = [(1.0, expression)]
         while pending:
             factor, node = pending.pop()
-            if type(node) in pyomo_expr.native_numeric_types or not node.is_potentially_variable():
-                form.constant += factor * float(pyomo_expr.value(node))
+            if type(node) in pyomo_expr.native_numeric_types:
+                form.constant += factor * float(node)
+            elif type(node) is pyomo_expr.MonomialTermExpression:
+                c, variable = node.args
+                c = c if type(c) in pyomo_expr.native_numeric_types else self.evaluate(c)
+                form.add_column(self.column_of(variable), factor * float(c))
+            elif type(node) in pyomo_expr.native_types or not node.is_potentially_variable():
+                form.constant += factor * self._number(node)
             elif node.is_variable_type():
                 form.add_column(self.column_of(node), factor)
-            elif node.is_named_expression_type():
-                pending.append((factor, node.expr))
+            elif (known := self._visit(node)) is not None:
+                form.add(known, factor)
             elif isinstance(node, pyomo_expr.SumExpression):
-                pending.extend((factor, arg) for arg in reversed(node.args))
+                pending += [(factor, arg) for arg in reversed(node.args)]
             elif isinstance(node, pyomo_expr.NegationExpression):
                 pending.append((-factor, node.args[0]))
-            elif isinstance(node, pyomo_expr.MonomialTermExpression):
-                form.add_column(self.column_of(node.args[1]), factor * float(pyomo_expr.value(node.args[0])))
-            elif isinstance(node, pyomo_expr.Expr_ifExpression):
-                form.add(self.conditional(node), factor)
+            elif node.is_named_expression_type():
+                pending.append((factor, node.expr))
             else:
-                form.add(self._operation(node), factor)
+                self._depth += 1
+                form.add(self.operation(node), factor)
+                self._depth -= 1
         return form
 
-    def _operation(self, node: Expression) -> Form:
+    def _number(self, node: Expression) -> float:
+        level = self.evaluate(node)
+        if level is None or isinstance(level, complex):
+            raise ValueError("a part of it has no real value")
+        return float(level)
+
+    def _visit(self, node: Expression) -> Form | None:
+        """The form of a part, if the layers below have given it one."""
+        if self._root is None:
+            known = self._layers.find(node)
+            return known and known.form
+        self._steps += 1
+        if self._steps == _PLAIN_STEPS:
+            self._limit = _REPEATS * self._layers.count(self._root)
+        if self._steps > self._limit or self._depth > _PLAIN_DEPTH:
+            raise _Tangled
+        return None
+
+    def _in_layers(self) -> None:
+        """What adds to the problem must be read only once."""
+        if self._root is not None:
+            raise _Tangled
+
+    def operation(self, node: Expression) -> Form:
         if isinstance(node, pyomo_expr.ProductExpression):
-            return self._product(*map(self.parse, node.args))
+            return self._product(*map(self.read, node.args))
         if isinstance(node, pyomo_expr.DivisionExpression):
-            a, b = map(self.parse, node.args)
+            a, b = map(self.read, node.args)
             return self._product(a, self._power(b, Form(-1.0)), divisor=b)
         if isinstance(node, pyomo_expr.PowExpression):
-            return self._power(*map(self.parse, node.args))
+            return self._power(*map(self.read, node.args))
+        if isinstance(node, pyomo_expr.Expr_ifExpression | CountIfExpression) or hasattr(
+            node, "pw_linear_function"
+        ):
+            self._in_layers()
+            return self.implied(node)
         name = node.getname()
         if isinstance(node, pyomo_expr.UnaryFunctionExpression):
-            x = self.parse(node.args[0])
+            x = self.read(node.args[0])
+            if name in ("log", "log10"):
+                return logarithm(x) if name == "log" else Form().add(logarithm(x), 1 / math.log(10))
+            if name in ("sinh", "cosh", "tanh"):
+                return hyperbolic(name, x, self.span(x))
             if name in FUNCTIONS:
                 return call(name, x)
             if name == "sqrt":
                 return call("^", x, Form(0.5))
-            if name == "log10":
-                return Form().add(call("log", x), 1 / math.log(10))
             if name == "tan":
                 return call("*", call("sin", x), call("^", call("cos", x), Form(-1.0)))
-            if name in ("sinh", "cosh"):
-                mirror = call("exp", Form().add(x, -1))
-                return Form().add(call("exp", x), 0.5).add(mirror, 0.5 if name == "cosh" else -0.5)
-            if (x := self.settled(x)).is_constant:
-                return Form(float(node._apply_operation([x.constant])))
+        if (level := self.fixed_value(node)) is not None:
+            return Form(level)
         remedy = _REMEDIES.get(name, "write it with algebra and disjunctions, or fit a Piecewise to it")
         raise Unsupported(f"the solvers cannot take the operation '{name}': {remedy}")
+
+    def fixed_value(self, node: Expression) -> float | None:
+        """Any function is a number if all its arguments are fixed. An external one may take text too."""
+        values = []
+        for arg in node.args:
+            if type(arg) in pyomo_expr.native_types or (is_leaf(arg) and not arg.is_potentially_variable()):
+                values.append(self.evaluate(arg))
+            elif (form := self.settled(self.read(arg))).is_constant:
+                values.append(form.constant)
+            else:
+                return None
+        try:
+            level = float(node._apply_operation(values))
+        except Exception as error:  # the user's own function refuses with whatever error it likes
+            raise ValueError(f"'{node.getname()}' fails at its fixed arguments ({error})") from None
+        if not math.isfinite(level):
+            raise ValueError(f"'{node.getname()}' is {level} at its fixed arguments")
+        return level
 
     def _power(self, base: Form, exponent: Form) -> Form:
         exponent = self.settled(exponent)
@@ -99,21 +190,25 @@ class Parser:
             return sigmoid[0] if sigmoid else call("^", base, exponent)
         if self.span(base)[0] > 0:
             return call("exp", call("*", exponent, call("log", self.settled(base))))
+        self._in_layers()
         return self.power_by_cases(base, exponent)
 
     def _logistic(self, divisor: Form) -> tuple[Form, Form, Form] | None:
-        """For `k + m * exp(z)`: one over it and `exp(z)` over it, through tanh, and `exp(z)` itself.
+        """For `k + m * exp(z)`: one over it, `exp(z)` over it, and `exp(z)` itself.
 
-        Written so, a sigmoid has no part that overflows. One that stays small is left as it is.
+        The first two have no part that overflows. A sigmoid whose exponential stays small is left as it is.
         """
         divisor = self.settled(divisor) if divisor.terms else divisor
         if divisor.linear or len(divisor.terms) != 1 or divisor.terms[0][1] != "exp":
             return None
         k, (m, _, z, _) = divisor.constant, divisor.terms[0]
-        if k * m <= 0 or self.span(z)[1] + math.log(m / k) < 15:
+        if k * m <= 0:
             return None
-        wave = call("tanh", Form(math.log(m / k) / 2).add(z, 0.5))
-        return Form(0.5 / k).add(wave, -0.5 / k), Form(0.5 / m).add(wave, 0.5 / m), call("exp", z)
+        low, high = self.span(t := Form(math.log(m / k)).add(z))
+        if high < 15:
+            return None
+        falling, rising = logistic(t, (low, high)), logistic(Form().add(t, -1), (-high, -low))
+        return Form().add(falling, 1 / k), Form().add(rising, 1 / m), call("exp", z)
 
     def _product(self, a: Form, b: Form, divisor: Form | None = None) -> Form:
         if a.terms and divisor and (sigmoid := self._logistic(divisor)):

@@ -1,26 +1,30 @@
-"""The disjunctions that a model holds under other names: conditions, SOS, Piecewise and variable powers."""
+"""The disjunctions that a model holds under other names: conditions, SOS, curves, domains and powers."""
 
 from __future__ import annotations
 
 import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from pyomo.core import expr as pyomo_expr
-from pyomo.core.base.piecewise import Bound
+from pyomo.core.expr.logical_expr import CountIfExpression
 from pyomo.core.expr.relational_expr import NotEqualExpression, RelationalExpression
 
 from transforms.algebra.forms import Form, call, unit_form
-from transforms.algebra.intervals import Interval
+from transforms.algebra.intervals import EVERYTHING, Interval, outward
 from transforms.algebra.program import GLOBAL, Choice, Row
-from transforms.components import Block, Component, Expression, Implied, Variable
+from transforms.components import Component, Expression, Implied, Variable
 from transforms.errors import Infeasible, Unsupported
+from transforms.model.curves import Curve
+from transforms.model.domains import Domain
 from transforms.model.expressions import Parser
 from transforms.model.logic import LogicTranslator
 
 _MOST_EXPONENTS = 64
+_WIDEST = 1e9
+"""Interval arithmetic that gives a wider bound has lost track, and the bound would only mislead."""
 
 
 class Limit(NamedTuple):
@@ -42,6 +46,7 @@ class Growing(Protocol):
     lower: list[float]
     upper: list[float]
     integer: list[bool]
+    parent: list[int]
     rows: list[Row]
     choices: list[Choice]
     ordered_sets: list[tuple[int, Component, list[Variable]]]
@@ -61,7 +66,11 @@ class Reader(Parser):
         self.disjuncts: dict[int, tuple[Implied, int]] = {}
         """By the column of its indicator: each implied disjunct, and the one around it."""
         self.logic = LogicTranslator(
-            problem.column, lambda: problem.add_column(None, 0.0, 1.0, True), self.truth, self.amount
+            problem.column,
+            lambda: problem.add_column(None, 0.0, 1.0, True),
+            self.truth,
+            self.amount,
+            lambda: self.owner,
         )
         self._names: Counter[str] = Counter()
 
@@ -78,6 +87,30 @@ class Reader(Parser):
 
     def amount(self, expression: Expression) -> Form:
         return self.settled(self.parse(expression))
+
+    def scopes(self) -> Iterator[int]:
+        owner = self.owner
+        while owner != GLOBAL:
+            yield owner
+            owner = self.disjuncts[owner][1] if owner in self.disjuncts else self.problem.parent[owner]
+        yield GLOBAL
+
+    def stand_in(self, form: Form) -> Form:
+        """A new column, which a row sets."""
+        if (form := self.settled(form)).is_constant:
+            return form
+        name, (low, high) = self._name("part"), outward(*self.span(form))
+        ends = low if abs(low) < _WIDEST else -math.inf, high if abs(high) < _WIDEST else math.inf
+        value = self._value(name, *ends)
+        self._require(name, Limit(Form().add(value).add(form, -1)))
+        return value
+
+    def implied(self, node: Expression) -> Form:
+        if isinstance(node, CountIfExpression):
+            return self.logic.count(node.args)
+        return (
+            self.conditional(node) if isinstance(node, pyomo_expr.Expr_ifExpression) else self.surface(node)
+        )
 
     def conditional(self, node: Expression) -> Form:
         """`Expr_if`: a new column, which each case of the condition sets."""
@@ -133,8 +166,8 @@ class Reader(Parser):
         self._choose(name, cases or {"undefined": [Limit(Form(1.0))]})
         return value
 
-    def ordered_set(self, component: Component, curve: Block | None = None) -> None:
-        """SOS: all but a run of `level` neighbours are zero. Those of a Piecewise are its segments."""
+    def ordered_set(self, component: Component) -> None:
+        """SOS: all but a run of `level` neighbours are zero."""
         members = [variable for variable, _ in sorted(component.get_items(), key=lambda item: item[1])]
         columns, level = [self.column_of(variable) for variable in members], component.level
         self.problem.ordered_sets.append((self.owner, component, members))
@@ -142,36 +175,105 @@ class Reader(Parser):
             [Limit(unit_form(column)) for column in columns[:i] + columns[i + level :]]
             for i in range(len(columns) - level + 1)
         ]
-        if curve is not None:
-            self.piecewise(curve, runs)
-        elif len(runs) > 1:
+        if len(runs) > 1:
             self._choose(component.name, {f"from[{i}]": run for i, run in enumerate(runs)})
 
-    def piecewise(self, curve: Block, runs: Sequence[Case] = ()) -> None:
-        """One disjunct a segment. Pyomo's own rows stay beside them, so that its variables get values."""
-        x, y = (self.parse(variable) for variable in curve.referenced_variables())
-        points = list(
-            zip(
-                map(pyomo_expr.value, curve._domain_pts), map(pyomo_expr.value, curve._range_pts), strict=True
-            )
-        )
-        low, high = self.span(x)
-        if not runs and (len(points) < 3 or low < points[0][0] or high > points[-1][0]):
-            return  # beyond its points, only Pyomo's rows say what it means
-        below = -math.inf if curve._bound_type == Bound.Upper else 0.0
-        above = math.inf if curve._bound_type == Bound.Lower else 0.0
+    def piecewise(self, curve: Curve) -> None:
+        """One disjunct a segment. Where Pyomo needs no choice, its rows lack only the ends of the curve."""
+        name, points = curve.block.name, curve.points
+        x, y = self.parse(curve.x), self.parse(curve.y)
+        if curve.rows:
+            level = self._interpolated(name, [x], points, list(itertools.pairwise(range(len(points)))))
+            self._require(name, Limit(y.add(level, -1), curve.below, curve.above))
+        elif self.span(x)[0] < points[0][0] or self.span(x)[1] > points[-1][0]:
+            self._require(name, Limit(x, points[0][0], points[-1][0]))
+
+    def surface(self, node: Expression) -> Form:
+        """A call of a `PiecewiseLinearFunction`: a new column, and one disjunct a simplex."""
+        function, args = node.pw_linear_function, [self.amount(arg) for arg in node.args]
+        if len(args) != len(function._points[0]):
+            raise Unsupported(f"{function.name} takes {len(function._points[0])} arguments: give it those")
+        heights = [
+            [(corner, float(self.evaluate(plane(*function._points[corner])))) for corner in simplex]
+            for simplex, plane in zip(function._simplices, function._linear_functions, strict=True)
+        ]
+        noise = 1e-13 * max(abs(height) for corners in heights for _, height in corners)
+        points: list[tuple[float, ...]] = []
+        twins: dict[int, list[int]] = {}  # a corner has a point for each value that the function jumps to
+        cells: list[list[int]] = [[] for _ in heights]
+        for cell, corners in zip(cells, heights, strict=True):
+            for corner, height in corners:
+                known = twins.setdefault(corner, [])
+                cell.append(next((i for i in known if abs(points[i][-1] - height) <= noise), len(points)))
+                if cell[-1] == len(points):
+                    known.append(len(points))
+                    points.append(
+                        (*map(float, function._points[corner]), height if abs(height) > noise else 0)
+                    )
+        name = self._name(function.local_name)
+        level = self._interpolated(name, args, points, cells, jumps=len(points) > len(twins))
+        value = self._value(name, min(point[-1] for point in points), max(point[-1] for point in points))
+        self._require(name, Limit(level.add(value, -1)))
+        return value
+
+    def _interpolated(
+        self,
+        name: str,
+        args: list[Form],
+        points: Sequence[Sequence[float]],
+        cells: Sequence[Sequence[int]],
+        jumps: bool = False,
+    ) -> Form:
+        """The last coordinate of a mean of one cell's points, whose other coordinates are the arguments.
+
+        Only the weights and the arguments lie in the disjuncts, so big-M too keeps the hull of the points.
+        """
+        weights = [
+            self.problem.add_column(Implied(f"{name}.weight[{i}]", self.source), 0.0, 1.0, False)
+            for i in range(len(points))
+        ]
+
+        def mean(axis: int) -> Form:
+            """Counted from the first point if all lie far from zero, lest that distance swamp the rest."""
+            levels = [point[axis] for point in points]
+            origin = levels[0] if abs(levels[0]) > 10 * (max(levels) - min(levels)) else 0.0
+            return Form(origin, {w: x - origin for w, x in zip(weights, levels, strict=True) if x != origin})
+
+        self._require(name, Limit(Form(linear=dict.fromkeys(weights, 1.0)), 1.0, 1.0))
+        for axis, arg in enumerate(args):
+            self._require(name, Limit(mean(axis).add(arg, -1)))
         cases = {}
-        for i, ((x0, y0), (x1, y1)) in enumerate(itertools.pairwise(points)):
-            rows = cases[f"segment[{i}]"] = [Limit(x, x0, x1), *(runs[i] if runs else ())]
-            if x1 > x0:
-                rate = (y1 - y0) / (x1 - x0)
-                rows.insert(1, Limit(Form(rate * x0 - y0).add(y).add(x, -rate), below, above))
-        self._choose(curve.name, cases)
+        for i, cell in enumerate(cells):
+            sides = [(arg, [points[j][axis] for j in cell]) for axis, arg in enumerate(args)]
+            cases[f"{'segment' if len(args) == 1 else 'simplex'}[{i}]"] = [
+                *(Limit(arg, min(ends), max(ends)) for arg, ends in sides if not arg.terms),
+                Limit(Form(linear={weights[j]: 1.0 for j in cell}), 1.0, math.inf),
+                *(Limit(unit_form(weights[j]), 0.0, math.inf, sharp=True) for j in cell if jumps),
+            ]
+        self._choose(name, cases)
+        return mean(-1)
+
+    def domain(self, column: int, domain: Domain) -> None:
+        """Steps are counted by a new integer, and separate stretches are the disjuncts of a choice."""
+        name, x, cases = self._name("domain"), unit_form(column), {}
+        for i, (low, high, step, anchor) in enumerate(domain.stretches):
+            limits = cases[f"among[{i}]"] = [Limit(x, low, high)] if (low, high) != EVERYTHING else []
+            if step and low < high and not (step == 1 and domain.whole):
+                least, most = (round((end - anchor) / step, 0) for end in (low, high))
+                steps = self.problem.add_column(Implied(f"{name}.steps[{i}]", self.source), least, most, True)
+                limits.append(Limit(Form(linear={column: 1.0, steps: -step}), anchor, anchor))
+        if len(cases) == 1:
+            self._require(name, limits[-1])
+            return
+        members = self._choose(name, cases)
+        if all(stretch.low == stretch.high for stretch in domain.stretches):  # the hull, for big-M's sake
+            values = {m: s.low for m, s in zip(members, domain.stretches, strict=True) if s.low}
+            self._require(name, Limit(Form(linear=values).add(x, -1)))
 
     def _cases(self, condition: Expression) -> tuple[list[Case], list[Case]]:
         """The ways in which a condition can hold, and can fail, within the bounds."""
         if type(condition) in pyomo_expr.native_types or not condition.is_potentially_variable():
-            return ([[]], []) if pyomo_expr.value(condition) else ([], [[]])
+            return ([[]], []) if self.evaluate(condition) else ([], [[]])
         if not isinstance(condition, RelationalExpression):
             if condition.is_logical_type():
                 truth = self.settled(self.logic.truth(condition))
@@ -216,9 +318,12 @@ class Reader(Parser):
         self._names[name] += 1
         return name + (str(self._names[name]) if self._names[name] > 1 else "")
 
-    def _value(self, name: str) -> Form:
+    def _value(self, name: str, low: float = -math.inf, high: float = math.inf) -> Form:
         variable = Implied(f"{name}.value", self.source)
-        return unit_form(self.problem.add_column(variable, -math.inf, math.inf, False))
+        return unit_form(self.problem.add_column(variable, float(low), float(high), False))
+
+    def _require(self, name: str, limit: Limit) -> None:
+        self.problem.rows.append(Row(*limit[:3], self.owner, Implied(name, self.source)))
 
     def _choose(self, name: str, cases: dict[str, Case]) -> list[int]:
         members = []

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
-from pyomo.core.expr import logical_expr as logic
+from pyomo.core.expr import logical_expr as logic, native_types
 from pyomo.core.expr.relational_expr import NotEqualExpression, RelationalExpression
 
 from transforms.algebra.forms import Form
 from transforms.components import Expression, Variable
 from transforms.errors import Unsupported
 from transforms.model.expressions import parse
+from transforms.runtime.trees import is_leaf, postorder
 
 Linear = tuple[Form, float, float]
 
 _COUNTS = (logic.ExactlyExpression, logic.AtLeastExpression, logic.AtMostExpression)
+_SHORT = 50
+"""The parts of a longer formula are remembered, since other formulas may be built on it."""
 
 
 def _total(forms: list[Form]) -> Form:
@@ -28,6 +31,24 @@ def _total(forms: list[Form]) -> Form:
 
 def _negated(form: Form) -> Form:
     return Form(1.0).add(form, -1)
+
+
+def _counts_allowed(node: Expression, wanted: float) -> tuple[float, float]:
+    """The least and the most. A count is whole, so at least 2.5 is at least 3, and none is exactly 2.5."""
+    if not math.isfinite(wanted):
+        wanted = math.copysign(len(node.args), wanted)
+    return (
+        -math.inf if isinstance(node, logic.AtMostExpression) else float(math.ceil(wanted)),
+        math.inf if isinstance(node, logic.AtLeastExpression) else float(math.floor(wanted)),
+    )
+
+
+def _formulas_in(node: Expression) -> Sequence[Expression]:
+    if is_leaf(node) or isinstance(node, RelationalExpression | logic.AllDifferentExpression):
+        return ()
+    if isinstance(node, _COUNTS):
+        return node.args[1:]
+    return node.args if isinstance(node, logic.BooleanExpression) or node.is_named_expression_type() else ()
 
 
 def _no_relation(relation: Expression, needed: bool | None) -> Form:
@@ -43,8 +64,14 @@ class LogicTranslator:
         new_binary: Callable[[], int],
         relation: Callable[[Expression, bool | None], Form] | None = None,
         amount: Callable[[Expression], Form] | None = None,
+        scope: Callable[[], int] = int,
     ) -> None:
-        """`relation` gives the truth of an inequality, and `amount` reads the number in a count."""
+        """`relation` gives the truth of an inequality, and `amount` reads the number in a count.
+
+        What they give holds only while `scope` gives the same.
+        """
+        self._scope = scope
+        self._known: dict[tuple[int, int], tuple[Expression, Form]] = {}
         self._column_of, self._new_binary = column_of, new_binary
         self._relation = relation or _no_relation
         self._amount = amount or (lambda expression: parse(expression, column_of))
@@ -53,9 +80,16 @@ class LogicTranslator:
     def rows(self, formula: Expression) -> Iterator[Linear]:
         for node, holds in self._spread(formula, True, conjunction=True):
             if holds and isinstance(node, _COUNTS):
-                low = -math.inf if isinstance(node, logic.AtMostExpression) else 0.0
-                high = math.inf if isinstance(node, logic.AtLeastExpression) else 0.0
-                yield self._count(node).add(self._amount(node.args[0]), -1), low, high
+                wanted = self._amount(node.args[0])
+                low, high = _counts_allowed(node, wanted.constant if wanted.is_constant else 0.0)
+                total = self.count(node.args[1:])
+                if not wanted.is_constant:
+                    yield total.add(wanted, -1), low, high
+                elif low > high:
+                    yield Form(), 1.0, math.inf
+                else:
+                    limit = low if low > -math.inf else high
+                    yield total.add(Form(limit), -1), low - limit, high - limit
             elif isinstance(node, logic.EquivalenceExpression | logic.XorExpression):
                 left, right = node.args
                 same = holds == isinstance(node, logic.EquivalenceExpression)
@@ -81,27 +115,52 @@ class LogicTranslator:
 
     def _spread(self, node: Expression, holds: bool, conjunction: bool) -> Iterator[tuple[Expression, bool]]:
         """The operands of a conjunction (or disjunction), with negations pushed inwards."""
-        if isinstance(node, logic.NotExpression):
-            yield from self._spread(node.args[0], not holds, conjunction)
-        elif isinstance(node, logic.AndExpression if holds == conjunction else logic.OrExpression):
-            for arg in node.args:
-                yield from self._spread(arg, holds, conjunction)
-        elif isinstance(node, logic.ImplicationExpression) and holds != conjunction:
-            yield from self._spread(node.args[0], not holds, conjunction)
-            yield from self._spread(node.args[1], holds, conjunction)
-        else:
-            yield node, holds
+        pending, seen = [(node, holds)], set()
+        while pending:
+            node, holds = pending.pop()
+            if not is_leaf(node):
+                if (id(node), holds) in seen:
+                    continue
+                seen.add((id(node), holds))
+            if isinstance(node, logic.NotExpression):
+                pending.append((node.args[0], not holds))
+            elif isinstance(node, logic.AndExpression if holds == conjunction else logic.OrExpression):
+                pending += [(arg, holds) for arg in reversed(node.args)]
+            elif isinstance(node, logic.ImplicationExpression) and holds != conjunction:
+                pending += [(node.args[1], holds), (node.args[0], not holds)]
+            else:
+                yield node, holds
 
     def _literal(self, node: Expression, holds: bool) -> Form:
         truth = self._relation(node, holds) if isinstance(node, RelationalExpression) else self.truth(node)
         return truth if holds else _negated(truth)
 
-    def _count(self, node: Expression) -> Form:
-        return _total([self.truth(arg) for arg in node.args[1:]])
+    def count(self, formulas: Sequence[Expression]) -> Form:
+        """How many of them hold."""
+        return _total([self.truth(formula) for formula in formulas])
 
     def truth(self, node: Expression) -> Form:
         """A linear form that is 1 where the formula holds and 0 elsewhere."""
-        if isinstance(node, bool | int):
+        if is_leaf(node):
+            return self._truth(node, [])
+        scope = self._scope()
+        found: dict[tuple[int, int], tuple[Expression, Form]] = {}
+
+        def operands(part: Expression) -> Sequence[Expression]:
+            return () if (scope, id(part)) in self._known else _formulas_in(part)
+
+        for part in postorder([node], operands):
+            found[scope, id(part)] = self._known.get((scope, id(part))) or (
+                part,
+                self._truth(part, [found[scope, id(arg)][1] for arg in operands(part)]),
+            )
+        if len(found) > _SHORT or not self._known.keys().isdisjoint(found):
+            self._known.update(found)
+        return Form().add(found[scope, id(node)][1])
+
+    def _truth(self, node: Expression, args: list[Form]) -> Form:
+        """Of one operator, given the truths of the formulas in it."""
+        if type(node) in native_types:
             return Form(float(node))
         if not node.is_expression_type():
             return (
@@ -109,23 +168,19 @@ class LogicTranslator:
             )
         if isinstance(node, _COUNTS):
             wanted = self._amount(node.args[0])
-            if not wanted.is_constant:
-                raise Unsupported(
-                    "a count inside another formula must be a number: "
-                    "put it in a logical constraint of its own, inside a disjunct"
-                )
-            low = 0 if isinstance(node, logic.AtMostExpression) else wanted.constant
-            high = math.inf if isinstance(node, logic.AtLeastExpression) else wanted.constant
-            return self._between([self.truth(arg) for arg in node.args[1:]], low, high)
+            if wanted.is_constant:
+                return self._between(args, *_counts_allowed(node, wanted.constant))
+            spare = logic.CountIfExpression(tuple(node.args[1:])) - node.args[0]
+            low, high = _counts_allowed(node, 0.0)
+            return self._relation(spare == 0 if low == high else spare >= 0 if low == 0 else spare <= 0, None)
         if isinstance(node, RelationalExpression):
             return self._relation(node, None)
         if node.is_named_expression_type():
-            return self.truth(node.expr)
+            return args[0]
         if isinstance(node, logic.AllDifferentExpression):
             return self.truth(logic.land(*map(NotEqualExpression, itertools.combinations(node.args, 2))))
         if not isinstance(node, logic.BooleanExpression):
             raise Unsupported("a formula holds an amount where a truth is due: compare it, as in x >= 1")
-        args = [self.truth(arg) for arg in node.args]
         if isinstance(node, logic.NotExpression):
             return _negated(args[0])
         if isinstance(node, logic.AndExpression):
@@ -143,6 +198,8 @@ class LogicTranslator:
         )
 
     def _between(self, args: list[Form], low: float, high: float) -> Form:
+        if low > high:
+            return Form()
         return Form().add(self._at_least(args, low)).add(self._at_least(args, high + 1), -1)
 
     def _at_least(self, args: list[Form], count: float) -> Form:

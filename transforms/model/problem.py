@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from operator import attrgetter
 from typing import Any
@@ -19,14 +19,15 @@ from transforms.algebra.forms import Form
 from transforms.algebra.program import GLOBAL, NO_BOUND, Choice, Point, Program, Row, Size
 from transforms.algebra.propagation import Propagation
 from transforms.algebra.units import Units
-from transforms.components import Block, Component, Variable
+from transforms.components import Block, Component, Expression, Variable
 from transforms.errors import Infeasible, Unsupported
+from transforms.model.contents import Contents
+from transforms.model.curves import Curve
+from transforms.model.domains import Domain, domain_of, fixed_value
 from transforms.model.hints import hints_of
 from transforms.model.implied import Reader
 from transforms.model.strays import refuse_strays
 from transforms.runtime.garbage import uncollected
-
-_BLOCKS = (pyo.Block, pyo.Piecewise)
 
 
 class Problem:
@@ -53,6 +54,10 @@ class Problem:
         self.cuts: list[Row] = []
         self.ordered_sets: list[tuple[int, Component, list[Variable]]] = []
         """Each SOS with the disjunct that it lies in, and its variables in order."""
+        self.curves: list[tuple[int, Curve]] = []
+        """Each Piecewise that is read by its breakpoints, with the disjunct that it lies in."""
+        self.domains: dict[int, Domain] = {}
+        """By the id of its variable: each domain that is neither an interval nor a run of integers."""
         self.excluded: set[frozenset[int]] = set()
         """Structures that are no designs, as rows of `logic` say too."""
         self.units = Units()
@@ -61,23 +66,27 @@ class Problem:
         """The problem as the model has it, before any change of units."""
         self._columns: dict[int, int] = {}
         self._shadows: dict[int, Variable] = {}  # Booleans that Pyomo does not tie to their binaries
-        self._find_choices(model, GLOBAL)
+        blocks: dict[int, Contents] = {}
+        self._find_choices(model, GLOBAL, blocks)
+        blocks = dict(sorted(blocks.items()))
         for variable in first:
             self.column(variable)
-        objectives = list(_active(model, pyo.Objective))
+        objectives = blocks[GLOBAL][pyo.Objective]
         if len(objectives) > 1:
             names = ", ".join(objective.name for objective in objectives)
             raise Unsupported(f"several objectives are active: {names}; deactivate all but one")
         self.goal = objectives[0] if objectives else None
         self.sign = -1.0 if objectives and objectives[0].sense == pyo.maximize else 1.0
         self.objective = Form()
-        blocks = self._blocks()
         self._read(blocks)
-        refuse_strays([block for _, block in blocks], self.disjuncts, self.find)
-        for _, block in blocks:  # a Boolean may be in no formula, and its binary in a row
-            for boolean in block.component_data_objects(pyo.BooleanVar):
+        refuse_strays(list(blocks.values()), self.disjuncts, self.find)
+        for block in blocks.values():
+            for boolean in block[pyo.BooleanVar]:  # it may be in no formula, and its binary in a row
                 if boolean.fixed and self.find(boolean) is not None:
                     self.column(boolean)
+            for variable in block[pyo.Var]:  # one that nothing uses must still have a value
+                if id(variable) not in self._columns and _has_no_value(variable):
+                    self.column(variable)
 
     def column(self, variable: Variable) -> int:
         """The column of a variable, added if it is new. A Boolean shares that of its binary."""
@@ -86,11 +95,14 @@ class Problem:
             if not isinstance(variable, AutoLinkedBooleanVar):
                 self._shadows[id(variable)] = variable
                 if variable.fixed:
-                    self.lower[column] = max(self.lower[column], _fixed_value(variable))
-                    self.upper[column] = min(self.upper[column], _fixed_value(variable))
+                    self.lower[column] = max(self.lower[column], fixed_value(variable))
+                    self.upper[column] = min(self.upper[column], fixed_value(variable))
             return column
         if id(variable) not in self._columns:
-            self._columns[id(variable)] = self.add_column(variable, *_domain(variable))
+            low, high, whole, stretches = domain = domain_of(variable)
+            self._columns[id(variable)] = self.add_column(variable, low, high, whole)
+            if stretches:
+                self.domains[id(variable)] = domain
         return self._columns[id(variable)]
 
     def find(self, variable: Variable) -> int | None:
@@ -191,6 +203,8 @@ class Problem:
         original, values = self.original, self.units.outward(point)
         for column in self.units.columns:
             values[column] = min(max(values[column], original.lower[column]), original.upper[column])
+        for key, domain in self.domains.items():
+            values[self._columns[key]] = domain.nearest(values[self._columns[key]])
         for argument in original._entropies:
             for column, c in argument.linear.items():
                 movable = not original.integer[column] and original.lower[column] < original.upper[column]
@@ -216,6 +230,8 @@ class Problem:
         for boolean in self._shadows.values():
             if not boolean.fixed:
                 boolean.set_value(_storage(boolean).value > 0.5)
+        for _, curve in self.curves:
+            curve.fill()
 
     def add_column(self, variable: Variable, low: float, high: float, whole: bool) -> int:
         self.variables.append(variable)
@@ -224,8 +240,9 @@ class Problem:
         self.integer.append(whole)
         return len(self.variables) - 1
 
-    def _find_choices(self, block: Block, owner: int) -> None:
-        for disjunction in _active(block, Disjunction):
+    def _find_choices(self, block: Block, owner: int, blocks: dict[int, Contents]) -> None:
+        blocks[owner] = Contents(block, self.model)
+        for disjunction in blocks[owner][Disjunction]:
             members = []
             for disjunct in disjunction.disjuncts:
                 if self.find(disjunct.binary_indicator_var) is not None:
@@ -245,19 +262,30 @@ class Problem:
             self.choices.append(Choice(disjunction, owner, tuple(members), bool(disjunction.xor)))
             for member in members:
                 if self.disjuncts[member].active:
-                    self._find_choices(self.disjuncts[member], member)
+                    self._find_choices(self.disjuncts[member], member, blocks)
 
-    def _blocks(self) -> list[tuple[int, Block]]:
-        return [(GLOBAL, self.model), *((i, d) for i, d in enumerate(self.disjuncts) if d.active)]
-
-    def _read(self, blocks: list[tuple[int, Block]]) -> None:
+    def _read(self, blocks: dict[int, Contents]) -> None:
         reader = Reader(self)
         try:
-            for reader.owner, block in blocks:
-                self._read_block(reader, block)
+            curves = []
+            for reader.owner, block in blocks.items():
+                own = []
+                for reader.source in block.blocks:
+                    own += [Curve(reader.source)] if isinstance(reader.source, PiecewiseData) else []
+                self._read_block(reader, block, {id(row) for curve in own for row in curve.rows})
+                curves += [(reader.owner, curve) for curve in own]
             reader.owner, reader.source = GLOBAL, self.goal
             if self.goal is not None:
                 self.objective = Form().add(reader.parse(self.goal.expr), self.sign)
+            self._read_curves(reader, curves)
+            for key, domain in self.domains.items():
+                reader.owner, reader.source = GLOBAL, self.variables[self._columns[key]]
+                reader.domain(self._columns[key], domain)
+        except RecursionError:
+            raise Unsupported(
+                f"{getattr(reader.source, 'name', '')}: its conditions lie too deep inside each other: "
+                "give the inner ones variables of their own, or write one disjunction of all the cases"
+            ) from None
         except (Unsupported, Infeasible, ArithmeticError, ValueError) as error:
             remedy = "" if isinstance(error, Unsupported) else "; correct the numbers in it"
             raise Unsupported(f"{getattr(reader.source, 'name', '')}: {error}{remedy}") from None
@@ -266,29 +294,44 @@ class Problem:
         if reader.disjuncts:
             self._admit(reader.disjuncts)
         kinds = (pyo.Constraint, pyo.LogicalConstraint)
-        optional = {id(c) for block in hints_of(self.model).cuts for c in _active(block, kinds)}
+        cuts = [Contents(block, self.model) for block in hints_of(self.model).cuts]
+        optional = {id(c) for block in cuts for kind in kinds for c in block[kind]}
         self.cuts = [row for row in self.rows + self.logic if id(row.source) in optional]
         for rows in (self.rows, self.logic):
             rows[:] = [row for row in rows if id(row.source) not in optional]
 
-    def _read_block(self, reader: Reader, block: Block) -> None:
-        owner = reader.owner
-        for reader.source in _active(block, pyo.Constraint):
-            low, body, high = reader.source.to_bounded_expression(evaluate_bounds=True)
-            if low is not None or high is not None:
+    def _read_block(self, reader: Reader, block: Contents, aside: set[int]) -> None:
+        self._read_rows(reader, (c for c in block[pyo.Constraint] if id(c) not in aside))
+        for reader.source in block[pyo.LogicalConstraint]:
+            rows = reader.logic.rows(reader.source.expr)
+            self.logic += [Row(*row, reader.owner, reader.source) for row in rows]
+        for reader.source in block[pyo.SOSConstraint]:
+            if id(reader.source) not in aside:
+                reader.ordered_set(reader.source)
+
+    def _read_rows(self, reader: Reader, constraints: Iterable[Component]) -> None:
+        for reader.source in constraints:
+            low, body, high = reader.source.to_bounded_expression()
+            low, high = _side(low, -math.inf, reader), _side(high, math.inf, reader)
+            if low > -math.inf or high < math.inf:
                 form = reader.parse(body)
                 low, high = _sides(low, high, form, reader)
                 if low > -math.inf or high < math.inf:
-                    row = Row(form, low, high, owner, reader.source)
+                    row = Row(form, low, high, reader.owner, reader.source)
                     (self.logic if self._is_nesting(row) else self.rows).append(row)
-        for reader.source in _active(block, pyo.LogicalConstraint):
-            self.logic += [Row(*row, owner, reader.source) for row in reader.logic.rows(reader.source.expr)]
-        for reader.source in _active(block, pyo.SOSConstraint):
-            home = reader.source.parent_block()
-            reader.ordered_set(reader.source, home if isinstance(home, PiecewiseData) else None)
-        for reader.source in _active(block, pyo.Piecewise):
-            if not any(True for _ in _active(reader.source, pyo.SOSConstraint)):
-                reader.piecewise(reader.source)
+
+    def _read_curves(self, reader: Reader, curves: list[tuple[int, Curve]]) -> None:
+        """They come last, when it is known whether anything else uses the variables inside them."""
+        given = {id(variable) for _, curve in curves for variable in (curve.x, curve.y)}
+        for reader.owner, curve in curves:
+            reader.source = curve.block
+            if curve.is_altered(lambda variable: id(variable) in self._columns or id(variable) in given):
+                self._read_rows(reader, (c for c in curve.rows if c.active and c.ctype is pyo.Constraint))
+                for reader.source in (c for c in curve.rows if c.active and c.ctype is pyo.SOSConstraint):
+                    reader.ordered_set(reader.source)
+            else:
+                reader.piecewise(curve)
+                self.curves.append((reader.owner, curve))
 
     def _is_nesting(self, row: Row) -> bool:
         """Whether it says that the indicators of a nested disjunction add up to their parent's: logic."""
@@ -321,13 +364,17 @@ def _reorder(cells: list[Any], order: list[int]) -> None:
     cells[:] = [cells[old] for old in order]
 
 
-def _active(block: Block, ctype: type | tuple[type, ...]) -> Iterator[Component]:
-    return block.component_data_objects(ctype, active=True, descend_into=_BLOCKS)
+def _side(side: Expression, default: float, reader: Reader) -> float:
+    level = default if side is None else side if type(side) in (int, float) else reader.evaluate(side)
+    if level is None:
+        return default
+    if isinstance(level, complex) or math.isnan(level) or level == -default:
+        raise ValueError(f"its {'lower' if default < 0 else 'upper'} bound is {level}")
+    return level
 
 
-def _sides(low: float | None, high: float | None, body: Form, reader: Reader) -> tuple[float, float]:
+def _sides(low: float, high: float, body: Form, reader: Reader) -> tuple[float, float]:
     """A side of 1e20 or more is none, unless the bounds show that the body does get that far."""
-    low, high = -math.inf if low is None else low, math.inf if high is None else high
     if -math.inf < low <= -NO_BOUND and not -math.inf < reader.span(body)[0] < low:
         low = -math.inf
     if NO_BOUND <= high < math.inf and not high < reader.span(body)[1] < math.inf:
@@ -335,32 +382,13 @@ def _sides(low: float | None, high: float | None, body: Form, reader: Reader) ->
     return low, high
 
 
-def _domain(variable: Variable) -> tuple[float, float, bool]:
-    """The bounds of a variable, and whether it is whole."""
-    boolean = isinstance(variable, BooleanVarData)
-    low, high = (0, 1) if boolean else variable.bounds
-    low = -math.inf if low is None or low <= -NO_BOUND else float(low)
-    high = math.inf if high is None or high >= NO_BOUND else float(high)
-    if not boolean and variable.is_continuous():
-        whole = False
-    elif whole := boolean or variable.is_integer():
-        low = float(math.ceil(low - 1e-9)) if low % 1 > 0 else low
-        high = float(math.floor(high + 1e-9)) if high % 1 > 0 else high
-    else:
-        raise Unsupported(
-            f"the domain of {variable.name} is neither an interval nor the integers: "
-            "make it an interval, and choose among its values in a disjunction"
-        )
-    if variable.fixed:
-        at = _fixed_value(variable)
-        low, high = (at, at) if low - 1e-9 <= at <= high + 1e-9 else (max(low, at), min(high, at))
-    return low, high, whole
-
-
-def _fixed_value(variable: Variable) -> float:
-    if variable.value is None:
-        raise Unsupported(f"{variable.name} is fixed but has no value: give it one, or unfix it")
-    return float(variable.value)
+def _has_no_value(variable: Variable) -> bool:
+    """False too if its domain or its bounds cannot be read."""
+    try:
+        domain = domain_of(variable)
+    except (Unsupported, ValueError, TypeError):
+        return False
+    return domain.low > domain.high
 
 
 def _storage(variable: Variable) -> Variable:

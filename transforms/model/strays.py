@@ -9,11 +9,11 @@ from pyomo.gdp import Disjunct, Disjunction
 
 from transforms.components import Block, Variable
 from transforms.errors import Unsupported
+from transforms.model.contents import Contents
 
 _UNDERSTOOD = {
-    *(pyo.Block, Disjunction, pyo.Constraint, pyo.LogicalConstraint, pyo.Objective, pyo.Suffix),
-    *(pyo.Var, pyo.BooleanVar, pyo.Param, pyo.Expression, pyo.Set, pyo.RangeSet, pyo.SetOf),
-    *(pyo.BuildAction, pyo.BuildCheck, pyo.ExternalFunction, pyo.SOSConstraint, pyo.Piecewise),
+    *(Disjunct, Disjunction, pyo.Constraint, pyo.LogicalConstraint, pyo.Objective),
+    *(pyo.BuildAction, pyo.BuildCheck, pyo.ExternalFunction, pyo.SOSConstraint),
 }
 _HARMLESS = ("Port", "ContinuousSet")
 _DISCRETISE = "discretise the model with dae.finite_difference or dae.collocation"
@@ -27,25 +27,24 @@ _REMEDIES = {
 
 
 def refuse_strays(
-    blocks: Sequence[Block], members: Sequence[Block], find: Callable[[Variable], int | None]
+    blocks: Sequence[Contents], members: Sequence[Block], find: Callable[[Variable], int | None]
 ) -> None:
     """`blocks` are the model and its disjuncts in force, and `members` those of the active disjunctions."""
     known, loose = set(map(id, members)), []
     for block in blocks:
-        for component in block.component_objects(active=True, descend_into=(pyo.Block, pyo.Piecewise)):
+        loose += [term for term in block[Disjunct] if id(term) not in known]
+        for objective in block[pyo.Objective] if block is not blocks[0] else ():
+            raise Unsupported(
+                f"objective {objective.name} lies inside a disjunct: move it to the model, "
+                "with a variable that each disjunct sets"
+            )
+        for component in block.components:
             ctype, kind = component.ctype, component.ctype.__name__
-            if ctype is Disjunct:
-                loose += [term for term in component.values() if term.active and id(term) not in known]
-            elif ctype is pyo.Objective and block is not blocks[0]:
-                raise Unsupported(
-                    f"objective {component.name} lies inside a disjunct: move it to the model, "
-                    "with a variable that each disjunct sets"
-                )
-            elif ctype not in _UNDERSTOOD and kind not in _HARMLESS and not _is_discretised(component):
+            if ctype not in _UNDERSTOOD and kind not in _HARMLESS and not _is_discretised(component):
                 remedy = _REMEDIES.get(kind, "transform it into constraints first, or deactivate it")
                 raise Unsupported(f"{component.name} is a {kind}: {remedy}")
     if loose:
-        _refuse_disjuncts(blocks[0], loose, find)
+        _refuse_disjuncts(blocks[0].blocks[0], loose, find)
 
 
 def _is_discretised(component: Block) -> bool:

@@ -127,7 +127,9 @@ def _trial_points(columns: list[int], box: Box) -> Iterator[list[float]]:
 
 
 def _defined(row: Row, point: list[float]) -> bool:
+    """Pyomo evaluates the row there, and has no value for `x * log(x)` at 0."""
     try:
-        return math.isfinite(row.body.value(point))
+        entropies = (a for _, op, a, _ in row.body.all_terms() if op == "xlogx")
+        return math.isfinite(row.body.value(point)) and all(a.value(point) > 0 for a in entropies)
     except (ValueError, ArithmeticError):
         return False

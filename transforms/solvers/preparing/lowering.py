@@ -6,6 +6,7 @@ import math
 from collections.abc import Hashable
 
 from transforms.algebra.forms import Form, call, unit_form
+from transforms.algebra.identities import series
 from transforms.algebra.program import Program, Row
 
 _FLAT = 5.0
@@ -50,6 +51,8 @@ class Lowered:
             return Form(-1.0).add(call("^", Form(1.0).add(call("exp", Form().add(t, -2))), Form(-1.0)), 2)
 
         low, high = x.range(self.program.lower, self.program.upper)
+        if (near := series("tanh", x, (low, high))) is not None:
+            return self._form(near)
         if low >= -_FLAT or high <= _FLAT:
             return rising(x) if low >= -_FLAT else Form().add(rising(Form().add(x, -1)), -1)
         if (key := ("tanh", x.key())) not in self._known:
