@@ -9,6 +9,7 @@ from typing import Any
 from transforms.algebra.program import Program
 from transforms.errors import Unsupported
 from transforms.solvers import highs, local, named, scip
+from transforms.solvers.interfaces import LINEAR, interface
 from transforms.solvers.outcome import Outcome
 
 DEFAULTS = {"minlp": "scip", "mip": "highs", "nlp": "pounce"}
@@ -42,10 +43,14 @@ class Solvers:
             name = names[role]
             if name in DEFAULTS.values() and name not in _OWN[role]:
                 raise ValueError(f"{name} cannot be the {role} solver")
-            if name not in DEFAULTS.values() and not named.available(name):
-                raise ValueError(f"the solver '{name}' is not installed, or Pyomo knows none of that name")
             if name in _VALIDATORS:
                 _VALIDATORS[name](settings.get(role, {}))
+            elif name not in DEFAULTS.values():
+                named.validate(name, settings.get(role, {}))
+                if role == "mip" and not interface(name).integers:
+                    raise ValueError(f"{name} cannot be the mip solver: it takes no integer variables")
+                if role == "nlp" and interface(name).takes == LINEAR:
+                    raise ValueError(f"{name} cannot be the nlp solver: it takes linear models only")
         return cls(names, settings)
 
     def globally(self, role: str, program: Program, seconds: float, gap: float, **options: Any) -> Outcome:
@@ -68,7 +73,7 @@ class Solvers:
                 "HiGHS takes linear models only, and this one is nonlinear: use the default solver"
             )
         if cautious:
-            settings = {**settings, "presolve": "off"}
+            settings = {**settings, **interface(name).cautious}
         watching = {key: options[key] for key in ("on_point", "on_progress") if key in options}
         return highs.solve(
             program, seconds, gap, seed=options.get("seed", 0), hasty=hasty, settings=settings, **watching
