@@ -331,6 +331,18 @@ def nonlinear_recurrence(m):
     return grown(gap(m, 4), 40, pyo.sqrt)
 
 
+def bred(herd, years):
+    for _ in range(years):
+        herd = 1.01 * herd * (1 - 0.001 * herd)
+    return herd
+
+
+@optimum(bred(6, 12))
+def polynomial_recurrence(m):
+    """Multiplied out, it has the degree 4096, and coefficients that no solver keeps."""
+    return bred(gap(m, 4), 12)
+
+
 @optimum(2)
 def deep_formula(m):
     """An odd number of negations, so the low term is chosen."""

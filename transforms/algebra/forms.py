@@ -159,7 +159,10 @@ class Form:
         for term in self.terms:
             c, op, a, b = term
             other = b.range(lower, upper, kinks) if b else (0, 0)
-            low, high = intervals.image(op, a.range(lower, upper, kinks), other)
+            if op == "*" and b and a.linear and a.linear == b.linear and a.key() == b.key():  # a square
+                low, high = intervals.power(other, 2)
+            else:
+                low, high = intervals.image(op, a.range(lower, upper, kinks), other)
             if not low <= high:
                 low, high = intervals.EVERYTHING
             least += c * (low if c > 0 else high)

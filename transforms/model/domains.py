@@ -5,20 +5,21 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import pyomo.environ as pyo
 from pyomo.core.base.boolean_var import BooleanVarData
 from pyomo.core.base.global_set import GlobalSets
 from pyomo.core.base.range import NumericRange
+from pyomo.core.expr import native_numeric_types
 
 from transforms.algebra.program import NO_BOUND
-from transforms.components import Variable
+from transforms.components import Expression, Variable
 from transforms.errors import Unsupported
+from transforms.runtime.trees import Evaluator
 
 _SLACK = 1e-9
 _OFF_THE_GRID = 1e-6
 """A fixed value may be this far from a whole number, as one that a solver left is."""
-_STEPS = {id(s): s.get_interval()[2] for s in GlobalSets.values() if s.get_interval()[2] in (0, 1)}
-_STEPS.pop(id(pyo.EmptySet), None)
+_COMMON = {id(s): s.get_interval() for s in GlobalSets.values() if s.get_interval()[2] in (0, 1) and s.dimen}
+"""The ends and the step of `Reals`, `Binary` and their like."""
 
 
 class Stretch(NamedTuple):
@@ -65,11 +66,13 @@ class Domain(NamedTuple):
 
 def domain_of(variable: Variable) -> Domain:
     """From its domain, its bounds, and its value if it is fixed."""
-    boolean = isinstance(variable, BooleanVarData)
-    step = 1 if boolean else _STEPS.get(id(variable.domain))
-    low, high = (0, 1) if boolean else _own_bounds(variable) if step is None else variable.bounds
-    low = -math.inf if low is None or low <= -NO_BOUND else float(low)
-    high = math.inf if high is None or high >= NO_BOUND else float(high)
+    if isinstance(variable, BooleanVarData):
+        low, high, step = 0.0, 1.0, 1
+    else:
+        least, most, step = _COMMON.get(id(variable.domain), (None, None, None))
+        low, high = _bound(variable._lb, -math.inf, variable), _bound(variable._ub, math.inf, variable)
+        low = low if least is None or low > least else float(least)
+        high = high if most is None or high < most else float(most)
     if step is None:
         domain = _listed(variable, low, high)
     else:
@@ -96,9 +99,14 @@ def _fixed(domain: Domain, at: float) -> Domain:
     return Domain(at, at, whole)
 
 
-def _own_bounds(variable: Variable) -> list[float | None]:
-    """Pyomo's `bounds` asks the domain for its ends, and an empty one has none."""
-    return [None if end is None else pyo.value(end) for end in (variable._lb, variable._ub)]
+def _bound(end: Expression, default: float, variable: Variable) -> float:
+    """As it was given. Pyomo's `bounds` asks the domain for its ends too, and an empty one has none."""
+    if end is None:
+        return default
+    level = float(end if type(end) in native_numeric_types else Evaluator()(end))
+    if math.isnan(level) or level == -default:
+        raise ValueError(f"{variable.name} has the {'lower' if default < 0 else 'upper'} bound {level}")
+    return default if abs(level) >= NO_BOUND and level * default > 0 else level
 
 
 def _listed(variable: Variable, low: float, high: float) -> Domain:

@@ -91,10 +91,10 @@ class Parser:
                 form.constant += factor * float(node)
             elif type(node) is pyomo_expr.MonomialTermExpression:
                 c, variable = node.args
-                c = c if type(c) in pyomo_expr.native_numeric_types else self.evaluate(c)
+                c = c if type(c) in pyomo_expr.native_numeric_types else self.number(c)
                 form.add_column(self.column_of(variable), factor * float(c))
             elif type(node) in pyomo_expr.native_types or not node.is_potentially_variable():
-                form.constant += factor * self._number(node)
+                form.constant += factor * self.number(node)
             elif node.is_variable_type():
                 form.add_column(self.column_of(node), factor)
             elif (known := self._visit(node)) is not None:
@@ -111,11 +111,14 @@ class Parser:
                 self._depth -= 1
         return form
 
-    def _number(self, node: Expression) -> float:
-        level = self.evaluate(node)
-        if level is None or isinstance(level, complex):
-            raise ValueError("a part of it has no real value")
-        return float(level)
+    def number(self, node: Expression) -> float:
+        """The value of an expression of parameters."""
+        try:
+            return float(self.evaluate(node))
+        except (ValueError, ArithmeticError):
+            raise
+        except Exception as error:  # it is complex, or an external function refuses
+            raise ValueError(f"a part of it has no real value ({error})") from None
 
     def _visit(self, node: Expression) -> Form | None:
         """The form of a part, if the layers below have given it one."""

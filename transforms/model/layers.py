@@ -73,7 +73,7 @@ class Layers:
             if id(node) in numbers:
                 self._keep(node, Form(numbers[id(node)]), False)
             elif id(node) not in linear:
-                if not _is_logical(node):
+                if _is_amount(node):
                     self._keep(node, self._parser.operation(node), id(node) in inner)
             elif id(node) in inner or self._is_small(linear[id(node)], left):
                 form, parts = Form(), linear[id(node)]
@@ -187,12 +187,6 @@ def _is_amount(node: Expression) -> bool:
     )
 
 
-def _is_logical(node: Expression) -> bool:
-    while not is_leaf(node) and node.is_named_expression_type():
-        node = node.expr
-    return not _is_amount(node)
-
-
 def _parts(node: Expression, numbers: dict[int, float]) -> Parts | None:
     """The node as a sum of multiples of its operands, if it is one."""
     if isinstance(node, pyomo_expr.SumExpression):
@@ -205,7 +199,7 @@ def _parts(node: Expression, numbers: dict[int, float]) -> Parts | None:
                 return [(numbers[id(factor)], part)]
     if isinstance(node, pyomo_expr.DivisionExpression) and numbers.get(id(node.args[1])):
         return [(1 / numbers[id(node.args[1])], node.args[0])]
-    return [(1.0, node.expr)] if node.is_named_expression_type() and not _is_logical(node) else None
+    return [(1.0, node.expr)] if node.is_named_expression_type() else None
 
 
 def _extent(form: Form) -> tuple[int, int]:

@@ -365,10 +365,8 @@ def _reorder(cells: list[Any], order: list[int]) -> None:
 
 
 def _side(side: Expression, default: float, reader: Reader) -> float:
-    level = default if side is None else side if type(side) in (int, float) else reader.evaluate(side)
-    if level is None:
-        return default
-    if isinstance(level, complex) or math.isnan(level) or level == -default:
+    level = default if side is None else side if type(side) in (int, float) else reader.number(side)
+    if math.isnan(level) or level == -default:
         raise ValueError(f"its {'lower' if default < 0 else 'upper'} bound is {level}")
     return level
 

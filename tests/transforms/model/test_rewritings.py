@@ -46,6 +46,7 @@ EXPRESSIONS = {
     "number to a power": (lambda f, x, y: 1.5**x, WIDE),
     "root": (lambda f, x, y: f.sqrt(x) / y, POSITIVE),
     "power of a sum": (lambda f, x, y: (x + y - 1e6) ** 4, POSITIVE),
+    "polynomial of polynomials": (lambda f, x, y: (1 + 1e-5 * x * y) * (2 - 1e-6 * x**2) ** 2, WIDE),
     "product far from zero": (lambda f, x, y: (x + 2e4) * (y - 1e5), POSITIVE),
 }
 CASES = [(name, box) for name, (_, boxes) in EXPRESSIONS.items() for box in boxes]

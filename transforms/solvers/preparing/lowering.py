@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
-from transforms.algebra.forms import Form, call, unit_form
+from transforms.algebra import intervals
+from transforms.algebra.forms import Form, Term, call, unit_form
 from transforms.algebra.identities import series
 from transforms.algebra.program import Program, Row
 
@@ -13,6 +14,9 @@ _FLAT = 5.0
 """Up to here, the plain formula for tanh has no large part."""
 _OFFSET = 1e3
 """A larger constant in a factor would swamp the rest, once the product is multiplied out."""
+_SPREAD = 1e8
+_HIGHEST_DEGREE = 8
+"""A polynomial is not multiplied out if that gives coefficients so far from 1, or a higher degree."""
 
 
 class Lowered:
@@ -24,7 +28,8 @@ class Lowered:
         """The new columns that a solver must not substitute out again."""
         self._known: dict[Hashable, Form] = {}
         forms = (program.objective, *(row.body for row in program.rows))
-        if any(_needs_care(*term[1:]) for form in forms for term in form.all_terms()):
+        terms = (term for form in forms for term in form.all_terms())
+        if any(_needs_care(*term[1:]) or _swells(term) for term in terms):
             self.program = Program(
                 [*program.lower], [*program.upper], [*program.integer], [], Form(), program.switches
             )
@@ -38,6 +43,8 @@ class Lowered:
             care, a, b = _needs_care(op, a, b), self._form(a), b and self._form(b)
             if op == "tanh":
                 result.add(self._tanh(a), c)
+            elif b is not None and _swells((c, op, a, b)):
+                result.add_term(c, op, *(self._named(x) if x.terms else x for x in (a, b)))
             elif care and op == "*" and b is not None:
                 result.add_term(c, op, *(self._named(x) if abs(x.constant) > _OFFSET else x for x in (a, b)))
             else:
@@ -74,6 +81,31 @@ class Lowered:
 
     def _column(self, low: float, high: float) -> int:
         return self.program.add_column(low if low > -1e15 else -math.inf, high if high < 1e15 else math.inf)
+
+
+def _swells(term: Term) -> bool:
+    """Whether it is a polynomial of polynomials, of which a solver would drop or drown some part."""
+    _, op, a, b = term
+    if b is None or not (a.terms or b.terms):
+        return False
+    degree = a.degree + b.degree if op == "*" else a.degree * 2 if b.constant == 2 else math.inf
+    if degree == math.inf:
+        return False
+    least, most = _coefficients([term])
+    return degree > _HIGHEST_DEGREE or least < 1 / _SPREAD or most > _SPREAD
+
+
+def _coefficients(terms: list[Term], plain: Iterable[float] = ()) -> tuple[float, float]:
+    """The least and the largest product of coefficients that multiplying out a polynomial gives."""
+    sizes = [abs(c) for c in plain if c]
+    for c, op, a, b in terms:
+        first = _coefficients(a.terms, (a.constant, *a.linear.values()))
+        if b is not None and op == "*":
+            second = _coefficients(b.terms, (b.constant, *b.linear.values()))
+            sizes += [abs(c) * x * y for x, y in zip(first, second, strict=True)]
+        elif b is not None:
+            sizes += [abs(c) * x for x in intervals.power(first, b.constant)]
+    return min(sizes), max(sizes)
 
 
 def _needs_care(op: str, a: Form, b: Form | None) -> bool:
