@@ -99,6 +99,12 @@ def scip_log_ending(solver: Any, results: Any) -> Any:
     return Ending.infeasibleOrUnbounded if either else reported_ending(solver, results)
 
 
+def xpress_ending(solver: Any, results: Any) -> Any:
+    """Pyomo's older interface has no name for a tree that a limit has stopped."""
+    ending = reported_ending(solver, results)
+    return Ending.maxEvaluations if ending == Ending.other else ending
+
+
 def baron_ending(solver: Any, results: Any) -> Any:
     """BARON invents the bounds that it misses, and then proves nothing."""
     ending = reported_ending(solver, results)

@@ -135,7 +135,8 @@ INTERFACES: dict[str, Interface] = {
     "cplex": replace(_CPLEX, bound=claims.within_gap, cautious={"preprocessing_presolve": "n"}),
     **dict.fromkeys(("cplex_direct", "cplex_persistent", "appsi_cplex"), _CPLEX),
     **dict.fromkeys(
-        ("xpress", "xpress_direct", "xpress_persistent"), replace(_XPRESS, wider="xpress_direct_v2")
+        ("xpress", "xpress_direct", "xpress_persistent"),
+        replace(_XPRESS, ending=claims.xpress_ending, wider="xpress_direct_v2"),
     ),
     **dict.fromkeys(
         ("xpress_direct_v2", "xpress_persistent_v2"), replace(_XPRESS, takes=NONLINEAR, convex_only=False)

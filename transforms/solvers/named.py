@@ -121,8 +121,6 @@ def _solve(
     ending = interface(name).ending(solver, results)
     if ending == Ending.licensingProblems:
         raise Unsupported(f"the solver '{name}' has no licence for this model: name another")
-    if ending in _FAILED:
-        return Outcome(doubtful=True)
     if ending in (Ending.infeasible, Ending.unbounded, Ending.infeasibleOrUnbounded):
         # CBC and GLPK also say "infeasible" when the clock stops them before their first point.
         if not trusted or time.monotonic() - built >= told.seconds:
@@ -132,11 +130,11 @@ def _solve(
         left = began + seconds - time.monotonic()
         found = _solve(replace(whole, objective=Form()), left, name, request, start)
         return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
-    outcome = Outcome(finished=pyo.check_optimal_termination(results))
+    outcome = Outcome(finished=pyo.check_optimal_termination(results), doubtful=ending in _FAILED)
     if _load(results, model, point) and (outcome.finished or _is_incumbent(program, point)):
         point = program.clip(point)
         outcome.point, outcome.objective = point[: len(whole.lower)], program.objective.value(point)
-    if trusted:
+    if trusted and not outcome.doubtful:
         integers = any(program.integer[column] for column in model.x)
         bound = interface(name).bound(Answer(solver, results, ending, outcome.objective, integers, told.gap))
         outcome.bound = min(bound, outcome.objective)
