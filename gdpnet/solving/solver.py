@@ -146,6 +146,10 @@ def _add_alternatives(
     options: dict[str, Option],
 ) -> None:
     """Each has the time limit to itself. A strengthening that keeps only some optimum is left out."""
+    if not result.choices:
+        note = "no other design was sought: solutions differ in their disjuncts, and this model has none"
+        result.message = "; ".join(filter(None, (result.message, note)))
+        return
     model = target.build(strengthen) if isinstance(target, Case) else clone(target)
     case = case_of(model)
     safe = [s.name for s in Kind(case.kind).strengthenings if s.keeps_every_design] if case else []
@@ -159,7 +163,8 @@ def _add_alternatives(
         found.append(solve(model, method, **given))
     result.alternatives = [one for one in found[1:] if one.verified]
     if len(result.alternatives) < count:
-        ending = "there is no other" if found[-1].status == "infeasible" else "no other was found"
+        proved = found[-1].status == "infeasible"
+        ending = "there is no other choice of disjuncts" if proved else "no other was found"
         note = f"{1 + len(result.alternatives)} of {1 + count} structures: {ending}"
         result.message = "; ".join(filter(None, (result.message, note)))
 
