@@ -11,9 +11,9 @@ from transforms.components import Block
 from transforms.defaults import COMPARED
 from transforms.methods import Method, get_method
 from transforms.methods.names import told_apart
+from transforms.running.claim import BOUND_TOLERANCE
 from transforms.running.options import Option
 from transforms.running.result import ABSOLUTE_GAP, LINEAR, Result
-from transforms.running.supervisor import BOUND_TOLERANCE
 from transforms.runtime.packing import clone
 from transforms.solving import solve
 

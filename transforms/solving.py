@@ -10,17 +10,19 @@ from pyomo.core.base.block import BlockData
 
 from transforms.components import Block
 from transforms.errors import Infeasible, Unsupported
-from transforms.methods import Method, get_method
+from transforms.methods import Auto, Method, get_method
 from transforms.methods.names import algorithm_of
+from transforms.model.hints import drop_hints
 from transforms.model.problem import Problem
 from transforms.rewriting.scaling import rescaled
 from transforms.running.options import Option, Options, takes_options
 from transforms.running.result import OnProgress, Result
 from transforms.running.run import Run
-from transforms.running.safeguard import safeguarded
-from transforms.running.supervisor import Supervisor
+from transforms.running.safeguard import prove_by_pieces, safeguarded
+from transforms.running.supervisor import Supervisor, Trial
 from transforms.running.worker import Task
 from transforms.runtime.alarm import OutOfTime, alarm
+from transforms.search.refutation import refute
 
 _LINEAR_SECONDS = 30.0
 """The least that a linear relaxation is waited for. It is its exact value or nothing."""
@@ -41,7 +43,7 @@ def solve(
 
 def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress | None) -> Result:
     lead, *helpers = chosen.tasks()
-    result = _supervise(model, chosen.name, [partial(safeguarded, lead), *helpers], options, progress)
+    result = _supervise(model, chosen.name, [partial(safeguarded, lead), *helpers], options, progress, _TRIAL)
     result.algorithm, result.hints = result.algorithm or algorithm_of(chosen), options.hints
     result.seed, relaxation = options.seed, options.relaxation
     relax = chosen.relaxation_task()
@@ -67,6 +69,17 @@ def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress 
     return result
 
 
+def _prove_safely(run: Run) -> None:
+    """On the model's own rows, with no hint or strengthening: piece by piece, or else as `auto` does."""
+    drop_hints(run.problem.model)
+    run.problem.cuts = []
+    if not prove_by_pieces(run, run.remaining / 3):
+        safeguarded(Auto().run, run)
+
+
+_TRIAL = Trial(refute, _prove_safely)
+
+
 def _bound_linearly(method: Method, run: Run) -> None:
     problem = run.problem
     run.count(linear_relaxation=problem.own(method.linear_bound(problem)))
@@ -82,7 +95,12 @@ def require_model(model: Block) -> None:
 
 
 def _supervise(
-    model: Block, name: str, tasks: list[Task], options: Options, progress: OnProgress | None
+    model: Block,
+    name: str,
+    tasks: list[Task],
+    options: Options,
+    progress: OnProgress | None,
+    trial: Trial | None = None,
 ) -> Result:
     require_model(model)
     started = time.monotonic()
@@ -96,4 +114,4 @@ def _supervise(
         return Result(name, "unsupported", message=str(error), seconds=time.monotonic() - started)
     except KeyboardInterrupt:
         return Result(name, "no-solution", message="interrupted", interrupted=True)
-    return Supervisor(name, problem, options, started, progress).run(tasks)
+    return Supervisor(name, problem, options, started, progress).run(tasks, trial)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.solving.checking import attach_checked, describe
 from gdpnet.solving.result import Result
+from transforms.running.claim import Claim
 from transforms.running.options import Options
 from transforms.running.result import OnProgress, Progress, relative_gap
 
@@ -77,12 +78,10 @@ def solve_free(
 
 
 def _attach_bound(result: Result, bound: float, gap: float) -> None:
-    if result.objective is not None and bound > result.objective + 1e-6 * max(abs(result.objective), 1):
+    claim = Claim(gap, objective=math.inf if result.objective is None else result.objective, bound=bound)
+    if bound > claim.objective + 1e-6 * max(abs(claim.objective), 1):
         result.message = "the bound lay above this checked design, and so was dropped"
-    elif bound == math.inf:
-        result.status = "infeasible" if result.status == "no-solution" else result.status
-    elif bound > -math.inf:
-        result.bound = bound
-        if result.objective is not None:
-            result.bound, result.gap = min(bound, result.objective), relative_gap(result.objective, bound)
-            result.status = "optimal" if result.gap <= gap else "feasible"
+    elif result.status != "error":
+        result.status = claim.status
+        result.bound = min(bound, claim.objective) if math.isfinite(bound) else None
+        result.gap = claim.gap if claim.gap < math.inf else None

@@ -33,11 +33,12 @@ def polish(problem: Problem, rough: Sequence[float], seconds: float) -> tuple[fl
     if not seconds:
         return design
     program = problem.fixed(point)
+    least = min(1.0, 1 / problem.units.objective)  # the user's own 1, if that is the smaller
     sharp = any(map(is_sharp, program.rows))
     for margin in (0.0, *_MARGINS) if sharp else (0.0,):
         for candidate in _resolved(_inside(program, margin), point, seconds, thorough=level is None):
             objective = _checked(problem, candidate)
-            if objective is None or (design and objective > design[0] + _DRIFT * max(1.0, abs(design[0]))):
+            if objective is None or (design and objective > design[0] + _DRIFT * max(least, abs(design[0]))):
                 continue
             design = objective, candidate
             if not sharp or objective <= _expected(problem, candidate) + 1e-7 * max(1.0, abs(objective)):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import ExitStack
 
 import pyomo.environ as pyo
 
-from transforms.algebra.forms import Form
+from transforms.algebra.hazards import defined_throughout
 from transforms.algebra.program import GLOBAL, NO_BOUND, Row
 from transforms.algebra.propagation import Propagation
 from transforms.components import Component
@@ -150,20 +150,3 @@ def undefined(standard: StandardForm, row: Row, method: str) -> Unsupported:
         f"{standard.problem.locate(row)} is not defined everywhere within its variables' bounds, and "
         f"{method} evaluates it even when its disjunct is not chosen: narrow the bounds, or use hull or lbb"
     )
-
-
-def defined_throughout(form: Form, lower: Sequence[float], upper: Sequence[float]) -> bool:
-    """False if a logarithm, root or division may meet an argument outside its domain in the box."""
-    for _, op, a, b in form.terms:
-        low, high = a.range(lower, upper)
-        exponent = b.constant if op == "^" and b is not None else 1.0
-        if (
-            (op == "log" and low <= 0)
-            or (op == "xlogx" and low < 0)
-            or (exponent < 0 and low <= 0 <= high)
-            or (not exponent.is_integer() and low < 0)
-            or not defined_throughout(a, lower, upper)
-            or (b is not None and not defined_throughout(b, lower, upper))
-        ):
-            return False
-    return True

@@ -39,11 +39,8 @@ class InnerRun(Run):
             point = self._back(rough)
             return point is not None and self._outer.offer(point, polished)
 
-    def prove(self, bound: float, seen_whole: bool = False) -> bool:
-        self.record.claimed = True
-        if bound > self.bound and (seen_whole or self._is_clear(bound)):
-            self._outer.prove(bound, seen_whole=True)
-        return self.over
+    def _post(self, bound: float) -> None:
+        self._outer.prove(bound, seen_whole=True)
 
     def relaxed(self, point: Sequence[float]) -> None:
         if (own := self._back(point)) is not None:

@@ -29,6 +29,8 @@ class Options:
     """Give those of the design's constraints."""
     excluded: Sequence[Collection[str]] = ()
     """Structures that do not count, each as the names of its disjuncts in force."""
+    cautious: bool = field(default=False, kw_only=True)
+    """Turn off every reduction of the solvers that has been seen to lose an optimum, safe here or not."""
     solver: InitVar[Names] = None
     solver_options: InitVar[Settings | None] = None
     """These two make `solvers`: see `Solvers.chosen`."""

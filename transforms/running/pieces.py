@@ -16,7 +16,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from transforms.algebra.forms import Form, has_pole, unit_form
-from transforms.algebra.hazards import BlindSpots, split, unsafe_row
+from transforms.algebra.hazards import BlindSpots, split, unresolved, unsafe_row
 from transforms.algebra.program import GLOBAL, NO_BOUND, Point, Program, Row
 from transforms.algebra.propagation import Propagation
 from transforms.algebra.units import Units
@@ -63,7 +63,9 @@ class Pieces:
         if not self._open or time.monotonic() > self.deadline or self.run.cancelled:
             return False
         piece, problem = heapq.heappop(self._open), self.problem
-        cutoff = just_under(self.objective) if self.run.options.gap >= 1e-6 else self.objective
+        cutoff = (
+            just_under(self.objective, self.run.slack) if self.run.options.gap >= 1e-6 else self.objective
+        )
         self._closed = min(self._closed, cutoff)
         rows = [*problem.rows, *problem.logic, Row(problem.objective, -math.inf, cutoff)]
         try:
@@ -97,14 +99,18 @@ class Pieces:
             self.objective = min(self.objective, design[0])
             if self.offers:
                 self.run.offer(design[1], polished=True)
-        spot = BlindSpots(program).below(just_under(outcome.bound) if outcome.bound > -math.inf else math.inf)
+        blind = BlindSpots(program, roots=False)
+        spot = blind.below(just_under(outcome.bound) if outcome.bound > -math.inf else math.inf)
         if outcome.unbounded and not spot and self._has_room(program):
             raise Unbounded
         if piece.bound == -math.inf and (spot or not outcome.finished) and self._falls_for_ever(whole):
             raise Unbounded
         if not spot and not outcome.doubtful:
-            piece = piece._replace(bound=max(piece.bound, outcome.bound * units.objective))
-            if piece.bound == math.inf or relative_gap(self.objective, piece.bound) <= self.run.options.gap:
+            is_coarse = units.objective * problem.units.objective > 1
+            bound = outcome.bound - (unresolved(program) if is_coarse else 0.0)
+            piece = piece._replace(bound=max(piece.bound, bound * units.objective))
+            gap = relative_gap(self.objective, piece.bound, self.run.slack)
+            if piece.bound == math.inf or gap <= self.run.options.gap:
                 self._closed = min(self._closed, piece.bound)
                 return
             if not self._has_room(program):
@@ -153,8 +159,10 @@ class Pieces:
         left, gap = max(self.deadline - time.monotonic(), 0.1), self.run.options.gap / 4
         if program.is_linear:
             return highs.solve(program, left, gap)
-        seconds = min(left, 1.0) if BlindSpots(program).spots else left
-        return scip.solve(program, seconds, gap, tolerance=1e-7, on_progress=lambda *_: self.run.cancelled)
+        seconds = min(left, 1.0) if BlindSpots(program, roots=False).spots else left
+        return scip.solve(
+            program, seconds, gap, tolerance=1e-7, cautious=True, on_progress=lambda *_: self.run.cancelled
+        )
 
     def _design(self, point: Point) -> tuple[float, Point] | None:
         return polish(self.problem, point, 1.0)

@@ -85,7 +85,9 @@ class Result:
     linear_gap_closed_plain: float | None = None
     """Set by `compare`: their shares of the way from plain big-M's LP value to the best design."""
     found_by: str = ""
-    """The method itself, `search`, or `hints`."""
+    """The method itself, `search`, `hints`, or `refutation`."""
+    refutation_seconds: float = 0.0
+    """Spent on trying to refute a proof, and on proving it again. They are not in `seconds`."""
     algorithm: str = ""
     """Whose algorithm ran: `Pyomo`, `GDPopt`, `gdpnet variant` or `gdpnet`. Empty for a user's method."""
     hints: bool = True
@@ -123,7 +125,10 @@ class Result:
         return {
             "format": 1,
             **self.row(),
-            **{name: getattr(self, name) for name in (*rest, "multipliers", "plan", "hints")},
+            **{
+                name: getattr(self, name)
+                for name in (*rest, "multipliers", "plan", "hints", "refutation_seconds")
+            },
             "history": [step._asdict() for step in self.history],
         }
 
@@ -147,15 +152,20 @@ def method_label(method: str, algorithm: str) -> str:
     return f"{method} ({VARIANT})" if algorithm == VARIANT else method
 
 
-def relative_gap(objective: float, bound: float) -> float:
+def slack_for(unit: float) -> float:
+    """The absolute gap in the user's units. It is less if the objective's own `unit` is below 1."""
+    return ABSOLUTE_GAP * min(unit, 1.0)
+
+
+def relative_gap(objective: float, bound: float, slack: float = ABSOLUTE_GAP) -> float:
     """`(objective - bound) / |objective|` when minimising; infinite while either is unknown."""
     if not (math.isfinite(objective) and math.isfinite(bound)):
         return math.inf
-    if objective - bound <= ABSOLUTE_GAP:
+    if objective - bound <= slack:
         return 0.0
-    return (objective - bound) / max(abs(objective), ABSOLUTE_GAP)
+    return (objective - bound) / max(abs(objective), slack)
 
 
-def just_under(level: float) -> float:
+def just_under(level: float, slack: float = ABSOLUTE_GAP) -> float:
     """A design must lie below this to be better than `level` by more than the solvers' tolerance."""
-    return level - max(2e-6 * abs(level), ABSOLUTE_GAP) / 2 if math.isfinite(level) else level
+    return level - max(2e-6 * abs(level), slack) / 2 if math.isfinite(level) else level

@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from transforms.algebra.hazards import BlindSpots, Spot
+from transforms.algebra.hazards import RESOLUTION, BlindSpots, Spot
 from transforms.algebra.program import GLOBAL, Point, Program, Size
 from transforms.checking.idle import without_idle_units
 from transforms.checking.polish import polish
 from transforms.model.problem import Problem
 from transforms.running.board import Board
 from transforms.running.options import Options
-from transforms.running.result import ABSOLUTE_GAP, just_under, relative_gap
+from transforms.running.result import just_under, relative_gap, slack_for
 from transforms.solvers.outcome import Outcome
 
 
@@ -78,8 +78,17 @@ class Run:
         """The objective that a design must beat to matter. Proving that none does closes the gap."""
         best = self.objective
         return (
-            best - max(abs(best) * min(self.options.gap, 2e-6), ABSOLUTE_GAP) / 2 if best < math.inf else best
+            best - max(abs(best) * min(self.options.gap, 2e-6), self.slack) / 2 if best < math.inf else best
         )
+
+    @property
+    def slack(self) -> float:
+        """The user's absolute gap, in the problem's units."""
+        return slack_for(self.problem.units.objective) / self.problem.units.objective
+
+    def gap_to(self, bound: float) -> float:
+        """From the best design."""
+        return relative_gap(self.objective, bound, self.slack)
 
     @property
     def remaining(self) -> float:
@@ -87,7 +96,7 @@ class Run:
 
     @property
     def closed(self) -> bool:
-        return relative_gap(self.objective, self.bound) <= self.options.gap
+        return self.gap_to(self.bound) <= self.options.gap
 
     @property
     def over(self) -> bool:
@@ -111,7 +120,7 @@ class Run:
 
     def solve(self, role: str, program: Program, seconds: float, gap: float, **options: Any) -> Outcome:
         """A global solve by the user's solver for this role. The options are those of `scip.solve`."""
-        options = {"seed": self.options.seed, **options}
+        options = {"seed": self.options.seed, "cautious": self.options.cautious, **options}
         outcome = self.options.solvers.globally(role, program, min(seconds, self.remaining), gap, **options)
         if outcome.unbounded and (spot := self.blind.below(math.inf)):  # it may only be very large
             self.record.spot, outcome = spot, Outcome(outcome.point, doubtful=True)
@@ -146,7 +155,7 @@ class Run:
         if design is None or design[0] >= self.objective:
             return False
         self._best = leaner = without_idle_units(self.problem, design, max(self.remaining / 4, 1.0))
-        helped = relative_gap(design[0], leaner[0]) > self.options.gap
+        helped = relative_gap(design[0], leaner[0], self.slack) > self.options.gap
         self._send(("design", *leaner, self.finder or ("hints" if helped else "")))
         return True
 
@@ -156,14 +165,22 @@ class Run:
         Unless the proof has `seen_whole` of the box, it is passed on only as far as the blind spots allow.
         """
         self.record.claimed = True
+        bound = bound if seen_whole else self._resolved(bound)
         if bound > self.bound and (seen_whole or self._is_clear(bound)):
-            self._bound = bound
-            self._send(("bound", bound))
+            self._post(bound)
         return self.over
+
+    def _post(self, bound: float) -> None:
+        self._bound = bound
+        self._send(("bound", bound))
+
+    def _resolved(self, bound: float) -> float:
+        """Less what a solver cannot tell apart, where the objective's large unit makes that count."""
+        return bound - RESOLUTION if self.problem.units.objective > 1 else bound
 
     def prove_by_envelopes(self, bound: float) -> bool:
         """Likewise for a bound on the linear GDP, which has no blind spot, and stands if the others fall."""
-        if -math.inf < bound < math.inf:
+        if -math.inf < (bound := self._resolved(bound)) < math.inf:
             self._send(("floor", bound))
         return self.prove(bound, seen_whole=True)
 
@@ -172,14 +189,10 @@ class Run:
         if bound <= record.cleared or not self.blind.spots:
             return True
         began = time.monotonic()
-        if (
-            began < record.next_look
-            and bound < math.inf
-            and relative_gap(self.objective, bound) > self.options.gap
-        ):
+        if began < record.next_look and bound < math.inf and self.gap_to(bound) > self.options.gap:
             return False
         for level in dict.fromkeys((self.objective, bound)):
-            record.spot = self.blind.below(just_under(level))
+            record.spot = self.blind.below(just_under(level, self.slack))
             if record.spot is None:
                 record.cleared = level
                 return True

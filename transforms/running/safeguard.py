@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from transforms.algebra.forms import Form
-from transforms.algebra.hazards import HUGE, BlindSpots, unsafe_row
+from transforms.algebra.hazards import HUGE, RESOLUTION, BlindSpots, unsafe_row
 from transforms.algebra.program import GLOBAL, Program, Row
 from transforms.checking.polish import is_sharp
 from transforms.errors import Infeasible, Stopped, Unsupported
@@ -47,9 +47,9 @@ def safeguarded(task: Task, run: Run) -> None:
         _probe(run)
 
 
-def prove_by_pieces(run: Run) -> bool:
+def prove_by_pieces(run: Run, seconds: float = math.inf) -> bool:
     """True if that settled the problem."""
-    pieces = Pieces(run, run.remaining)
+    pieces = Pieces(run, min(run.remaining, seconds))
     while not run.closed and pieces.step():
         run.prove(pieces.bound, seen_whole=True)
     return run.closed or run.bound == math.inf
@@ -76,9 +76,16 @@ def _cause(run: Run) -> str:
     problem = run.problem
     if spot := run.record.spot:
         fault = (
-            "grows past 1e15" if spot.overflows else "takes a logarithm of, or divides by, a value near zero"
+            "grows past 1e15"
+            if spot.overflows
+            else "takes a steep root of a value near zero"
+            if spot.low == 0
+            else "takes a logarithm of, or divides by, a value near zero"
         )
         return f"{_name(problem, spot.row)} {fault} within the bounds of {_variables(problem, spot.form)}"
+    is_lost = problem.units.objective > 1 and abs(run.objective) * run.options.gap < 2 * RESOLUTION
+    if is_lost and not run.record.doubtful:
+        return "the best objective is too small beside its largest terms for a solver to resolve"
     if not run.record.doubtful:
         return "the solver's best point was no design, or leaned on its tolerances"
     program = Program(problem.lower, problem.upper, problem.integer, problem.rows, problem.objective)

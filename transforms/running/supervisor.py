@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from multiprocessing.connection import wait
-from typing import Any
+from typing import Any, NamedTuple
 
 from transforms.algebra.program import Point
 from transforms.checking.check import check_point
@@ -14,8 +15,9 @@ from transforms.checking.multipliers import multipliers
 from transforms.components import Implied
 from transforms.model.problem import Problem
 from transforms.running.board import Board
+from transforms.running.claim import BOUND_TOLERANCE, Claim
 from transforms.running.options import Options
-from transforms.running.result import ABSOLUTE_GAP, Progress, Result, relative_gap
+from transforms.running.result import Progress, Result, relative_gap, slack_for
 from transforms.running.worker import Task, Worker, context
 
 _GRACE = 1.5
@@ -23,11 +25,26 @@ _GRACE = 1.5
 
 _TRACE_STEPS = 400
 
-BOUND_TOLERANCE = 1e-5
-"""A bound may pass a checked design by this share before one of them must be wrong."""
+_REFUTING = 0.3, 3.0
+"""The least and most seconds for an attempt to refute a proof. It gets a share of the proof's own."""
+_SHARES = {"optimal": 0.05, "infeasible": 1.0}
+
+Listener = Callable[[str, list[Any], bool], None]
+"""It gets the kind of a worker's message, its content, and whether that worker leads."""
+
+
+class Trial(NamedTuple):
+    """What a proof must stand."""
+
+    refute: Task
+    """It looks for a design that the proof excludes."""
+    prove_safely: Task
+    """It takes the place of a proof that fell."""
 
 
 class Supervisor:
+    """Workers report in the problem's units. They are turned into the user's as they arrive."""
+
     def __init__(
         self,
         name: str,
@@ -38,7 +55,8 @@ class Supervisor:
     ) -> None:
         self.problem, self.options, self.started, self.progress = problem, options, started, progress
         self.result = Result(name, "no-solution", sense="minimize" if problem.sign > 0 else "maximize")
-        self.objective, self.bound = math.inf, -math.inf
+        self.unit = problem.units.objective
+        self.claim = Claim(options.gap, slack_for(self.unit))
         self.floor = -math.inf
         """The best bound that rests on the linear GDP alone."""
         self.given = math.inf
@@ -49,55 +67,122 @@ class Supervisor:
         self.withdrawn = self.unbounded = False
         self.failures: list[tuple[Any, str]] = []
 
-    def run(self, tasks: Sequence[Task]) -> Result:
+    def run(self, tasks: Sequence[Task], trial: Trial | None = None) -> Result:
         """Run the tasks side by side. The first leads: when it ends well, the others are stopped."""
         deadline = self.started + self.options.time_limit
+        self._work(tasks, self.options, deadline, self._record, self._tick)
+        answered = self.point is not None or self.claim.bound == math.inf
+        failed = self.unbounded or len(self.failures) >= (len(tasks) if answered else 1)
+        if trial and not failed and not self.withdrawn:
+            began = time.monotonic()
+            self._stand(trial, deadline)
+            self.result.refutation_seconds = time.monotonic() - began
+        return self._conclude(failed)
+
+    def _work(
+        self,
+        tasks: Sequence[Task],
+        options: Options,
+        deadline: float,
+        listen: Listener,
+        done: Callable[[], bool],
+    ) -> None:
         workers: list[Worker] = []
         try:
-            workers.extend(Worker(task, self.problem, self.options, deadline, self.board) for task in tasks)
-            self._watch(workers, deadline)
+            workers.extend(Worker(task, self.problem, options, deadline, self.board) for task in tasks)
+            self._watch(workers, deadline, listen, done)
         except KeyboardInterrupt:
             self.result.interrupted = True
         finally:
             for worker in workers:
                 worker.kill()
-        answered = self.point is not None or self.bound == math.inf
-        return self._conclude(failed=self.unbounded or len(self.failures) >= (len(tasks) if answered else 1))
 
-    def _watch(self, workers: list[Worker], deadline: float) -> None:
-        live = {worker.connection: worker for worker in workers}
+    def _watch(
+        self, workers: list[Worker], deadline: float, listen: Listener, done: Callable[[], bool]
+    ) -> None:
+        live, stop = {worker.connection: worker for worker in workers}, False
         while live and time.monotonic() < deadline + _GRACE:
             try:
                 for connection in wait(list(live), 0.2):
                     kind, *content = live[connection].receive()
-                    self._record(kind, content, live[connection] is workers[0])
+                    listen(kind, content, live[connection] is workers[0])
                     if kind == "end" and live.pop(connection) is workers[0] and not content[0]:
                         deadline = min(deadline, time.monotonic())
-                self._tick()
+                stop |= done()
             except KeyboardInterrupt:
                 if self.result.interrupted:
                     raise
-                self.result.interrupted = True
-            proved = self.bound == math.inf or relative_gap(self.objective, self.bound) <= self.options.gap
-            if self.result.interrupted or proved or time.monotonic() >= deadline:
+                self.result.interrupted = stop = True
+            if stop or time.monotonic() >= deadline:
                 deadline = min(deadline, time.monotonic())
                 self.board.cancel()
 
+    def _stand(self, trial: Trial, deadline: float) -> None:
+        """A proof that a design refutes is withdrawn, and made again safely. That one is tried likewise."""
+        claim, seconds = self.claim, time.monotonic() - self.started
+        self._refute(trial.refute, seconds)
+        if not claim.excludes(claim.objective):
+            return
+        said = (
+            "there is no design" if claim.bound == math.inf else f"the bound is {self._own(claim.bound):.9g}"
+        )
+        self.notes.append(
+            f"{self.result.method} claimed that {said}, but a checked design has "
+            f"{self._own(claim.objective):.9g}, so that is withdrawn"
+        )
+        claim.bound = self.floor = -math.inf
+        self.result.root_bound = None
+        if not self.result.interrupted and time.monotonic() < deadline:
+            self._renew_board()
+            self._work(
+                [trial.prove_safely], replace(self.options, cautious=True), deadline, self._amend, self._tick
+            )
+            self._refute(trial.refute, seconds)
+            if claim.bound > -math.inf and not self.withdrawn and not claim.excludes(claim.objective):
+                self.notes.append("the bound now given was proved again, with no risky reduction")
+
+    def _refute(self, task: Task, seconds: float) -> None:
+        """A design that only improves within the gap is passed over: the answer stays the method's."""
+        claim = self.claim
+
+        def listen(kind: str, content: list[Any], leads: bool) -> None:
+            if kind == "design" and claim.excludes(self.unit * content[0]):
+                self._amend(kind, content, leads)
+
+        if share := _SHARES.get(claim.status):
+            self._renew_board()
+            deadline = time.monotonic() + min(max(share * seconds, _REFUTING[0]), _REFUTING[1])
+            self._work([task], self.options, deadline, listen, lambda: claim.excludes(claim.objective))
+
+    def _renew_board(self) -> None:
+        """With the best design, and no bound."""
+        self.board = Board(context(), len(self.problem.variables))
+        if self.point is not None:
+            self.board.post_design(self.claim.objective / self.unit, self.point)
+
+    def _amend(self, kind: str, content: list[Any], leads: bool) -> None:
+        """What follows the method counts for nothing in its figures."""
+        if kind == "design":
+            self._record(kind, [*content[:2], "refutation"], leads)
+        elif kind in ("bound", "withdraw"):
+            self._record(kind, content, leads)
+
     def _record(self, kind: str, content: list[Any], leads: bool) -> None:
-        if kind == "design" and content[0] < self.objective:
-            self.objective, self.point = content[:2]
+        claim = self.claim
+        if kind == "design" and self.unit * content[0] < claim.objective:
+            claim.objective, self.point = self.unit * content[0], content[1]
             self._credit(content[2])
             self.board.post_design(*content[:2])
         elif kind == "bound":
-            self.bound = max(self.bound, content[0])
-            self.board.post_bound(self.bound)
+            claim.bound = max(claim.bound, self.unit * content[0])
+            self.board.post_bound(claim.bound / self.unit)
         elif kind == "floor":
-            self.floor = max(self.floor, content[0])
+            self.floor = max(self.floor, self.unit * content[0])
         elif kind == "built" and leads:
             self.result.size, self.result.build_seconds = content[0], time.monotonic() - self.started
         elif kind == "count":
             for name, count in content[0].items():
-                setattr(self.result, name, count)
+                setattr(self.result, name, self.unit * count if name == "root_bound" else count)
         elif kind == "log" and len(self.result.trace) < _TRACE_STEPS:
             step = content[0].items()
             self.result.trace.append(
@@ -113,7 +198,7 @@ class Supervisor:
             self.failures.insert(0, ("error", content[1]))
             self.board.cancel()
         elif kind == "end" and content[0] == "infeasible":
-            self.bound = math.inf
+            claim.bound = math.inf
             self.notes.append(content[1])
         elif kind == "end" and content[0]:
             self.failures.append((content[0], content[1]))
@@ -121,51 +206,53 @@ class Supervisor:
     def _credit(self, finder: str) -> None:
         """A method that only polishes a design from the hints or the search does not get the credit."""
         if finder:
-            self.result.found_by, self.given = finder, self.objective
-        elif relative_gap(self.given, self.objective) > BOUND_TOLERANCE:
+            self.result.found_by, self.given = finder, self.claim.objective
+        elif relative_gap(self.given, self.claim.objective, self.claim.slack) > BOUND_TOLERANCE:
             self.result.found_by = self.result.method.removeprefix("search+")
 
-    def _state(self) -> Progress:
-        bound = min(self.bound, self.objective)
-        objective, limit = self.problem.own(self.objective), self.problem.own(bound)
-        gap = relative_gap(self.objective, bound)
-        seconds = time.monotonic() - self.started
-        return Progress(self.result.method, seconds, objective, limit, gap if math.isfinite(gap) else None)
+    def _own(self, level: float) -> float | None:
+        """In the model's own sense. None if it is infinite."""
+        return self.problem.sign * level + 0.0 if math.isfinite(level) else None
 
-    def _tick(self) -> None:
+    def _state(self) -> Progress:
+        claim, seconds = self.claim, time.monotonic() - self.started
+        levels = self._own(claim.objective), self._own(min(claim.bound, claim.objective))
+        return Progress(self.result.method, seconds, *levels, claim.gap if claim.gap < math.inf else None)
+
+    def _tick(self) -> bool:
+        """True once the problem is settled."""
         state, history = self._state(), self.result.history
         if state[2:4] != (history[-1][2:4] if history else (None, None)):
             history.append(state)
         if self.progress:
             self.progress(state)
+        return self.claim.is_settled
 
     def _conclude(self, failed: bool) -> Result:
-        result = self.result
-        if self.bound > self.objective + BOUND_TOLERANCE * abs(self.objective) + 10 * ABSOLUTE_GAP:
+        result, claim = self.result, self.claim
+        if claim.excludes(claim.objective):
             self.notes.append("the solver's bound cuts off a checked design, so it is withdrawn")
             self.withdrawn = True
         if self.withdrawn:
-            stands = not self.unbounded and -math.inf < self.floor < self.objective
-            self.bound = self.floor if stands else -math.inf
+            stands = not self.unbounded and -math.inf < self.floor < claim.objective
+            claim.bound = self.floor if stands else -math.inf
             self.notes += ["only the linear GDP's bound stands"] * stands
-        _, _, result.objective, result.bound, result.gap = self._state()
+        _, seconds, result.objective, result.bound, result.gap = self._state()
         if result.root_bound is not None:
-            root = min(result.root_bound, self.objective)
-            result.root_bound = None if result.bound is None else self.problem.own(root)
+            result.root_bound = (
+                None if result.bound is None else self._own(min(result.root_bound, claim.objective))
+            )
+        result.status = claim.status
         if self.point is not None:
             self._accept(self.point)
-        elif self.bound == math.inf:
-            result.status = "infeasible"
         if failed:
             result.status = self.failures[0][0]
         elif result.interrupted:
             self.notes.append("interrupted")
-        elif (
-            result.status in ("feasible", "no-solution") and self._state().seconds >= self.options.time_limit
-        ):
+        elif result.status in ("feasible", "no-solution") and seconds >= self.options.time_limit:
             self.notes.append("stopped at the time limit")
         result.message = "; ".join(dict.fromkeys([message for _, message in self.failures] + self.notes))
-        result.seconds = time.monotonic() - self.started
+        result.seconds = time.monotonic() - self.started - result.refutation_seconds
         result.solve_seconds = result.seconds - result.build_seconds
         return result
 
@@ -178,7 +265,6 @@ class Supervisor:
             result.status, result.objective, result.gap = "error", None, None
             self.notes.append(f"the answer violates {verdict.where} by {verdict.max_violation:.3g}")
             return
-        result.status = "optimal" if result.gap is not None and result.gap <= self.options.gap else "feasible"
         if self.options.multipliers:
             result.multipliers = multipliers(problem, point)
         chosen = problem.enforced(point)

@@ -15,7 +15,7 @@ from transforms.search.moves import Proposal
 from transforms.search.neighbourhood import Neighbourhoods
 from transforms.solvers import highs, local, scip
 
-_LOCAL = {"max_iter": 120, "tol": 1e-6, "constr_viol_tol": 1e-6, "acceptable_constr_viol_tol": 1e-6}
+_LOCAL = {"tol": 1e-6, "constr_viol_tol": 1e-6, "acceptable_constr_viol_tol": 1e-6}
 _TRIES = 2
 """How often the local solver gets one structure, since another start may serve it better."""
 
@@ -114,7 +114,7 @@ class Evaluator:
             raise Unbounded
         return self.size(outcome.point, afresh=True)
 
-    def size(self, start: Point, afresh: bool = False) -> Design | None:
+    def size(self, start: Point, afresh: bool = False, iterations: int = 120) -> Design | None:
         """The best continuous values near a start, with its discrete ones fixed."""
         structure = tuple(start[column] for column in self._discrete)
         tries, best = self._tried.get(structure, (0, None))
@@ -130,7 +130,12 @@ class Evaluator:
             outcome, tries = highs.solve(program, seconds), _TRIES
         else:
             outcome = local.solve(
-                program, start, seconds, **_LOCAL, **(local.WARM if afresh else {"mu_init": 10.0})
+                program,
+                start,
+                seconds,
+                max_iter=iterations,
+                **_LOCAL,
+                **(local.WARM if afresh else {"mu_init": 10.0}),
             )
         if (
             outcome.finished

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from random import Random
 
 from transforms.algebra.program import Point
-from transforms.running.result import relative_gap
 from transforms.running.run import Run
 from transforms.search.evaluation import Evaluator
 from transforms.search.moves import Proposal
@@ -32,7 +31,7 @@ class Rounding:
     def __call__(self, relaxed: Callable[[], Point]) -> None:
         run = self._run
         self._seen += 1
-        if self._seen < self._next or relative_gap(run.objective, run.bound) < _WIDE_GAP:
+        if self._seen < self._next or run.gap_to(run.bound) < _WIDE_GAP:
             return
         self._next = _SPACING * self._seen
         point, evaluator, limit = self._invert(relaxed()), self._evaluator, run.cutoff()

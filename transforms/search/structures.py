@@ -9,7 +9,6 @@ from transforms.algebra.program import Point
 from transforms.errors import Infeasible, Unbounded
 from transforms.model.hints import hints_of
 from transforms.rewriting.excluding import Structure
-from transforms.running.result import relative_gap
 from transforms.running.run import Run
 from transforms.search.neighbourhood import Neighbourhoods
 
@@ -70,7 +69,7 @@ class Structures:
             if not outcome.finished and not outcome.doubtful:
                 heapq.heappush(self.put_off, (bound, effort, structure))
                 return outcome.point
-            if outcome.point is None or relative_gap(run.objective, bound) <= run.options.gap:
+            if outcome.point is None or run.gap_to(bound) <= run.options.gap:
                 break
         self._settled = min(self._settled, bound)
         return outcome.point

@@ -25,6 +25,7 @@ from transforms.solvers.claims import Answer
 from transforms.solvers.interfaces import INTERFACES, degree, interface
 from transforms.solvers.limits import Request, limits
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.preparing.domains import with_domains
 from transforms.solvers.preparing.guard import guarded
 from transforms.solvers.preparing.kinks import without_abs
 from transforms.solvers.preparing.lowering import Lowered
@@ -106,7 +107,7 @@ def _solve(
     except Infeasible:
         return Outcome.infeasible()
     trusted = proves(name, whole)
-    program = Lowered(whole).program if trusted else whole
+    program = Lowered(with_domains(whole, invert_roots=request.cautious)).program if trusted else whole
     if "abs" in interface(name).lacks:
         program = without_abs(program)
     point = whole.clip(start) + program.clip()[len(whole.lower) :]

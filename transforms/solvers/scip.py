@@ -14,9 +14,11 @@ from pyomo.common.tee import capture_output
 from pyscipopt import SCIP_EVENTTYPE, SCIP_LPSOLSTAT, SCIP_RESULT
 
 from transforms.algebra.forms import Form
+from transforms.algebra.hazards import defined_throughout
 from transforms.algebra.program import Point, Program, Row
 from transforms.errors import Infeasible
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.preparing.domains import with_domains
 from transforms.solvers.preparing.guard import guarded
 from transforms.solvers.preparing.lowering import Lowered
 
@@ -84,12 +86,12 @@ def solve(
         program = program.reduced()
     except Infeasible:
         return Outcome.infeasible()
-    lowered = Lowered(program)
+    lowered = Lowered(with_domains(program, invert_roots=cautious))
     model, variables = _build(lowered.program)
     for column in lowered.whole:
         model.markDoNotAggrVar(variables[column])
         model.markDoNotMultaggrVar(variables[column])
-    variables = {column: variable for column, variable in variables.items() if column < lowered.count}
+    variables = {column: variable for column, variable in variables.items() if column < len(program.lower)}
     model.setParams(
         {
             "limits/time": min(max(deadline - time.monotonic(), 0.01), 1e9),
@@ -164,7 +166,15 @@ def safe_settings(program: Program, tolerance: float = 1e-6, cautious: bool = Fa
         # At the default of 1e-9, rounding in propagation has ruled out designs that meet a row exactly.
         "constraints/nonlinear/conssiderelaxamount": tolerance,
     }
-    return settings | (_NO_DUAL_REDUCTIONS | _CAUTIOUS if cautious else {})
+    if cautious or not _is_smooth(program):
+        settings |= _NO_DUAL_REDUCTIONS
+    return settings | (_CAUTIOUS if cautious else {})
+
+
+def _is_smooth(program: Program) -> bool:
+    """Whether every function is defined throughout the box. Dual reductions take no account of a domain."""
+    forms = (program.objective, *(row.body for row in program.rows))
+    return all(defined_throughout(form, program.lower, program.upper, entropy=False) for form in forms)
 
 
 def validate(settings: Mapping[str, Any]) -> None:

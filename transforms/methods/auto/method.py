@@ -21,7 +21,6 @@ from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
 from transforms.rewriting.bounds import defined_throughout
 from transforms.rewriting.standard import StandardForm
-from transforms.running.result import relative_gap
 from transforms.running.run import Run
 from transforms.running.safeguard import prove_by_pieces
 from transforms.running.worker import Task
@@ -133,5 +132,5 @@ def _assist(run: Run) -> None:
 
 def _help_search(run: Run) -> None:
     """While the gap is wide, a better design is worth more than a few seconds of proof."""
-    if relative_gap(run.objective, run.bound) > _WIDE_GAP:
+    if run.gap_to(run.bound) > _WIDE_GAP:
         search(run.detour(min(_HELP_SECONDS, run.remaining / 8)))

@@ -25,7 +25,7 @@ def stronger_twin(run: Run) -> Run | None:
     if make is None or run.problem.excluded or run.problem.objective.terms:
         return None
     own = _linear_bound(run.problem, run.remaining / 10)
-    if own < math.inf and run.prove(own, seen_whole=True):
+    if own < math.inf and run.prove_by_envelopes(own):
         return None
     if (twin := make(run.problem.model)) is None:
         return None
@@ -42,7 +42,7 @@ def stronger_twin(run: Run) -> Run | None:
         return None
     run.count(plan=f"the bound is proved on {twin.name}")
     if other < math.inf:
-        run.prove(other, seen_whole=True)
+        run.prove_by_envelopes(other)
     return InnerRun(run, problem, back)
 
 

@@ -22,7 +22,6 @@ from transforms.model.problem import Problem
 from transforms.rewriting.envelopes.lifted import Lifted
 from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.rewriting.excluding import Structure
-from transforms.running.result import relative_gap
 from transforms.running.run import Run
 from transforms.search.annealing import start_from_hints
 from transforms.search.evaluation import Evaluator
@@ -181,7 +180,7 @@ class Tree:
         return "not " * (not level) + self.problem.label(self.problem.disjuncts[member])
 
     def _is_beaten(self, bound: float) -> bool:
-        beaten = bound == math.inf or relative_gap(self.run.objective, bound) <= self.run.options.gap / 2
+        beaten = bound == math.inf or self.run.gap_to(bound) <= self.run.options.gap / 2
         self._pruned = min(self._pruned, bound) if beaten else self._pruned
         return beaten
 

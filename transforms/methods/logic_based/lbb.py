@@ -19,7 +19,6 @@ from transforms.methods.logic_based.gdpopt import LogicBased, Session
 from transforms.methods.logic_based.nodes import Nodes
 from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
-from transforms.running.result import relative_gap
 from transforms.solvers.outcome import Outcome
 
 
@@ -120,7 +119,7 @@ class _Tree(GDP_LBB_Solver):
         node, run = self.node, self.run
         self._numbers[node.node_count] = number = len(self._numbers) + 1
         parent, branch = self._origins.pop(node.node_count)
-        beaten = relative_gap(run.objective, bound) <= run.options.gap
+        beaten = run.gap_to(bound) <= run.options.gap
         fate = "leaf" if not node.num_unbranched_disjunctions else "pruned" if beaten else "branched"
         fate = "infeasible" if bound == math.inf else fate
         given = {id(self.session.standard.origin(self.gdp.disjuncts[member])) for member in chosen}

@@ -1,0 +1,55 @@
+"""The same program with the domain of each function as a row, so that no reduction can overlook it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from dataclasses import replace
+
+from transforms.algebra.forms import Form, call, unit_form
+from transforms.algebra.hazards import defined_throughout, is_steep_root
+from transforms.algebra.program import Program, Row
+
+_CLEAR = 1e-8
+"""SCIP corrupts its memory on `x * log(x)` at 0. This shift changes it by less than the tolerance."""
+
+
+def with_domains(program: Program, invert_roots: bool = False) -> Program:
+    """With `invert_roots`, a steep root `w = a ** p` becomes a new column, and the row `w ** (1 / p) = a`.
+
+    A solver's tolerance on that row admits too much. On the root itself, it would rule out true points.
+    """
+    forms = [program.objective, *(row.body for row in program.rows if row.body.terms)]
+    is_plain = all(defined_throughout(form, program.lower, program.upper, entropy=False) for form in forms)
+    if is_plain and not invert_roots:
+        return program
+    stated = replace(program, lower=[*program.lower], upper=[*program.upper], integer=[*program.integer])
+    domains: dict[Hashable, Row] = {}
+    columns: dict[Hashable, Form] = {}
+
+    def visit(form: Form) -> Form:
+        result = Form(form.constant, dict(form.linear))
+        for c, op, a, b in form.terms:
+            steep, a, b = invert_roots and is_steep_root(c, op, b), visit(a), b and visit(b)
+            low, high = a.range(stated.lower, stated.upper)
+            if low < 0 and (op == "log" or (op == "^" and b is not None and b.constant % 1)):
+                domains[a.key()] = Row(a, 0.0, math.inf)
+            if op == "xlogx" and low < _CLEAR:
+                a = Form(_CLEAR).add(a)
+                if (key := (a.key(), 1.0)) not in columns:
+                    columns[key] = unit_form(stated.add_column(_CLEAR, max(high, 0.0) + _CLEAR))
+                    domains[key] = Row(Form().add(columns[key]).add(a, -1), 0.0, 0.0)
+                a = columns[key]
+            if not (steep and b is not None and low < 1e-6 and high > 0):
+                result.add_term(c, op, a, b)
+                continue
+            if (key := (a.key(), b.constant)) not in columns:
+                columns[key] = unit_form(stated.add_column(max(low, 0.0) ** b.constant, high**b.constant))
+                domains[key] = Row(call("^", columns[key], Form(1 / b.constant)).add(a, -1), 0.0, 0.0)
+            result.add(columns[key], c)
+        return result
+
+    stated.objective = visit(program.objective)
+    rows = [row._replace(body=visit(row.body)) if row.body.terms else row for row in program.rows]
+    stated.rows = rows + list(domains.values())
+    return stated
