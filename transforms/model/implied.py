@@ -13,7 +13,7 @@ from pyomo.core.expr.logical_expr import CountIfExpression
 from pyomo.core.expr.relational_expr import NotEqualExpression, RelationalExpression
 
 from transforms.algebra.forms import Form, call, unit_form
-from transforms.algebra.intervals import EVERYTHING, Interval, outward
+from transforms.algebra.intervals import EVERYTHING, Interval, join, outward
 from transforms.algebra.program import GLOBAL, Choice, Row
 from transforms.components import Component, Expression, Implied, Variable
 from transforms.errors import Infeasible, Unsupported
@@ -99,11 +99,15 @@ class Reader(Parser):
         """A new column, which a row sets."""
         if (form := self.settled(form)).is_constant:
             return form
-        name, (low, high) = self._name("part"), outward(*self.span(form))
-        ends = low if abs(low) < _WIDEST else -math.inf, high if abs(high) < _WIDEST else math.inf
-        value = self._value(name, *ends)
+        name = self._name("part")
+        value = self._value(name, *self._reach([form]))
         self._require(name, Limit(Form().add(value).add(form, -1)))
         return value
+
+    def _reach(self, forms: list[Form]) -> Interval:
+        """Bounds for a column that takes the value of one of these."""
+        low, high = outward(*join(*map(self.span, forms)))
+        return low if abs(low) < _WIDEST else -math.inf, high if abs(high) < _WIDEST else math.inf
 
     def implied(self, node: Expression) -> Form:
         if isinstance(node, CountIfExpression):
@@ -118,14 +122,14 @@ class Reader(Parser):
         if not holds or not fails:
             return self.parse(node.args[1 if holds else 2])
         name, outer = self._name("if"), self.owner
-        value = self._value(name)
+        value, branches = self._value(name), []
         labels = _numbered("then", len(holds)) + _numbered("else", len(fails))
         for i, member in enumerate(self._choose(name, dict(zip(labels, holds + fails, strict=True)))):
             self.owner = member
-            self._add(
-                member, [Limit(Form().add(value).add(self.parse(node.args[1 + (i >= len(holds))]), -1))]
-            )
-        self.owner = outer
+            branches.append(self.parse(node.args[1 + (i >= len(holds))]))
+            self._add(member, [Limit(Form().add(value).add(branches[-1], -1))])
+        self.owner, (column,) = outer, value.linear
+        self.problem.lower[column], self.problem.upper[column] = self._reach(branches)
         return value
 
     def truth(self, relation: Expression, needed: bool | None) -> Form:

@@ -28,6 +28,8 @@ Parts = list[tuple[float, Expression]]
 class Reading(Protocol):
     def read(self, expression: Expression) -> Form: ...
 
+    def number(self, node: Expression) -> float: ...
+
     def operation(self, node: Expression) -> Form: ...
 
     def settled(self, form: Form) -> Form: ...
@@ -124,6 +126,11 @@ class Layers:
             return ()
         if not isinstance(node, pyomo_expr.Expr_ifExpression):
             return node.args
+        if (
+            type(condition := node.args[0]) in pyomo_expr.native_types
+            or not condition.is_potentially_variable()
+        ):
+            return [node.args[1 if self._parser.number(condition) else 2]]
 
         def outside_conditions(part: Expression) -> Sequence[Expression]:
             return () if isinstance(part, pyomo_expr.Expr_ifExpression) else self._operands(part)
@@ -136,7 +143,7 @@ class Layers:
         """The values of the parts that hold no free variable."""
         numbers: dict[int, float] = {}
         for node in order:
-            for part in node.args:
+            for part in () if isinstance(node, pyomo_expr.Expr_ifExpression) else node.args:
                 if id(part) in numbers or self._is_new(part) or not _is_amount(part):
                     continue
                 known = self.find(part)

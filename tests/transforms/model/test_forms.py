@@ -203,6 +203,15 @@ def test_a_recurrence_of_conditions_has_one_disjunction_a_step():
     assert_proves(m, 66, "bigm")
 
 
+def test_a_long_recurrence_may_be_switched_by_a_parameter():
+    m = with_gap(4)
+    m.carried, stock = pyo.Param(mutable=True, initialize=1), 0
+    for _ in range(1000):
+        stock = pyo.Expr_if(m.carried >= 1, stock + m.x, 1 / (m.carried - 1))
+    m.goal.expr = stock
+    assert_proves(m, 6000, "bigm")
+
+
 def test_conditions_too_deep_inside_each_other_are_refused():
     m = with_gap()
     for i in range(2000):
