@@ -7,6 +7,7 @@ gets one named `Disjunct` for each alternative, and the `Disjunction` over them 
 from _names.moved import keep_old_paths
 from disjunctions.choice import Each, choose
 from disjunctions.cost import CostLaw
+from disjunctions.divisor import divisor
 from disjunctions.gas.booster import booster, shared_compressor
 from disjunctions.gas.connection import connection
 from disjunctions.gas.holder import holder

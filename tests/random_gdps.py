@@ -55,6 +55,7 @@ class Drawn:
         self.units = [
             10.0 ** rng.randint(-9, 9) if disguised and rng.random() < 0.6 else 1.0 for _ in range(5)
         ]
+        self.units[:2] = [2.0 ** round(math.log2(unit)) for unit in self.units[:2]]  # or a root sees rounding
         """Of x, y, the cost, the rows and the objective."""
 
     def _sum(self):

@@ -11,6 +11,7 @@ from pyomo.environ import Constraint, Var
 from disjunctions.choice import choose
 from disjunctions.components import Amount, Block, Relation
 from disjunctions.cost import CostLaw, span
+from disjunctions.divisor import divisor
 
 
 class State(NamedTuple):
@@ -29,14 +30,9 @@ class Gas:
     max_ratio: float = math.inf
     """Of the pressures across one compressor or turbine."""
 
-    @property
-    def exponent(self) -> float:
-        return 1 - 1 / self.heat_capacity_ratio
-
-    def isentropic_rise(self, inlet: State, outlet: State, inlet_factor: Amount | None = None) -> Amount:
-        """`inlet_factor` may stand for `inlet.pressure ** -exponent`."""
-        factor = inlet.pressure**-self.exponent if inlet_factor is None else inlet_factor
-        return inlet.temperature * (outlet.pressure**self.exponent * factor - 1)
+    def isentropic_rise(self, inlet: State, outlet: State) -> Amount:
+        exponent = 1 - 1 / self.heat_capacity_ratio
+        return inlet.temperature * (outlet.pressure**exponent * divisor(inlet.pressure) ** -exponent - 1)
 
 
 def compression(block: Block, inlet: State, outlet: State, gas: Gas, law: CostLaw) -> None:
@@ -55,7 +51,7 @@ def compression(block: Block, inlet: State, outlet: State, gas: Gas, law: CostLa
         compressor={
             "pressure_rises": [outlet.pressure >= inlet.pressure] if _varies(inlet, outlet) else [],
             "ratio": _limited(outlet.pressure, inlet.pressure, gas),
-            "temperature": gas.efficiency * rise == _isentropic_rise(block, inlet, outlet, gas),
+            "temperature": gas.efficiency * rise == gas.isentropic_rise(inlet, outlet),
             **machine,
         },
     )
@@ -80,15 +76,16 @@ def expansion(
     machine = _machine(block, gas.heat_capacity_flow * fall, turbine or CostLaw(max_size=0))
     block.cost.setub(max(block.cost.ub, valve_cost or 0))
     falls = [drop >= 0] if _varies(inlet, outlet) else []
-    may_overcool = valve_cost is not None and _may_overcool(inlet, outlet, gas)
-    ideal_fall = -_isentropic_rise(block, inlet, outlet, gas) if turbine or may_overcool else 0.0
     valve = {
         "pressure_falls": falls,
         "isenthalpic": fall == gas.joule_thomson * drop,
-        "second_law": [fall <= ideal_fall] if may_overcool else [],
+        "second_law": [fall <= -gas.isentropic_rise(inlet, outlet)]
+        if _may_overcool(inlet, outlet, gas)
+        else [],
         "no_work": block.work == 0,
         "price": block.cost == (valve_cost or 0),
     }
+    isentropic = fall == -gas.efficiency * gas.isentropic_rise(inlet, outlet)
     choose(
         block,
         bypass=_bypass(block, inlet, outlet),
@@ -96,22 +93,12 @@ def expansion(
         turbine={
             "pressure_falls": falls,
             "ratio": _limited(inlet.pressure, outlet.pressure, gas),
-            "temperature": fall == gas.efficiency * ideal_fall,
+            "temperature": isentropic,
             **machine,
         }
         if turbine
         else None,
     )
-
-
-def _isentropic_rise(block: Block, inlet: State, outlet: State, gas: Gas) -> Amount:
-    """A hull evaluates a disjunct's rows at zero, so the negative power is defined outside it."""
-    if isinstance(inlet.pressure, int | float):
-        return gas.isentropic_rise(inlet, outlet)
-    power = inlet.pressure**-gas.exponent
-    block.inlet_factor = Var(bounds=span(power))
-    block.inlet_power = Constraint(expr=block.inlet_factor == power)
-    return gas.isentropic_rise(inlet, outlet, block.inlet_factor)
 
 
 def _limited(high: Amount, low: Amount, gas: Gas) -> list[Relation]:
@@ -123,7 +110,7 @@ def _limited(high: Amount, low: Amount, gas: Gas) -> list[Relation]:
 
 def _may_overcool(inlet: State, outlet: State, gas: Gas) -> bool:
     """A reversible turbine cools by at least `n * T / P` a unit of pressure. A valve may not beat it."""
-    slope = gas.exponent * span(inlet.temperature)[0] / span(inlet.pressure)[1]
+    slope = (1 - 1 / gas.heat_capacity_ratio) * span(inlet.temperature)[0] / span(inlet.pressure)[1]
     return gas.joule_thomson > slope and span(outlet.pressure)[0] < span(inlet.pressure)[1]
 
 

@@ -189,12 +189,20 @@ class Parser:
     def _power(self, base: Form, exponent: Form) -> Form:
         exponent = self.settled(exponent)
         if exponent.is_constant:
+            base = self._without_lost_terms(base) if base.terms and base.linear else base
             sigmoid = self._logistic(base) if exponent.constant == -1 else None
             return sigmoid[0] if sigmoid else call("^", base, exponent)
         if self.span(base)[0] > 0:
             return call("exp", call("*", exponent, call("log", self.settled(base))))
         self._in_layers()
         return self.power_by_cases(base, exponent)
+
+    def _without_lost_terms(self, form: Form) -> Form:
+        """Just its linear part, if throughout the box the rest is below the last digit of that."""
+        linear = Form(form.constant, dict(form.linear))
+        low, high = self.span(linear)
+        rest = max(map(abs, self.span(Form().add(form).add(linear, -1))))
+        return linear if rest <= 1e-17 * max(low, -high) < math.inf else form
 
     def _logistic(self, divisor: Form) -> tuple[Form, Form, Form] | None:
         """For `k + m * exp(z)`: one over it, `exp(z)` over it, and `exp(z)` itself.

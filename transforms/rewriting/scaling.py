@@ -119,6 +119,7 @@ class Scaler:
             for column, (size, whole) in enumerate(zip(self._sizes, program.integer, strict=True))
         ]
         self._clear_poles(shifted)
+        self._tame_powers(shifted)
         sizes = self._scaled(shifted.objective)[1]
         goal = (
             1.0
@@ -140,6 +141,14 @@ class Scaler:
                         if low > 0 and high / low < 1e16 and not program.integer[column]:
                             unit = _unit(min(max(low / NEAR_POLE / 4, high / 1e7), 1))
                             self._units[column] = min(self._units[column], unit)
+
+    def _tame_powers(self, program: Program) -> None:
+        """A column under a high power is brought to size 1, or that power would need a tiny coefficient."""
+        for form in (program.objective, *(row.body for row in program.rows)):
+            for _, op, a, b in form.all_terms():
+                for column in a.linear if op == "^" and b is not None and b.constant > 3 else ():
+                    if not program.integer[column] and column not in self._fixed and self._sizes[column] > 1:
+                        self._units[column] = _unit(self._sizes[column] * _ROOMY)
 
     def program(self, program: Program) -> Program:
         lower, upper = (

@@ -21,6 +21,7 @@ from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.domains import with_domains
 from transforms.solvers.preparing.guard import guarded
 from transforms.solvers.preparing.lowering import Lowered
+from transforms.solvers.preparing.perspectives import with_bounded_quotients
 
 _FINISHED = ("optimal", "gaplimit")
 _TICK = 0.1
@@ -86,7 +87,7 @@ def solve(
         program = program.reduced()
     except Infeasible:
         return Outcome.infeasible()
-    lowered = Lowered(with_domains(program, invert_roots=cautious))
+    lowered = Lowered(with_domains(with_bounded_quotients(program), invert_roots=cautious))
     model, variables = _build(lowered.program)
     for column in lowered.whole:
         model.markDoNotAggrVar(variables[column])
@@ -165,6 +166,8 @@ def safe_settings(program: Program, tolerance: float = 1e-6, cautious: bool = Fa
         "numerics/feastol": tolerance,
         # At the default of 1e-9, rounding in propagation has ruled out designs that meet a row exactly.
         "constraints/nonlinear/conssiderelaxamount": tolerance,
+        # By default a bound of zero gets no room for rounding, which has ruled out every design of a hull.
+        "constraints/nonlinear/varboundrelax": "b",
     }
     if cautious or not _is_smooth(program):
         settings |= _NO_DUAL_REDUCTIONS

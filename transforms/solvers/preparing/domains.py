@@ -8,10 +8,11 @@ from dataclasses import replace
 
 from transforms.algebra.forms import Form, call, unit_form
 from transforms.algebra.hazards import defined_throughout, is_steep_root
+from transforms.algebra.intervals import xlogx
 from transforms.algebra.program import Program, Row
 
 _CLEAR = 1e-8
-"""SCIP corrupts its memory on `x * log(x)` at 0. This shift changes it by less than the tolerance."""
+_TANGENTS = 12
 
 
 def with_domains(program: Program, invert_roots: bool = False) -> Program:
@@ -35,11 +36,11 @@ def with_domains(program: Program, invert_roots: bool = False) -> Program:
             if low < 0 and (op == "log" or (op == "^" and b is not None and b.constant % 1)):
                 domains[a.key()] = Row(a, 0.0, math.inf)
             if op == "xlogx" and low < _CLEAR:
-                a = Form(_CLEAR).add(a)
                 if (key := (a.key(), 1.0)) not in columns:
-                    columns[key] = unit_form(stated.add_column(_CLEAR, max(high, 0.0) + _CLEAR))
-                    domains[key] = Row(Form().add(columns[key]).add(a, -1), 0.0, 0.0)
-                a = columns[key]
+                    columns[key], rows = _entropy(stated, a, max(high, 0.0))
+                    domains.update(((key, i), row) for i, row in enumerate(rows))
+                result.add(columns[key], c)
+                continue
             if not (steep and b is not None and low < 1e-6 and high > 0):
                 result.add_term(c, op, a, b)
                 continue
@@ -53,3 +54,21 @@ def with_domains(program: Program, invert_roots: bool = False) -> Program:
     rows = [row._replace(body=visit(row.body)) if row.body.terms else row for row in program.rows]
     stated.rows = rows + list(domains.values())
     return stated
+
+
+def _entropy(program: Program, operand: Form, most: float) -> tuple[Form, list[Row]]:
+    """A column for `x * log(x)` where x may be 0, and its rows. Tangents stand in for the lost convexity.
+
+    At 0, SCIP's own operator for this corrupts its memory and rules out true points. It does not recognise
+    `x * log(x + 1e-8)`, which is no more than 1e-8 higher.
+    """
+    top = min(most, 1e13)
+    x = unit_form(program.add_column(0.0, most))
+    level = unit_form(
+        program.add_column(-1 / math.e, max(xlogx(top), 0.0) + _CLEAR if top == most else math.inf)
+    )
+    rows = [Row(Form().add(x).add(operand, -1), 0.0, 0.0)]
+    rows.append(Row(call("*", x, call("log", Form(_CLEAR).add(x))).add(level, -1), 0.0, 0.0))
+    for power in (k / 2 for k in range(-_TANGENTS, _TANGENTS) if math.exp(k / 2) < top):
+        rows.append(Row(Form().add(level).add(x, -power - 1), -math.exp(power), math.inf))
+    return level, rows

@@ -41,17 +41,6 @@ def add_variables(here: Block, layout: Layout, cell: Cell) -> None:
     here.circulates = pyo.Var(bounds=(0, 1))
     here.rank = pyo.Var(bounds=(0, len(layout.grid.blocks)))
     add_saturation_points(here, layout, cell)
-    here.excess = pyo.Var(["pressure"] + ["pressure_power"] * (layout.exponent is None))
-    here.excess_is = pyo.Constraint(list(here.excess))
-    for name, excess in here.excess.items():
-        variable = here.component(name)
-        excess.bounds = 0, variable.ub - variable.lb
-        here.excess_is[name] = variable == variable.lb + excess
-
-
-def divisor(here: Block, name: str) -> Expression:
-    """A variable as its least value and an excess. Pyomo's hull needs each row to be defined at zero."""
-    return here.component(name).lb + here.excess[name]
 
 
 def _contacts(layout: Layout, cell: Cell) -> list[str]:
@@ -235,10 +224,10 @@ def add_heating(here: Block, layout: Layout) -> None:
             "balance": duty == served * (gain if hot else -gain),
             "only": [other == 0 for other in block.duty.values() if other is not duty],
             **surface.transfers(
-                duty * (here.resistance + 1 / utility.film_coefficient),
+                duty,
                 giver,
                 taker,
-                1.0,
+                1 / (here.resistance + 1 / utility.film_coefficient),
                 layout.law("heater" if hot else "cooler"),
             ),
         }

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from disjunctions import Each, boundary, choose, crossing, machine, mounting
+from disjunctions import Each, boundary, choose, crossing, divisor, machine, mounting
 from gdpnet.networks.common.grid import Pair
 from gdpnet.networks.work_heat.parts.alternatives import (
     MACHINES,
@@ -17,7 +17,7 @@ from gdpnet.networks.work_heat.parts.alternatives import (
     terms_of,
     way_to,
 )
-from gdpnet.networks.work_heat.parts.blocks import add_surface, divisor, planes_in
+from gdpnet.networks.work_heat.parts.blocks import add_surface, planes_in
 from gdpnet.networks.work_heat.parts.layout import Layout
 from transforms.components import Block, Expression
 
@@ -149,9 +149,9 @@ def _add_machine(block: Block, layout: Layout, way: str, origin: Any, end: Any) 
         for high, low in [(end.pressure, origin.pressure)[:: 1 if kind == "compressor" else -1]]
     }
     lift = (
-        (end.pressure**n * divisor(origin, "pressure") ** -n - 1) / n
+        (end.pressure**n * divisor(origin.pressure) ** -n - 1) / n
         if n
-        else end.pressure_power / divisor(origin, "pressure_power") - 1
+        else end.pressure_power / divisor(origin.pressure_power) - 1
     )
     machine(
         term,
@@ -176,7 +176,7 @@ def _add_second_law(block: Block, layout: Layout, way: str, kind: str, origin: B
     term, rows = block.semi_restricted.component(way).component(kind), {}
     for name, fluid in layout.fluids.items():
         if layout.may_beat_reversible(name, kind) and (after := planes_in(end, layout, name).vapour):
-            ratio = end.pressure**fluid.exponent * divisor(origin, "pressure") ** -fluid.exponent
+            ratio = end.pressure**fluid.exponent * divisor(origin.pressure) ** -fluid.exponent
             reversible = after(origin.temperature["outlet"] * ratio, end.pressure) - origin.enthalpy["outlet"]
             rows[name] = {
                 "second_law": block.compression[way] - block.expansion[way] >= block.flow[way] * reversible
@@ -206,7 +206,7 @@ def _add_exchanger(block: Block, layout: Layout, ends: Ends, heat: list[Expressi
             "branches": [flow >= layout.case.least_flow for flow in flows],
             "given": block.duty == flows[0] * (hot.enthalpy["inlet"] - hot.enthalpy[layout.turn]),
             "taken": block.duty == flows[1] * (cold.enthalpy[layout.turn] - cold.enthalpy["inlet"]),
-            **block.surface.transfers(block.duty * (hot.resistance + cold.resistance), *sides, 1.0),
+            **block.surface.transfers(block.duty, *sides, 1 / divisor(hot.resistance + cold.resistance)),
         }
 
     choose(

@@ -21,8 +21,6 @@ def guess_pressure(model: Block, cell: Cell, pressure: float) -> Guesses:
         yield here.pressure, pressure
     if _is_extensive(model):
         yield here.log_pressure, model.layout.log_pressure(pressure)
-    else:
-        yield here.excess["pressure"], pressure - here.pressure.lb
 
 
 def guess_flow(model: Block, pipe: Pair, carrier: str, flow: float) -> Guesses:
