@@ -32,6 +32,7 @@ benchmark: $(VENV)/.developer
 	$(BIN)/python benchmarks/run.py
 	$(BIN)/python benchmarks/methods.py
 	$(BIN)/python benchmarks/blocks.py
+	$(BIN)/python benchmarks/safety.py
 	$(BIN)/python benchmarks/free.py
 	$(BIN)/python benchmarks/anyone.py
 
