@@ -54,8 +54,15 @@ def plot_tree(result: Result, nodes: int | None = None) -> Figure:
         if len(steps) <= _VALUED:
             lines = [step["branch"]] * names + ([] if step["value"] is None else [amount(step["value"])])
             paper = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
+            lower = 0.2 * (not names and number not in children and at[0] % 2)  # leaves stand close
             axes.text(
-                at[0], at[1] + 0.13, "\n".join(lines).strip(), size=7, ha="center", va="top", bbox=paper
+                at[0],
+                at[1] + 0.13 + lower,
+                "\n".join(lines).strip(),
+                size=7,
+                ha="center",
+                va="top",
+                bbox=paper,
             )
     for fate, (marker, colour, label) in _FATES.items():
         if own := [number for number, step in steps.items() if step["fate"] == fate]:

@@ -104,7 +104,7 @@ KINDS = {
     root_in_a_disjunct: (0.5, 0.75),
     penalty: (1e14, 1e9),
     dead_band: (3e6, 4e8),
-    trace: (0.1, 0.25),
+    trace: (0.1, 0.25, 0.5),
     entropy: (4, 1),
 }
 MEMBERS = [

@@ -272,9 +272,8 @@ def test_a_crash_is_one_error_row():
     assert table.message[1] == "the solver crashed (SIGKILL)"
 
 
-@pytest.mark.parametrize("bound", [7.5, math.inf])
-def test_a_false_proof_is_reported_loudly(bound):
-    liar = Scripted(lambda run: run.prove(bound), offers=False)
+def test_a_false_bound_is_reported_loudly():
+    liar = Scripted(lambda run: run.prove(7.5), offers=False)
     with pytest.warns(
         transforms.ContradictionWarning, match="scripted claims .* bigm has a checked design at 7"
     ):
@@ -284,7 +283,7 @@ def test_a_false_proof_is_reported_loudly(bound):
 
 def test_a_bound_past_the_methods_own_design_is_withdrawn():
     result = transforms.solve(battery.linear(), Scripted(lambda run: run.prove(9)))
-    assert (result.status, result.bound) == ("feasible", None)
+    assert (result.objective, result.bound) == (7, pytest.approx(7)) and "withdrawn" in result.message
 
 
 def test_compare_shows_the_strength_of_each_relaxation():

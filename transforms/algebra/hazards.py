@@ -9,8 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from transforms.algebra import intervals
 from transforms.algebra.forms import Form, has_pole
@@ -31,8 +30,6 @@ FAR = 1e6
 
 RESOLUTION = 1e-6
 """A solver does not tell apart two objectives that differ by less."""
-ROOT_ZERO = 1e-9
-"""SCIP takes a smaller operand for zero, though a steep root of it is far from that."""
 
 _BOXES = 60
 
@@ -45,12 +42,6 @@ def unresolved(program: Program) -> float:
         return RESOLUTION
     prices = ((abs(c), program.upper[j] - program.lower[j]) for j, c in program.objective.linear.items())
     return sum(price * width for price, width in prices if price < RESOLUTION)
-
-
-def is_steep_root(c: float, op: str, b: Form | None) -> bool:
-    """Whether a term is far from zero at an operand that SCIP takes for zero."""
-    exponent = b.constant if op == "^" and b is not None else 1.0
-    return 0 < exponent < 1 and (exponent < 0.5 or abs(c) * ROOT_ZERO**exponent > 1e-2)
 
 
 def unsafe_row(program: Program) -> Row | None:
@@ -106,9 +97,8 @@ class Spot(NamedTuple):
 class BlindSpots:
     """A solver's bound holds for the whole problem if no blind spot has a point below it."""
 
-    def __init__(self, program: Program, choices: Sequence[Choice] = (), roots: bool = True) -> None:
-        """Without `roots`, the solver is one that is given no steep root: see `with_domains`."""
-        self._program, self._choices, self._roots = program, choices, roots
+    def __init__(self, program: Program, choices: Sequence[Choice] = ()) -> None:
+        self._program, self._choices = program, choices
         self._parent = {member: choice.owner for choice in choices for member in choice.members}
         self._lower = [
             max(low, min(high, 0.0) - FAR) if math.isinf(low) else low for low, high in self._ends()
@@ -124,11 +114,7 @@ class BlindSpots:
 
     def _spots_of(self, row: Row) -> Iterator[Spot]:
         """Big-M evaluates a row wherever it is defined, so only an undefined one is tied to its disjunct."""
-        for c, op, a, b in row.body.all_terms():
-            if self._roots and is_steep_root(c, op, b):
-                low, high = a.range(*self._box_of(row.owner, a))
-                if low < high and low < 10 * ROOT_ZERO and high > 0:
-                    yield Spot(row, row.owner, a, 0.0, 10 * ROOT_ZERO)
+        for _, op, a, b in row.body.all_terms():
             if has_pole(op, b):
                 low, high = a.range(self._program.lower, self._program.upper)
                 if low < high and low < NEAR_POLE and high > -NEAR_POLE:
@@ -141,25 +127,6 @@ class BlindSpots:
                 yield Spot(row, GLOBAL, _alone(1.0, op, a, b), OVERFLOW, math.inf)
             if least < -OVERFLOW:
                 yield Spot(row, GLOBAL, _alone(1.0, op, a, b), -math.inf, -OVERFLOW)
-
-    def _box_of(self, owner: int, form: Form) -> tuple[Any, Any]:
-        """The bounds of a form's columns, narrowed by those that a disjunct states."""
-        program = self._program
-        lower, upper = (
-            {column: ends[column] for column in form.columns()} for ends in (program.lower, program.upper)
-        )
-        for column, (low, high) in self._stated.get(owner, ()):
-            if column in lower:
-                lower[column], upper[column] = max(lower[column], low), min(upper[column], high)
-        return lower, upper
-
-    @cached_property
-    def _stated(self) -> dict[int, list[tuple[int, intervals.Interval]]]:
-        found: dict[int, list[tuple[int, intervals.Interval]]] = {}
-        for row in self._program.rows:
-            if (bound := row.as_bound()) is not None:
-                found.setdefault(row.owner, []).append(bound)
-        return found
 
     def below(self, level: float) -> Spot | None:
         """A spot that may hold a design with an objective under this level."""

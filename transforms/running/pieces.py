@@ -99,8 +99,7 @@ class Pieces:
             self.objective = min(self.objective, design[0])
             if self.offers:
                 self.run.offer(design[1], polished=True)
-        blind = BlindSpots(program, roots=False)
-        spot = blind.below(just_under(outcome.bound) if outcome.bound > -math.inf else math.inf)
+        spot = BlindSpots(program).below(just_under(outcome.bound) if outcome.bound > -math.inf else math.inf)
         if outcome.unbounded and not spot and self._has_room(program):
             raise Unbounded
         if piece.bound == -math.inf and (spot or not outcome.finished) and self._falls_for_ever(whole):
@@ -159,7 +158,7 @@ class Pieces:
         left, gap = max(self.deadline - time.monotonic(), 0.1), self.run.options.gap / 4
         if program.is_linear:
             return highs.solve(program, left, gap)
-        seconds = min(left, 1.0) if BlindSpots(program, roots=False).spots else left
+        seconds = min(left, 1.0) if BlindSpots(program).spots else left
         return scip.solve(
             program, seconds, gap, tolerance=1e-7, cautious=True, on_progress=lambda *_: self.run.cancelled
         )

@@ -175,8 +175,14 @@ class Run:
         self._send(("bound", bound))
 
     def _resolved(self, bound: float) -> float:
-        """Less what a solver cannot tell apart, where the objective's large unit makes that count."""
-        return bound - RESOLUTION if self.problem.units.objective > 1 else bound
+        """Less what a solver cannot tell apart, where the objective's large unit makes that count.
+
+        A design that costs just nothing, as an idle plant does, is told apart if every price can be.
+        """
+        objective = self.problem.objective
+        is_plain = not objective.terms and all(abs(c) > 10 * RESOLUTION for c in objective.linear.values())
+        is_nothing = is_plain and abs(self.objective) <= self.slack
+        return bound if self.problem.units.objective <= 1 or is_nothing else bound - RESOLUTION
 
     def prove_by_envelopes(self, bound: float) -> bool:
         """Likewise for a bound on the linear GDP, which has no blind spot, and stands if the others fall."""

@@ -76,11 +76,7 @@ def _cause(run: Run) -> str:
     problem = run.problem
     if spot := run.record.spot:
         fault = (
-            "grows past 1e15"
-            if spot.overflows
-            else "takes a steep root of a value near zero"
-            if spot.low == 0
-            else "takes a logarithm of, or divides by, a value near zero"
+            "grows past 1e15" if spot.overflows else "takes a logarithm of, or divides by, a value near zero"
         )
         return f"{_name(problem, spot.row)} {fault} within the bounds of {_variables(problem, spot.form)}"
     is_lost = problem.units.objective > 1 and abs(run.objective) * run.options.gap < 2 * RESOLUTION

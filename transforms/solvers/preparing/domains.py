@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 from transforms.algebra.forms import Form, call, unit_form
-from transforms.algebra.hazards import defined_throughout, is_steep_root
+from transforms.algebra.hazards import defined_throughout
 from transforms.algebra.intervals import xlogx
 from transforms.algebra.program import Program, Row
 
@@ -16,13 +16,20 @@ _TANGENTS = 12
 
 
 def with_domains(program: Program, invert_roots: bool = False) -> Program:
-    """With `invert_roots`, a steep root `w = a ** p` becomes a new column, and the row `w ** (1 / p) = a`.
+    """A steep root `w = a ** p` that is held from both sides becomes a column, with `w ** (1 / p) = a`.
 
-    A solver's tolerance on that row admits too much. On the root itself, it would rule out true points.
+    SCIP takes an operand below 1e-9 for zero, where such a root is still far from that, and so rules out true
+    points. Its tolerance on the new row only admits too many. With `invert_roots`, every steep root goes so.
     """
-    forms = [program.objective, *(row.body for row in program.rows if row.body.terms)]
-    is_plain = all(defined_throughout(form, program.lower, program.upper, entropy=False) for form in forms)
-    if is_plain and not invert_roots:
+    curved = [Row(program.objective, -math.inf, 0.0), *(row for row in program.rows if row.body.terms)]
+    sides: dict[Hashable, set[int]] = {}
+    for row in curved:
+        ways = {way for way, end in ((1, row.lower), (-1, row.upper)) if math.isfinite(end)}
+        for key, own in _steep_roots(program, row.body, ways):
+            sides.setdefault(key, set()).update(own)
+    inverted = {key for key, ways in sides.items() if invert_roots or len(ways) == 2}
+    box = program.lower, program.upper
+    if not inverted and all(defined_throughout(row.body, *box, entropy=False) for row in curved):
         return program
     stated = replace(program, lower=[*program.lower], upper=[*program.upper], integer=[*program.integer])
     domains: dict[Hashable, Row] = {}
@@ -31,7 +38,7 @@ def with_domains(program: Program, invert_roots: bool = False) -> Program:
     def visit(form: Form) -> Form:
         result = Form(form.constant, dict(form.linear))
         for c, op, a, b in form.terms:
-            steep, a, b = invert_roots and is_steep_root(c, op, b), visit(a), b and visit(b)
+            steep, a, b = op == "^" and b and (a.key(), b.constant) in inverted, visit(a), b and visit(b)
             low, high = a.range(stated.lower, stated.upper)
             if low < 0 and (op == "log" or (op == "^" and b is not None and b.constant % 1)):
                 domains[a.key()] = Row(a, 0.0, math.inf)
@@ -41,7 +48,7 @@ def with_domains(program: Program, invert_roots: bool = False) -> Program:
                     domains.update(((key, i), row) for i, row in enumerate(rows))
                 result.add(columns[key], c)
                 continue
-            if not (steep and b is not None and low < 1e-6 and high > 0):
+            if not steep or b is None:
                 result.add_term(c, op, a, b)
                 continue
             if (key := (a.key(), b.constant)) not in columns:
@@ -54,6 +61,19 @@ def with_domains(program: Program, invert_roots: bool = False) -> Program:
     rows = [row._replace(body=visit(row.body)) if row.body.terms else row for row in program.rows]
     stated.rows = rows + list(domains.values())
     return stated
+
+
+def _steep_roots(program: Program, form: Form, ways: set[int]) -> Iterator[tuple[Hashable, set[int]]]:
+    """Those whose operand may near zero. `ways` has 1 if the form is held from below, and -1 from above."""
+    box = program.lower, program.upper
+    for c, op, a, b in form.terms:
+        own, exponent = {way if c > 0 else -way for way in ways}, b.constant if op == "^" and b else 1.0
+        if 0 < exponent < 0.5 and (ends := a.range(*box))[0] < 1e-6 and ends[1] > 0:
+            yield (a.key(), exponent), own
+        for operand, other in ((a, b), (b, a)) if op == "*" and b else ((a, None),):
+            if operand.terms:
+                rises = other.range(*box)[0] >= 0 if other else op in ("exp", "log") or 0 < exponent < 1
+                yield from _steep_roots(program, operand, own if rises else {1, -1})
 
 
 def _entropy(program: Program, operand: Form, most: float) -> tuple[Form, list[Row]]:
