@@ -4,7 +4,6 @@ Each function fills a block that the caller gives it, over the caller's own boun
 gets one named `Disjunct` for each alternative, and the `Disjunction` over them as `choice`.
 """
 
-from _names.moved import keep_old_paths
 from disjunctions.choice import Each, choose
 from disjunctions.cost import CostLaw
 from disjunctions.divisor import divisor
@@ -19,10 +18,11 @@ from disjunctions.heat.exchanger import Surface, exchanger
 from disjunctions.heat.flat_boundary import Unit, flat_boundary
 from disjunctions.heat.heating import heating_or_cooling
 from disjunctions.heat.phase import Fluid, Plane, crossing, phase, pressure_band
+from disjunctions.old_paths import keep_old_paths
 from disjunctions.work.compander import companders
 from disjunctions.work.machine import machine, working
 from disjunctions.work.pressure_change import pressure_change
 from disjunctions.work.pressure_step import Gas, State, compression, expansion
 from disjunctions.work.shaft import mounting, shaft
 
-keep_old_paths(__name__)
+keep_old_paths()

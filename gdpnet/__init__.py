@@ -1,8 +1,8 @@
 """Design gas, hydrogen, heat and work networks as Pyomo.GDP models, and compare their reformulations."""
 
 # The public names are listed in `__init__.pyi`, and imported on first use.
-from _names.moved import keep_old_paths
-from _names.public import offer
+from gdpnet.old_paths import OLD_PATHS
+from transforms.runtime.public import offer
 
 __getattr__, __dir__ = offer(__name__)
-keep_old_paths(__name__)
+OLD_PATHS.keep()
