@@ -8,6 +8,7 @@ from pyomo.environ import Constraint, ConstraintList
 from pyomo.gdp import Disjunct, Disjunction
 
 from disjunctions.components import Block, Relation
+from disjunctions.watching import WATCHER
 
 Alternative = Mapping[str, Relation]
 """Constraints by name. A list becomes an indexed constraint."""
@@ -19,6 +20,7 @@ def choose(block: Block, **alternatives: Alternative | Mapping[Hashable, Alterna
     If `block` is a disjunct or lies in one, the disjunction is nested, and no alternative is chosen
     unless that disjunct is.
     """
+    WATCHER.get()()
     terms = []
     for name, constraints in alternatives.items():
         if constraints is None:

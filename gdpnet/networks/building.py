@@ -9,14 +9,17 @@ from dataclasses import dataclass
 import pyomo.environ as pyo
 from pyomo.gdp import Disjunct, Disjunction
 
+from disjunctions.watching import watched
 from gdpnet.errors import InputError, suggest
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.kinds import Kind
 from transforms.components import Block, Component, Variable
+from transforms.runtime.deadline import check_time
 from transforms.runtime.garbage import uncollected
 
 
 @uncollected()
+@watched(check_time)
 def build(case: Case, strengthen: bool | Iterable[str]) -> Block:
     if case.without_model:
         raise InputError(case.without_model)
@@ -34,6 +37,7 @@ def build(case: Case, strengthen: bool | Iterable[str]) -> Block:
     model.objective = pyo.Objective(expr=model.total)
     model.strengthening = pyo.Block(names)
     for name in names:
+        check_time()
         offered[name].add(model.strengthening[name], case, model)
     model.hints = kind.hints(case, model)
     model.hints.cuts = list(model.strengthening.values())
@@ -59,6 +63,7 @@ def _statements(model: Block) -> list[tuple[Component, Component]]:
     found = []
     for ctype in (pyo.Constraint, pyo.LogicalConstraint, pyo.Objective, pyo.Expression, Disjunction):
         for item in model.component_data_objects(ctype, active=True, descend_into=(pyo.Block, Disjunct)):
+            check_time()
             found.append((item, item.sense if ctype is pyo.Objective else None))
             if ctype is not Disjunction:
                 found.append((item, item.expr))

@@ -21,6 +21,7 @@ from transforms.algebra.forms import Form
 from transforms.algebra.intervals import Interval
 from transforms.algebra.program import GLOBAL, Choice, Row
 from transforms.errors import Infeasible
+from transforms.runtime.deadline import check_time
 
 _PROGRESS = 1e-3
 """The share of its width that a column must lose for its rows to be looked at again."""
@@ -91,6 +92,7 @@ class Propagation:
             self.enforced.add(GLOBAL)
             queue(self._owned.get(GLOBAL, ()))
         for _ in range(_VISITS * len(self._items) + 1):
+            check_time()
             while self._moved:
                 queue(self._watching.get(self._moved.pop(), ()))
             if not waiting:

@@ -11,6 +11,7 @@ from pyomo.gdp import Disjunct
 
 from transforms.components import Block, Component
 from transforms.errors import Unsupported
+from transforms.runtime.deadline import check_time
 
 _PASSIVE = {pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Expression, pyo.Suffix}
 _PLAIN_BLOCKS = ("Block", "Piecewise", "PiecewiseLinearFunction")
@@ -31,6 +32,7 @@ class Contents:
         self._guests: set[int] = set()
         pending = [block] if block.active else []
         while pending:
+            check_time()
             self.blocks.append(pending.pop())
             pending += reversed(self._enter(self.blocks[-1]))
         if self._guests:  # one may have come both by itself and with its block

@@ -15,6 +15,7 @@ from transforms.algebra.program import GLOBAL
 from transforms.components import Expression, Variable
 from transforms.errors import Unsupported
 from transforms.model.layers import Layers
+from transforms.runtime.deadline import check_time
 from transforms.runtime.trees import Evaluator, is_leaf
 
 _REMEDIES = {
@@ -83,6 +84,7 @@ class Parser:
 
     def read(self, expression: Expression) -> Form:
         """A part of what is being parsed."""
+        check_time()
         form = Form()
         pending = [(1.0, expression)]
         while pending:

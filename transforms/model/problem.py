@@ -27,6 +27,7 @@ from transforms.model.domains import Domain, domain_of, fixed_value
 from transforms.model.hints import hints_of
 from transforms.model.implied import Reader
 from transforms.model.strays import refuse_strays
+from transforms.runtime.deadline import check_time
 from transforms.runtime.garbage import uncollected
 
 
@@ -303,6 +304,7 @@ class Problem:
     def _read_block(self, reader: Reader, block: Contents, aside: set[int]) -> None:
         self._read_rows(reader, (c for c in block[pyo.Constraint] if id(c) not in aside))
         for reader.source in block[pyo.LogicalConstraint]:
+            check_time()
             rows = reader.logic.rows(reader.source.expr)
             self.logic += [Row(*row, reader.owner, reader.source) for row in rows]
         for reader.source in block[pyo.SOSConstraint]:

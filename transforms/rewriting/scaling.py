@@ -17,6 +17,7 @@ from transforms.algebra.units import Unit, Units
 from transforms.errors import Infeasible
 from transforms.model.problem import Problem
 from transforms.rewriting.sizes import column_sizes, exp_size, is_thin
+from transforms.runtime.deadline import check_time
 from transforms.runtime.garbage import uncollected
 
 _ROOMY = 128.0
@@ -72,6 +73,7 @@ def _oddities(program: Program) -> Iterator[bool]:
         if low < high:
             yield size < 1e-2 or 1e8 < size < math.inf or _origin(low, high) != 0
     for row in (Row(program.objective, -math.inf, math.inf), *program.rows):
+        check_time()
         body = row.body
         sizes = [abs(c) * reach[column] for column, c in body.linear.items()]
         factors = [abs(c) for column, c in body.linear.items() if reach[column]]
@@ -159,6 +161,7 @@ class Scaler:
         return Program(lower, upper, program.integer, [self.row(row) for row in program.rows], objective)
 
     def row(self, row: Row) -> Row:
+        check_time()
         body, sizes = self._scaled(self.shifted(row.body))
         low, high, body.constant = row.lower - body.constant, row.upper - body.constant, 0.0
         noise = 1e-15 * max(

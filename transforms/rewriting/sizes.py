@@ -17,6 +17,7 @@ from scipy.sparse.linalg import cg, spsolve
 
 from transforms.algebra.forms import Form
 from transforms.algebra.program import Program
+from transforms.runtime.deadline import check_time
 
 _BOUND_WEIGHT = 0.7
 """A bound is often a loose guess, so it loses against a single row."""
@@ -34,6 +35,7 @@ def column_sizes(program: Program, trust_bounds: bool = False) -> list[float]:
     """One for each column. That of a whole or unused one is 1."""
     fit = _Fit(program)
     for row in program.rows:
+        check_time()
         sides = {side - row.body.constant for side in (row.lower, row.upper) if math.isfinite(side)}
         fit.balance(fit.addends(row.body, sides))
     fit.balance(fit.addends(program.objective, ()))

@@ -1,55 +1,70 @@
-"""Stop Python code that has no clock of its own, such as building or reading a large model."""
+"""Stop a long build or read of a model. It is the working thread itself that raises `OutOfTime`."""
 
 from __future__ import annotations
 
-import ctypes
 import logging
-import math
+import signal
+import sys
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from types import FrameType
 
+from transforms.runtime.deadline import DEADLINE, OutOfTime as OutOfTime, check_time
 
-class OutOfTime(BaseException):
-    """Like Ctrl-C, it is no `Exception`, so the code that it interrupts does not catch it."""
+_AGAIN = 1.0
+"""Seconds until the signal comes once more, since a finaliser may have swallowed the exception."""
+_LONGEST = 1e8
+"""The most seconds that every system's timer takes."""
 
 
 @contextmanager
 def alarm(seconds: float) -> Iterator[None]:
-    """Raise `OutOfTime` in this thread after that long. Unlike a signal, it works anywhere."""
-    target, done, lock = ctypes.c_ulong(threading.get_ident()), threading.Event(), threading.Lock()
-    pyomo, rung = logging.getLogger("pyomo"), threading.Event()
-    level = pyomo.level
+    """After that long, `check_time` raises `OutOfTime` in this thread. An earlier alarm around it holds too.
 
-    def ring() -> None:
-        wait = min(seconds, threading.TIMEOUT_MAX) if seconds < math.inf else None
-        while not done.wait(wait):
-            with lock:
-                if not done.is_set():
-                    rung.set()
-                    pyomo.setLevel(logging.CRITICAL)  # or it logs an error for each component left half made
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(OutOfTime))
-            wait = 1.0  # a finaliser may have swallowed it
-
-    bell = threading.Thread(target=ring, daemon=True)
-    bell.start()
+    In the main thread a signal also stops code that never checks, unless the program uses SIGALRM itself.
+    """
+    token = DEADLINE.set(min(DEADLINE.get(), time.monotonic() + seconds))
+    handler = signal.signal(signal.SIGALRM, _ring) if _may_signal() else None
     try:
+        if handler is not None:
+            _wind()
         yield
     finally:
-        try:
-            with lock:
-                done.set()
-                if rung.is_set():
-                    _take_pending(target)
-        finally:
-            done.set()
-            bell.join()
-            pyomo.setLevel(level)
+        DEADLINE.reset(token)
+        if handler is not None:
+            _wind()
+            signal.signal(signal.SIGALRM, handler)
 
 
-def _take_pending(target: ctypes.c_ulong) -> None:
-    """Raise it once more and catch it. Withdrawing it would leave Python 3.11 to hang under a profiler."""
-    with suppress(OutOfTime):
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(OutOfTime))
-        for _ in range(1000):  # the interpreter looks for it on each turn
-            pass
+def _may_signal() -> bool:
+    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
+        return False
+    handler = signal.getsignal(signal.SIGALRM)
+    return handler is _ring or (handler is signal.SIG_DFL and not signal.getitimer(signal.ITIMER_REAL)[0])
+
+
+def _wind() -> None:
+    """Set the timer to the deadline, or stop it if there is none."""
+    left = DEADLINE.get() - time.monotonic()
+    signal.setitimer(signal.ITIMER_REAL, max(left, 0) + 1e-3 if left < _LONGEST else 0, _AGAIN)
+
+
+def _ring(_: int, frame: FrameType | None) -> None:
+    """Setting an alarm or taking it down is not interrupted, or its timer would be left running."""
+    if frame and frame.f_globals.get("__name__") == "contextlib":
+        return
+    while frame and frame.f_globals is not globals():
+        frame = frame.f_back
+    if frame is None:
+        check_time()
+
+
+def _is_no_alarm(_: logging.LogRecord) -> bool:
+    """Pyomo logs an error for each component that an exception leaves half made."""
+    return not isinstance(sys.exception(), OutOfTime)
+
+
+for _logger in ("pyomo.core", "pyomo.gdp"):
+    logging.getLogger(_logger).addFilter(_is_no_alarm)

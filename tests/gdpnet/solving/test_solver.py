@@ -1,4 +1,5 @@
 import random
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from heat_cases import network, random_streams, stream
@@ -8,6 +9,7 @@ import transforms
 from transforms.checking.idle import without_idle_units
 from transforms.checking.polish import polish
 from transforms.model.problem import Problem
+from transforms.runtime.alarm import OutOfTime, alarm
 
 
 def test_a_design_that_costs_nothing_passes_its_check():
@@ -34,6 +36,18 @@ def test_a_network_too_large_to_build_is_served_by_utilities():
 def test_a_named_method_is_not_given_another_methods_design():
     case = network(random_streams(random.Random(0), 70), {"settings.stages": 30})
     assert gdpnet.solve(case, "bigm", time_limit=0.1).status == "no-solution"
+
+
+def test_a_build_is_stopped_in_any_thread():
+    case = network(random_streams(random.Random(0), 70), {"settings.stages": 30})
+
+    def build_late():
+        with alarm(0), pytest.raises(OutOfTime) as stop:
+            case.build()
+        return [entry.name for entry in stop.traceback]
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(build_late).result()[-3:] == ["exchanger", "choose", "check_time"]
 
 
 def test_an_exchanger_with_no_duty_is_taken_out():
