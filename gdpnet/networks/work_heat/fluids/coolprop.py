@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
 
 from gdpnet.networks.work_heat.fluids.properties import Isobar
+from gdpnet.networks.work_heat.fluids.remembering import remembered
 
 Mixture = tuple[tuple[str, float], ...]
 """CoolProp's names with their mole fractions."""
@@ -20,6 +22,12 @@ _POINTS, _WET_POINTS = 60, 9
 @cache
 def known_names() -> dict[str, str]:
     """CoolProp's names, by each of their aliases in lower case without spaces."""
+    if "CoolProp" in sys.modules:  # the program may have added fluids of its own
+        return _ask_names()
+    return remembered("CoolProp", "names", _ask_names)
+
+
+def _ask_names() -> dict[str, str]:
     from CoolProp import CoolProp
 
     names = CoolProp.get_global_param_string("FluidsList").split(",")
