@@ -50,7 +50,7 @@ NAMES: dict[str, dict[str, str]] = {
 }
 """For an old module, the modules that took some of its names, with those names. `old=new` is a new name."""
 
-ARGUMENTS = {
+ARGUMENTS = {"gdpnet.networks.work_heat.parts.blocks": {"carrier": "fluid"}} | {
     f"gdpnet.networks.{module}": {"audit": "checklist"}
     for module in (
         *("fuel_gas.check", "fuel_schedule.check", "heat_network.check", "hydrogen.check", "work_heat.check"),

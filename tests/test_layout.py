@@ -162,6 +162,14 @@ def test_a_renamed_argument_keeps_its_old_name():
     assert audit.passed and total == pytest.approx(saved.objective)
 
 
+def test_saturation_takes_a_carrier_by_its_name():
+    from gdpnet.networks.work_heat.parts.blocks import saturation
+
+    layout = gdpnet.load("blocks-expander", {"settings.formulation": "intensive"}).build(False).layout
+    name = next(iter(layout.fluids))
+    assert saturation(layout, carrier=name, pressure=1) == (layout.reach[0], layout.enthalpy[0] - 1) * 2
+
+
 def test_both_solves_spell_out_the_same_options():
     inner, outer = (set(inspect.signature(solve).parameters) for solve in (transforms.solve, gdpnet.solve))
     assert {"time_limit", "gap", "seed", "relaxation", "solver", "solver_options"} <= inner & outer

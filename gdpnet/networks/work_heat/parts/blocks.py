@@ -89,8 +89,9 @@ def planes_in(here: Block, layout: Layout, carrier: str) -> Fluid:
     return layout.planes(carrier, list(here.bands[carrier].weight.values()) if carrier in here.bands else ())
 
 
-def saturation(layout: Layout, fluid: Fluid, pressure: Expression) -> tuple[Any, ...]:
+def saturation(layout: Layout, fluid: Fluid | str, pressure: Expression) -> tuple[Any, ...]:
     """A fluid with one phase gets points that lie beyond all its states, on the proper side."""
+    fluid = layout.planes(fluid) if isinstance(fluid, str) else fluid  # a carrier's name
     side = 0 if fluid.vapour else 1
     return fluid.saturation(pressure) or (layout.reach[side], layout.enthalpy[side] + 2 * side - 1) * 2
 
