@@ -1,6 +1,7 @@
 """The two formulations of the block grid have the same designs, and every exact method finds the best."""
 
 import warnings
+from functools import cache
 from pathlib import Path
 from random import Random
 
@@ -25,6 +26,11 @@ LADDER = {
 ALONE = {"hints": False, "time_limit": 300}
 
 
+@cache
+def on_ladder(name, method):
+    return proved(name, LADDER[name][0], rel=1e-6, method=method, **ALONE)
+
+
 def slow(*values):
     return pytest.param(*values, marks=pytest.mark.slow)
 
@@ -38,13 +44,14 @@ def slow(*values):
     ],
 )
 def test_the_named_methods_prove_the_ladder(name, method):
-    assert proved(name, LADDER[name][0], rel=1e-6, method=method, **ALONE).found_by == method
+    assert on_ladder(name, method).found_by == method
 
 
 @pytest.mark.parametrize("name", ["blocks-expander", "blocks-intercooling", slow("blocks-compander")])
 @pytest.mark.parametrize("method", ["loa", "gloa"])
 def test_outer_approximation_reaches_the_same_designs(name, method):
-    reaches(name, LADDER[name][0] + 0.1, method=method, **ALONE)
+    result = reaches(name, LADDER[name][0] + 0.1, method=method, **ALONE)
+    assert result.objective == pytest.approx(LADDER[name][0], rel=1e-5)
 
 
 @pytest.mark.parametrize("name", LADDER)
@@ -56,7 +63,8 @@ def test_the_hulls_lp_is_strong_and_valid(name):
 
 @pytest.mark.parametrize("method", ["bigm", "hull", "lbb-hull"])
 def test_two_runs_agree_in_every_figure(method):
-    first, second = (gdpnet.solve("blocks-intercooling", method, **ALONE) for _ in range(2))
+    first = on_ladder("blocks-intercooling", method)
+    second = gdpnet.solve("blocks-intercooling", method, **ALONE)
     for figure in ("objective", "bound", "root_bound", "nodes", "choices"):
         assert getattr(first, figure) == getattr(second, figure), figure
 

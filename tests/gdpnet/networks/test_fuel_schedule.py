@@ -8,6 +8,7 @@ import pytest
 from helpers import assert_exact_methods_agree, assert_tampering_is_caught, proved, seeds
 
 import gdpnet
+from transforms.model.problem import Problem
 
 MOLAR_VOLUME = 22.41397
 UNITS = {
@@ -70,6 +71,9 @@ def test_the_backup_fuel_is_that_of_the_energy_balance(name, backup, method):
 
 @pytest.mark.parametrize("method", ["bigm", "hull"])
 def test_the_mixing_balances_are_not_called_infeasible(method):
+    """The solve may end with no bound, so the linear GDP's is tested too."""
+    problem = Problem(gdpnet.load("schedule-zones").build(strengthen=False))
+    assert 441_835 <= gdpnet.get_method(method).linear_bound(problem) <= 544_359.13
     result = gdpnet.solve("schedule-zones", method, time_limit=8, strengthen=False)
     assert result.status in ("optimal", "feasible", "no-solution") and "withdrawn" not in result.message
     assert result.bound is None or result.bound <= 544_359.13  # a checked design

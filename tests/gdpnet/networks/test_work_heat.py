@@ -13,6 +13,7 @@ from helpers import (
 )
 
 import gdpnet
+from transforms.model.problem import Problem
 
 UNITS = {
     "flow": "kg/s",
@@ -197,12 +198,19 @@ def lng():
     return reaches("work-heat-lng", 285_800, time_limit=400, seed=1)
 
 
-def test_the_lng_chain_beats_the_paper(lng):
+def test_the_lng_chain_gets_its_best_known_design(lng):
+    """The paper's cost rests on parameters that it does not print, so it is no measure."""
+    assert lng.objective == pytest.approx(284_412, rel=5e-3)
     assert sorted(lng.design.exchangers.duty) == pytest.approx([43.2, 75.7, 135.6, 283.7, 367.5], abs=0.5)
     assert lng.design.machines.power[0] == pytest.approx(116.4, abs=0.1)
-    assert lng.bound is None or lng.bound > -300_000
+    assert lng.bound is None or -300_000 < lng.bound <= 284_412
     assert nx.is_weakly_connected(lng.design.flowsheet)
     assert not {"mixer", "splitter"} & set(lng.design.equipment.type)
+
+
+def test_the_lng_chain_has_a_bound_from_its_linear_gdp():
+    """A solve that is stopped at its design may have no bound yet."""
+    assert -26_021 <= gdpnet.Hull().linear_bound(Problem(gdpnet.load("work-heat-lng").build())) <= 284_412
 
 
 def test_the_check_rejects_any_altered_figure(lng):
