@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import time
 from collections.abc import Iterable
@@ -100,6 +101,7 @@ def solve(
     for name, changes in restrictions.items():
         if result.status != "no-solution" or result.interrupted:
             break
+        gc.collect()  # or freeing the model that was given up takes the smaller one's time
         left = started + time_limit - time.monotonic()
         if left > _PATIENCE or name == [*restrictions][-1]:
             deadline = time.monotonic() + max(left, _PATIENCE)
