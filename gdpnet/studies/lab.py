@@ -63,10 +63,10 @@ def explain(
         return explaining.explain(model, disjunction, method, time_limit=time_limit, envelopes=envelopes)
 
 
-def relax(target: Target, *, strengthen: Strengthen = True) -> Block:
+def relax(target: Target, *, strengthen: Strengthen = True, narrowed: bool = True) -> Block:
     """The linear GDP, as a new Pyomo model: see `transforms.relax`."""
     with model_of(target, strengthen) as model:
-        return relaxing.relax(model)
+        return relaxing.relax(model, narrowed)
 
 
 def reformulate(

@@ -13,13 +13,13 @@ from transforms.lab.text.naming import names
 from transforms.rewriting.envelopes.linear import LinearGDP
 
 
-def relax(model: Block) -> Block:
+def relax(model: Block, narrowed: bool = True) -> Block:
     """A new model with linear rows only, the same disjunctions, and every design of the given one.
 
     `x`, `disjunct` and `disjunction` are indexed by the names in the given model, and nested ones lie in
     their parent. `x["term1"]` and so on stand for the nonlinear terms, which the dict `terms` spells out.
     """
-    linear = LinearGDP(read(model))
+    linear = LinearGDP(read(model), narrowed)
     problem, relaxed = linear.problem, pyo.ConcreteModel(name=model.name)
     labels = [str(name) for name in names(problem)]
     relaxed.x, relaxed.terms = pyo.Var(pyo.Any, dense=False), {}

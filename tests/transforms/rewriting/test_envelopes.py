@@ -77,10 +77,11 @@ def test_random_models_keep_their_optimum_and_the_order_of_the_bounds(seed):
     if result.objective is not None:
         problem = Problem(model)
         assert_not_cut_off(problem, problem.start())
-        big_m, hybrid, hull = (
-            transforms.get_method(m).linear_bound(problem) for m in ("bigm", "hybrid", "hull")
+        big_m, hybrid, hull, propagated = (
+            transforms.get_method(m).linear_bound(problem) for m in ("bigm", "hybrid", "hull", "lbb-hull")
         )
-        assert big_m - 1e-6 <= hybrid <= hull + 1e-6 <= problem.sign * result.objective + 1e-4
+        for level in (hybrid, hull):
+            assert big_m - 1e-6 <= level <= propagated + 1e-6 <= problem.sign * result.objective + 1e-4
 
 
 @pytest.mark.parametrize(
@@ -112,7 +113,7 @@ def product():
 
 @pytest.mark.parametrize("method", ["bigm", "hull"])
 def test_the_linear_relaxation_is_that_of_pyomo_on_the_relaxed_model(method):
-    relaxed = gdpnet.relax(product())
+    relaxed = gdpnet.relax(product(), narrowed=method == "hull")
     assert list(relaxed.terms) == ["term1"]
     pyo.TransformationFactory(f"gdp.{method}").apply_to(relaxed)
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(relaxed)

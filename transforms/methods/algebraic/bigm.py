@@ -49,9 +49,8 @@ class BigM(Reformulation):
             return "no bound is claimed: some M values come from the model's BigM suffix, not from bounds"
         return None
 
-    def linear_bound(self, problem: Problem) -> float:
-        changed = type(self).apply is not BigM.apply
-        return super().linear_bound(problem) if changed else lp_bound(problem, hull=False)
+    def direct_bound(self, problem: Problem) -> float | None:
+        return lp_bound(problem, hull=False, narrowed=False) if type(self).apply is BigM.apply else None
 
 
 def _suffix_value(constraint: Component) -> Any:

@@ -44,9 +44,8 @@ class Hull(Reformulation):
         self.transform(standard.model, standard, box)
         return None
 
-    def linear_bound(self, problem: Problem) -> float:
-        changed = type(self).apply is not Hull.apply
-        return super().linear_bound(problem) if changed else lp_bound(problem, hull=True)
+    def direct_bound(self, problem: Problem) -> float | None:
+        return lp_bound(problem, hull=True) if type(self).apply is Hull.apply else None
 
     def transform(self, model: Block, standard: StandardForm, box: Box) -> None:
         """`model` is that of `standard`, or a clone of it."""
@@ -73,7 +72,7 @@ class ExactHull(Reformulation):
         pyo.TransformationFactory("gdp.hull").apply_to(standard.model, exact_hull_quadratic=True)
         return None
 
-    def linear_bound(self, problem: Problem) -> float:
+    def direct_bound(self, problem: Problem) -> float | None:
         return lp_bound(problem, hull=True)
 
 

@@ -101,7 +101,7 @@ class Hybrid(Reformulation):
         standard.remark = f"the hull went to {len(hulled)} of {count} outermost disjunctions"
         return _apply_each(standard, assigned)
 
-    def linear_bound(self, problem: Problem) -> float:
+    def direct_bound(self, problem: Problem) -> float | None:
         return self.select(problem)[1]
 
     def select(self, problem: Problem) -> tuple[set[Choice], float]:

@@ -59,9 +59,17 @@ class Reformulation(Method):
         return self.relax
 
     def linear_bound(self, problem: Problem) -> float:
-        """A reformulation that brings in products of its own has those enveloped in turn."""
-        derived = self.reformulate(LinearGDP(problem).problem)
-        return -math.inf if derived.doubt else lp_bound(derived.problem, hull=False)
+        """Of a linear GDP, the LP of the very program that `reformulate` gives."""
+        if not is_linear(problem):
+            if (direct := self.direct_bound(problem)) is not None:
+                return direct
+            problem = LinearGDP(problem, narrowed=False).problem
+        derived = self.reformulate(problem)
+        return -math.inf if derived.doubt else lp_bound(derived.problem, hull=False, narrowed=False)
+
+    def direct_bound(self, problem: Problem) -> float | None:
+        """The LP value on a nonlinear problem's linear GDP, if that LP can be written with no Pyomo model."""
+        return None
 
     def relax(self, run: Run) -> None:
         """Prove a bound on the reformulation with every discrete variable made continuous."""
@@ -77,9 +85,15 @@ class Reformulation(Method):
             run.prove(outcome.bound)
 
 
-def lp_bound(problem: Problem, hull: bool) -> float:
+def is_linear(problem: Problem) -> bool:
+    return not problem.objective.terms and not any(row.body.terms for row in problem.rows + problem.cuts)
+
+
+def lp_bound(problem: Problem, hull: bool, narrowed: bool = True) -> float:
     """Of big-M or the hull on the linear GDP."""
-    return WarmLP(Lifted(LinearGDP(problem).problem, lambda _: hull).program).solve().bound
+    if narrowed or problem.cuts or not is_linear(problem):
+        problem = LinearGDP(problem, narrowed).problem
+    return WarmLP(Lifted(problem, lambda _: hull).program).solve().bound
 
 
 class Reformulated:

@@ -27,8 +27,9 @@ class LinearGDP:
     """`problem` has the columns of `source`, then one for each term. It may raise `Infeasible`."""
 
     @uncollected()
-    def __init__(self, source: Problem) -> None:
-        self.source, self.terms = source, Terms(len(source.lower))
+    def __init__(self, source: Problem, narrowed: bool = True) -> None:
+        """Unless `narrowed`, the boxes shape the envelopes alone, and the variables keep their own bounds."""
+        self.source, self.terms, self._narrowed = source, Terms(len(source.lower)), narrowed
         written = source.rows + source.logic + source.cuts
         self.box = Propagation(written, source.choices, source.lower, source.upper, source.integer).settle()
         self.needs: dict[int, dict[Need, tuple[Interval, Interval]]] = {}
@@ -75,7 +76,8 @@ class LinearGDP:
                 self.needs.pop(member, None)
                 continue
             used |= inner
-            self._spans[member].update({c: x for c, x in ends.items() if x != (lower[c], upper[c])})
+            if self._narrowed:
+                self._spans[member].update({c: x for c, x in ends.items() if x != (lower[c], upper[c])})
         return used
 
     def _assembled(self, objective: Form) -> Problem:
@@ -86,6 +88,9 @@ class LinearGDP:
         ends = [span if span[0] <= span[1] else (0.0, 0.0) for span in reach.values()]
         problem.lower = [*self.box.lower, *(low for low, _ in ends)]
         problem.upper = [*self.box.upper, *(high for _, high in ends)]
+        if not self._narrowed:
+            for found, own in ((problem.lower, source.lower), (problem.upper, source.upper)):
+                found[: len(own)] = [x if math.isfinite(x) else y for x, y in zip(own, found, strict=False)]
         problem.integer = [*source.integer, *[False] * len(ends)]
         problem.variables = [*source.variables, *(Implied(f"term{i + 1}", None) for i in range(len(ends)))]
         problem.rows = self._rows + list(self._bound_rows(problem))
