@@ -25,6 +25,7 @@ from gdpnet.studies.lab import (
     export as export,
     reformulate as reformulate,
     relax as relax,
+    steps as steps,
 )
 from gdpnet.studies.strength import Strength as Strength, strength as strength
 from gdpnet.studies.study import compare as compare, study as study, sweep as sweep

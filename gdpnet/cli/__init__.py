@@ -191,11 +191,20 @@ def explain(
     envelopes: Annotated[
         bool, typer.Option("--envelopes", help="Show the linear GDP, and reformulate that.")
     ] = False,
+    steps: Annotated[
+        bool,
+        typer.Option("--steps", help="Print the method's chain of steps, and the disjunction after each."),
+    ] = False,
 ) -> None:
     """Print a disjunction, and the algebra that a method makes of it."""
     from gdpnet.cli import inspecting
 
-    inspecting.explain(target, changes, disjunction, method, latex, time_limit, envelopes)
+    if steps and envelopes:
+        raise typer.BadParameter("--steps shows envelopes where the method uses them: leave out --envelopes")
+    if steps:
+        inspecting.steps(target, changes, disjunction, method, latex, time_limit)
+    else:
+        inspecting.explain(target, changes, disjunction, method, latex, time_limit, envelopes)
 
 
 @app.command()

@@ -18,7 +18,7 @@ from gdpnet.solving.solver import Strengthen, Target, resolve
 from transforms import Method
 from transforms.components import Block, Component
 from transforms.errors import Infeasible, Unsupported
-from transforms.lab import explain as explaining, export as exporting, relaxing
+from transforms.lab import explain as explaining, export as exporting, relaxing, steps as stepping
 from transforms.lab.aside import read
 
 
@@ -69,10 +69,26 @@ def relax(target: Target, *, strengthen: Strengthen = True, narrowed: bool = Tru
         return relaxing.relax(model, narrowed)
 
 
+def steps(
+    target: Target,
+    method: exporting.Chain = "bigm",
+    *,
+    strengthen: Strengthen = True,
+    time_limit: float = 60.0,
+) -> stepping.Stages:
+    """The chain that the method runs: each step with its sentence, size, LP bound and Pyomo model."""
+    with model_of(target, strengthen) as model:
+        return stepping.steps(model, method, time_limit=time_limit)
+
+
 def reformulate(
-    target: Target, method: str | Method = "bigm", *, strengthen: Strengthen = True, time_limit: float = 60.0
+    target: Target,
+    method: exporting.Chain = "bigm",
+    *,
+    strengthen: Strengthen = True,
+    time_limit: float = 60.0,
 ) -> Any:
-    """A new Pyomo model with no disjunctions."""
+    """A new Pyomo model with the same names, after a method or any part of a chain, such as `tighten`."""
     with model_of(target, strengthen) as model:
         return exporting.reformulate(model, method, time_limit=time_limit)
 
@@ -80,7 +96,7 @@ def reformulate(
 def export(
     target: Target,
     path: str | os.PathLike[str],
-    method: str | Method = "bigm",
+    method: exporting.Chain = "bigm",
     *,
     strengthen: Strengthen = True,
     time_limit: float = 60.0,

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-import pyomo.environ as pyo
-
 from transforms.components import Block
 from transforms.lab.aside import compute, read
-from transforms.methods import BigM
+from transforms.methods.algebraic import bigm
 from transforms.model.problem import Problem
 
 
@@ -18,17 +16,12 @@ def m_values(model: Block, time_limit: float = 60.0) -> list[dict[str, Any]]:
 
 
 def _read_back(problem: Problem, deadline: float) -> list[dict[str, Any]]:
-    standard, transformation = BigM().reformulate(problem).standard, pyo.TransformationFactory("gdp.bigm")
     return [
         {
             "disjunction": problem.choice_of(row.owner).component.name,
             "constraint": row.source.name if row.source is not None else "",
             "side": side,
-            "m": sign * float(value) + 0.0,
+            "m": m,
         }
-        for row, constraint in standard.disjunctive
-        for side, sign, value in zip(
-            ("lower", "upper"), (-1, 1), transformation.get_M_value(constraint), strict=True
-        )
-        if value is not None
+        for row, side, m in bigm.m_values(bigm.BigM().reformulate(problem).standard)
     ]

@@ -12,13 +12,13 @@ from transforms.errors import Infeasible
 from transforms.lab.aside import compute, read
 from transforms.lab.isolation import inside, isolated, outermost
 from transforms.lab.text import printing
-from transforms.lab.text.naming import Name, derived_names, find_choice, names
+from transforms.lab.text.naming import Name, find_choice, names
 from transforms.lab.text.printing import Bracket, Clause, Complement, Relation, Statement, Term
 from transforms.methods import GLOA, MPEC, Indicator, LBBBigM, LogicBased, Method, Search, get_method
 from transforms.methods.mpec import sides_of
 from transforms.model.problem import Problem
-from transforms.rewriting.derived import Derived
 from transforms.rewriting.envelopes.linear import LinearGDP
+from transforms.rewriting.names import name_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,7 +27,7 @@ class Explanation:
 
     disjunction: str
     method: str
-    bracket: Bracket
+    bracket: Bracket | None
     bounds: list[Statement]
     logic: list[Statement]
     algebra: list[Statement]
@@ -37,11 +37,11 @@ class Explanation:
 
     def _sections(self) -> list[tuple[str, list[Statement]]]:
         sections: list[tuple[str, list[Statement]]] = [
-            (f"Disjunction {self.disjunction}", [self.bracket]),
+            (f"Disjunction {self.disjunction}", [self.bracket] if self.bracket else []),
             ("Bounds", self.bounds),
             ("Logic", self.logic),
             ("With envelopes", self.envelopes),
-            (f"What {self.method} makes of it", self.algebra),
+            (f"What {self.method} makes of {'it' if self.bracket else self.disjunction}", self.algebra),
         ]
         return [(title, statements) for title, statements in sections if statements]
 
@@ -72,12 +72,9 @@ def explain(
     """
     problem, chosen = read(model), get_method(method)
     choice = find_choice(problem, disjunction)
-    block = choice.component.parent_block()
-    prefix = "" if block is model else block.name + "."
-    own = [name.shortened(prefix) for name in names(problem)]
-    members, top = inside(problem, choice), outermost(problem, choice)
-    used = sorted({c for row in problem.rows if row.owner in members for c in row.body.columns()})
-    notes = [f"Names are relative to {block.name}."] if prefix else []
+    prefix = prefix_of(problem, choice)
+    own, top = [name.shortened(prefix) for name in names(problem)], outermost(problem, choice)
+    notes = [f"Names are relative to {prefix}"] if prefix else []
     algebra: list[Statement] = []
     linear: list[Statement] = _envelopes(problem, choice, prefix) if envelopes else []
     if isinstance(chosen, MPEC):
@@ -94,20 +91,24 @@ def explain(
         notes += [] if top is choice else [f"It is transformed with {top.component.name}, in which it lies."]
         if any(name.copies for row in algebra if isinstance(row, Relation) for name in row.names.values()):
             notes.append("A variable marked with a disjunct is that disjunct's own copy of it.")
-    return Explanation(
-        choice.component.name,
-        chosen.name,
-        _bracket(problem, choice, own),
-        [
-            Relation.of_bounds(c, problem, own)
-            for c in used
-            if not problem.integer[c] or problem.upper[c] != 1
-        ],
-        _logic(problem, choice, members, own),
-        algebra,
-        notes,
-        linear,
-    )
+    written = as_written(problem, choice, prefix)
+    return replace(written, method=chosen.name, algebra=algebra, notes=notes, envelopes=linear)
+
+
+def prefix_of(problem: Problem, choice: Choice) -> str:
+    block = choice.component.parent_block()
+    return "" if block is problem.model else block.name + "."
+
+
+def as_written(problem: Problem, choice: Choice, prefix: str) -> Explanation:
+    """Its brackets, bounds and logic."""
+    own, members = [name.shortened(prefix) for name in names(problem)], inside(problem, choice)
+    used = sorted({c for row in problem.rows if row.owner in members for c in row.body.columns()})
+    bounds: list[Statement] = [
+        Relation.of_bounds(c, problem, own) for c in used if not problem.integer[c] or problem.upper[c] != 1
+    ]
+    logic = _logic(problem, choice, members, own)
+    return Explanation(choice.component.name, "", _bracket(problem, choice, own), bounds, logic, [])
 
 
 def _envelopes(problem: Problem, choice: Choice, prefix: str) -> list[Statement]:
@@ -157,10 +158,14 @@ def _algebra(
     choice = problem.choices[index]
     part = problem if method.whole_model else isolated(problem, choice)
     derived = method.reformulate(LinearGDP(part).problem if linear else part, deadline)
-    program = derived.problem.program()
-    given = {derived.column(column) for column in range(len(problem.variables))}
-    rows = _rows_of(derived, inside(problem, choice), given) if method.whole_model else program.rows
-    own = [name.shortened(prefix) for name in derived_names(derived)]
+    after = derived.problem
+    return as_algebra(
+        after, rows_from(after, problem, choice) if method.whole_model else after.program().rows, prefix
+    )
+
+
+def as_algebra(problem: Problem, rows: list[Row], prefix: str) -> list[Statement]:
+    own, program = [name.shortened(prefix) for name in names(problem)], problem.program()
     fixed = program.fixed_columns()
     statements: list[Relation] = []
     for row in rows:
@@ -170,15 +175,20 @@ def _algebra(
             statements.append(Relation.of(row, own))
     used = replace(program, rows=rows).used_columns()
     zeroed = [c for c in used if c in fixed and own[c].copies]
-    statements += [Relation.of_bounds(column, derived.problem, own) for column in zeroed]
+    statements += [Relation.of_bounds(column, problem, own) for column in zeroed]
     return [statement for statement in statements if statement.names]
 
 
-def _rows_of(derived: Derived, members: set[int], given: set[int | None]) -> list[Row]:
-    """The new rows that hold one of these indicators, or a new variable of such a row."""
-    problem = derived.problem
-    new = [(r, r.body.columns()) for r in problem.rows if r.source is None or not problem.label(r.source)]
-    reached = {derived.column(member) for member in members}
-    while more := {c for _, columns in new if columns & reached for c in columns} - given - reached:
+def rows_from(after: Problem, first: Problem, choice: Choice) -> list[Row]:
+    """The rows that stem from a disjunction, or hold its indicators or a new variable of such a row."""
+    members, own = inside(first, choice), names(after)
+    written = [(row.owner, name_of(first, row.source).base) for row in first.rows + first.logic + first.cuts]
+    mine = {first.disjuncts[m].name for m in members} | {text for owner, text in written if owner in members}
+    others = {text for _, text in written} - mine
+    rows = [(row, set(name_of(after, row.source).sources[:1])) for row in after.program().rows]
+    new = [(row, row.body.columns(), sources) for row, sources in rows if not sources & others]
+    free = {c for c, name in enumerate(own) if not name.sources}
+    reached = {c for c, name in enumerate(own) if mine & {*name.sources, name.base}}
+    while more := {c for _, columns, _ in new if columns & reached for c in columns & free} - reached:
         reached |= more
-    return [row for row, columns in new if columns & reached]
+    return [row for row, columns, sources in new if columns & reached or sources & mine]

@@ -29,7 +29,7 @@ from transforms.methods.mpec import MPEC
 from transforms.methods.names import PYOMO_NAMES as _PYOMO_NAMES, renamed as _renamed
 from transforms.methods.prepared import Prepared
 from transforms.methods.search import HeadStart, Search
-from transforms.rewriting.steps import STEPS, BasicSteps, Step, Tighten
+from transforms.rewriting.steps import STEPS, BasicSteps, LiftNesting, Step, Tighten
 
 METHODS: dict[str, type[Method]] = {
     method.name: method

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from transforms.errors import Unsupported
 from transforms.methods.base import Method
 from transforms.model.problem import Problem
-from transforms.rewriting.bounds import complete_bounds
 from transforms.rewriting.derived import Derived
-from transforms.rewriting.standard import StandardForm
 from transforms.rewriting.steps import Step
 from transforms.running.inner import InnerRun
 from transforms.running.run import Run
@@ -51,19 +51,20 @@ class Prepared(Method):
     def reformulate(
         self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
     ) -> Derived:
-        derived = self.prepare(problem, earlier)
+        derived = self.prepare(problem, earlier, deadline)
         return self.method.reformulate(derived.problem, deadline, derived)
 
-    def prepare(self, problem: Problem, earlier: Derived | None = None) -> Derived:
+    def prepare(
+        self, problem: Problem, earlier: Derived | None = None, deadline: float = math.inf
+    ) -> Derived:
         for step in self.steps:
-            standard = StandardForm(problem, flat=True)
-            complete_bounds(standard)  # a step may hide what implied them
-            step.apply(standard)
-            earlier = Derived(standard, earlier)
+            earlier = step.reformulate(problem, deadline, earlier)
             problem = earlier.problem
+            if earlier.doubt:
+                raise Unsupported(f"{step.name} may cut off designs, so it must come last: {earlier.doubt}")
         assert earlier
         return earlier
 
     def _after_steps(self, task: Task, run: Run) -> None:
-        derived = self.prepare(run.problem)
+        derived = self.prepare(run.problem, None, time.monotonic() + run.remaining / 3)
         task(InnerRun(run, derived.problem, derived.invert, run.blind))

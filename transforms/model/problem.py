@@ -42,6 +42,8 @@ class Problem:
         self.model = model
         self.label: Callable[[Component], str] = attrgetter("name")
         """What the user calls a component. It differs from its name if the model is a transformed copy."""
+        self.copy_of: Any = None
+        """The `StandardForm` whose model this is, if it is such a copy."""
         self.variables: list[Variable] = []
         self.lower: list[float] = []
         self.upper: list[float] = []

@@ -30,8 +30,8 @@ def complete_bounds(standard: StandardForm) -> Box:
             lower[column] = min(low, upper[column])
         if upper[column] == math.inf:
             upper[column] = max(high, lower[column])
-        if column in standard.model.x:
-            standard.model.x[column].bounds = (lower[column], upper[column])
+        if column in standard.variables:
+            standard.variables[column].bounds = (lower[column], upper[column])
     return lower, upper
 
 
@@ -39,13 +39,13 @@ def tighten_bounds(standard: StandardForm) -> None:
     """Give each variable the bounds that the constraints imply. A solver gets no box thinner than 1e-6."""
     problem = standard.problem
     for column, (low, high) in enumerate(zip(*implied_bounds(problem), strict=True)):
-        if column in standard.model.x:
+        if column in standard.variables:
             margin = [1e-6 * max(1.0, abs(end)) if end % 1 > 0 else 0.0 for end in (low, high)]
             low, high = (
                 max(problem.lower[column], low - margin[0]),
                 min(problem.upper[column], high + margin[1]),
             )
-            standard.model.x[column].bounds = low, high
+            standard.variables[column].bounds = low, high
 
 
 def implied_bounds(problem: Problem) -> Box:

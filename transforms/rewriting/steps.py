@@ -1,4 +1,4 @@
-"""Steps that turn a GDP into an equivalent, tighter GDP, before any method."""
+"""What a step is, and those that turn a GDP into an equivalent GDP, before any method."""
 
 from __future__ import annotations
 
@@ -12,20 +12,68 @@ from typing import ClassVar
 import pyomo.environ as pyo
 from pyomo.gdp.basic_step import apply_basic_step
 
-from transforms.algebra.program import GLOBAL, Choice
+from transforms.algebra.program import GLOBAL, Choice, Point
 from transforms.components import Component
 from transforms.errors import Unsupported
 from transforms.model.problem import Problem
-from transforms.rewriting.bounds import tighten_bounds
+from transforms.rewriting.bounds import complete_bounds, tighten_bounds
+from transforms.rewriting.derived import Derived
 from transforms.rewriting.standard import StandardForm
+from transforms.runtime.garbage import uncollected
 
 
 class Step(ABC):
+    """One link of a chain. It changes a copy of the problem, and knows the way back."""
+
     name: ClassVar[str]
+    flat: ClassVar[bool] = True
+    """Nested disjunctions are lifted to the top first."""
+    named: ClassVar[bool] = False
+    """`standard.model` has the user's own blocks and names."""
+
+    def accepts(self, problem: Problem) -> bool:
+        """If not, the method is unsupported. `apply` may raise `Unsupported` too, with its reason."""
+        return True
 
     @abstractmethod
+    def apply(self, standard: StandardForm) -> str | None:
+        """Change `standard.model` in place. Return a reason if the result may cut off designs."""
+
+    def invert(self, standard: StandardForm, after: Problem, point: Sequence[float]) -> Point:
+        """The point before the step. A variable that is no longer used gets the value that it holds."""
+        return standard.read(standard.model, after, point)
+
+    def describe(self, standard: StandardForm) -> str:
+        """A sentence on what `apply` did."""
+        first = " ".join((type(self).__doc__ or "").split("\n\n")[0].split())
+        is_prose = first and not first.startswith(type(self).__name__ + "(")
+        return first if is_prose else f"Applied {self.name}."
+
+    def copy_for(self, problem: Problem, deadline: float) -> StandardForm:
+        standard = StandardForm(problem, self.flat, deadline, self.named)
+        complete_bounds(standard)  # a step may hide what implied them
+        return standard
+
+    @uncollected()
+    def reformulate(
+        self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
+    ) -> Derived:
+        """Solves that only tighten the result end at the deadline."""
+        if not self.accepts(problem):
+            raise Unsupported(f"{self.name} does not accept this model")
+        standard = self.copy_for(problem, deadline)
+        doubt = self.apply(standard)
+        return Derived(standard, earlier, doubt if isinstance(doubt, str) else None, self)
+
+
+@dataclass(frozen=True)
+class LiftNesting(Step):
+    """Lifted each nested disjunction to the top, with one more disjunct for when its parent is not chosen."""
+
+    name = "lift-nesting"
+
     def apply(self, standard: StandardForm) -> None:
-        """Change `standard.model`, which has no nested disjunction, in place."""
+        """The copy is flat already."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +86,16 @@ class Tighten(Step):
         tighten_bounds(standard)
         standard.normalise_bounds()
         pyo.TransformationFactory("gdp.bound_pretransformation").apply_to(standard.model)
+
+    def describe(self, standard: StandardForm) -> str:
+        old = standard.problem
+        count = sum(
+            (x.has_lb() and x.lb > old.lower[c]) or (x.has_ub() and x.ub < old.upper[c])
+            for c, x in standard.variables.items()
+        )
+        return (
+            f"Narrowed the bounds of {count} variables, and merged the bounds that disjuncts give a variable."
+        )
 
 
 @dataclass(frozen=True)
@@ -65,6 +123,10 @@ class BasicSteps(Step):
             rows = [row.source for row in linear if own.issuperset(row.body.linear)]
             if len(group) > 1 or rows:
                 _intersect(standard, f"basic_step_{number}", [choice.component for choice in group], rows)
+
+    def describe(self, standard: StandardForm) -> str:
+        count = sum(name.startswith("basic_step_") for name in standard.model.component_map(pyo.Block))
+        return f"Intersected disjunctions and the global rows over their variables, in {count} groups."
 
     def _named(self, gdp: Problem, standard: StandardForm) -> list[list[Choice]]:
         open_choices = {standard.label(choice.component): choice for choice in gdp.choices}
@@ -101,4 +163,4 @@ def _intersect(
         standard.rename(term, *source)
 
 
-STEPS: dict[str, type[Step]] = {step.name: step for step in (Tighten, BasicSteps)}
+STEPS: dict[str, type[Step]] = {step.name: step for step in (LiftNesting, Tighten, BasicSteps)}

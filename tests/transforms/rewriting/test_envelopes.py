@@ -114,7 +114,7 @@ def product():
 @pytest.mark.parametrize("method", ["bigm", "hull"])
 def test_the_linear_relaxation_is_that_of_pyomo_on_the_relaxed_model(method):
     relaxed = gdpnet.relax(product(), narrowed=method == "hull")
-    assert list(relaxed.terms) == ["term1"]
+    assert list(relaxed.terms) == ["term1"] and relaxed.z.ub == 16 - 12 * (method == "hull")
     pyo.TransformationFactory(f"gdp.{method}").apply_to(relaxed)
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(relaxed)
     pyo.SolverFactory("appsi_highs").solve(relaxed)

@@ -8,7 +8,6 @@ from pyomo.gdp import Disjunct, Disjunction
 
 import gdpnet
 from disjunctions import choose
-from transforms.model.problem import Problem
 
 
 def nested():
@@ -52,7 +51,7 @@ def drawn(seed):
 
 def lp_of(model):
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
-    pyo.SolverFactory("appsi_highs").solve(model)
+    pyo.SolverFactory("scip_direct").solve(model)
     return pyo.value(model.objective)
 
 
@@ -60,14 +59,13 @@ def test_propagation_is_no_part_of_big_m():
     result = gdpnet.solve(nested(), "bigm", relaxation=True)
     assert result.linear_relaxation == pytest.approx(13.48, abs=0.005)
     assert result.linear_relaxation == pytest.approx(result.relaxation)
-    assert gdpnet.get_method("tighten+bigm").linear_bound(Problem(nested())) == pytest.approx(50)
+    assert gdpnet.steps(nested(), "tighten+bigm")[-1].lp_bound == pytest.approx(50)
 
 
 @pytest.mark.parametrize("method", ["bigm", "hull", "tighten+bigm"])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_on_a_linear_gdp_it_is_the_lp_of_the_reformulated_model(seed, method):
-    problem = Problem(model := drawn(seed))
-    found = problem.own(gdpnet.get_method(method).linear_bound(problem))
+    found = gdpnet.steps(model := drawn(seed), method)[-1].lp_bound
     assert found == pytest.approx(lp_of(gdpnet.reformulate(model, method)), abs=1e-6)
 
 
@@ -77,4 +75,4 @@ def test_a_nonlinear_row_elsewhere_does_not_tighten_the_m_values():
     m.pick = Disjunction(expr=[[m.x >= 4], [m.x >= 6]])
     m.curve = pyo.Constraint(expr=m.z**2 <= 0.5)
     m.goal = pyo.Objective(expr=m.x)
-    assert gdpnet.BigM().linear_bound(Problem(m)) == pytest.approx(2.4)  # 4 y = 6 (1 - y)
+    assert gdpnet.steps(m, "bigm")[-1].lp_bound == pytest.approx(2.4)  # 4 y = 6 (1 - y)

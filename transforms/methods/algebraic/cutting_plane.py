@@ -82,8 +82,8 @@ class CuttingPlane(Reformulation):
             else:
                 cut.deactivate()
 
-        objective = standard.model.objective.expr
-        standard.model.objective.expr = objective + math.pi  # Pyomo divides by it, and it is often 0
+        objective = standard.objective.expr
+        standard.objective.expr = objective + math.pi  # Pyomo divides by it, and it is often 0
         pyo.TransformationFactory("gdp.cuttingplane").apply_to(
             standard.model,
             solver=adapter.register("cuts", relaxed),
@@ -94,5 +94,5 @@ class CuttingPlane(Reformulation):
             separation_objective_threshold=1e-6,
             cut_filtering_threshold=1e-6,
         )
-        standard.model.objective.expr = objective
+        standard.objective.expr = objective
         return None

@@ -21,6 +21,8 @@ from transforms.model.problem import Problem
 from transforms.rewriting.bounds import Box, complete_bounds, require_bounds
 from transforms.rewriting.standard import StandardForm
 
+PERSPECTIVES = ("FurmanSawayaGrossmann", "LeeGrossmann", "GrossmannLee")
+
 
 @dataclass(frozen=True)
 class Hull(Reformulation):
@@ -29,12 +31,20 @@ class Hull(Reformulation):
     Nesting multiplies the epsilons, and at 1e-8 SCIP has been seen to cut off the optimum. So where
     nonlinear rows lie d disjuncts deep, each level gets the d-th root. Powers multiply them too, so one
     above the third raises epsilon until that power of it is 1e-12.
+
+    `perspective` may name one of Pyomo's other two. `LeeGrossmann` is undefined at 0 and `GrossmannLee` is
+    not exact at 1, so with a nonlinear row in a disjunct they prove nothing.
     """
 
     name = "hull"
     epsilon: float = 1e-4
+    perspective: str = PERSPECTIVES[0]
 
     def __post_init__(self) -> None:
+        if self.perspective not in PERSPECTIVES:
+            raise ValueError(
+                f"perspective must be one of {', '.join(PERSPECTIVES)}, not {self.perspective!r}"
+            )
         if not 0 < self.epsilon < 1:
             raise ValueError(f"epsilon must lie between 0 and 1, not {self.epsilon}")
 
@@ -42,7 +52,14 @@ class Hull(Reformulation):
         box = complete_bounds(standard)
         require_bounds(standard, (row for row, _ in standard.disjunctive), box)
         self.transform(standard.model, standard, box)
+        if self.perspective != PERSPECTIVES[0] and any(row.body.terms for row, _ in standard.disjunctive):
+            return f"no bound is claimed: the perspective {self.perspective} is not exact at 0 and 1"
         return None
+
+    def describe(self, standard: StandardForm) -> str:
+        curved = sum(bool(row.body.terms) for row, _ in standard.disjunctive)
+        more = f", and {curved} nonlinear rows the perspective {self.perspective}" if curved else ""
+        return f"Gave each disjunct its own copy of the variables, scaled by its indicator{more}."
 
     def direct_bound(self, problem: Problem) -> float | None:
         return lp_bound(problem, hull=True) if type(self).apply is Hull.apply else None
@@ -53,7 +70,10 @@ class Hull(Reformulation):
         order = max((_order(row.body) for row, _ in standard.disjunctive), default=1)
         epsilon = max(self.epsilon, 1e-12 ** (1 / order)) if order > 3 else self.epsilon
         pyo.TransformationFactory("gdp.hull").apply_to(
-            model, EPS=epsilon ** (1 / depth), well_defined_points=_centres(model, standard, box)
+            model,
+            perspective_function=self.perspective,
+            EPS=epsilon ** (1 / depth),
+            well_defined_points=_centres(model, standard, box),
         )
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -17,7 +17,6 @@ from transforms.methods.algebraic.hull import Hull
 from transforms.methods.algebraic.reformulation import Reformulation
 from transforms.model.problem import Problem
 from transforms.rewriting.bounds import tighten_bounds
-from transforms.rewriting.derived import Derived
 from transforms.rewriting.envelopes.lifted import Lifted
 from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.rewriting.standard import StandardForm
@@ -60,15 +59,16 @@ class Mixed(Reformulation):
             )
         return found
 
-    def reformulate(
-        self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
-    ) -> Derived:
+    def copy_for(self, problem: Problem, deadline: float) -> StandardForm:
         """Nested disjunctions are lifted to the top if a method needs that, or differs from its parent's."""
         assigned = self.assign(problem)
         nested = (choice for choice in problem.choices if choice.owner != GLOBAL)
         flat = any(assigned[c].flat or assigned[c] != assigned[problem.choice_of(c.owner)] for c in nested)
-        standard = StandardForm(problem, flat, deadline)
-        return Derived(standard, earlier, _apply_each(standard, assigned))
+        return StandardForm(problem, flat, deadline, any(method.named for method in assigned.values()))
+
+    def describe(self, standard: StandardForm) -> str:
+        counts = Counter(method.name for method in self.assign(standard.problem).values())
+        return f"Gave {', '.join(f'{n} disjunctions to {name}' for name, n in counts.items())}."
 
     def apply(self, standard: StandardForm) -> str | None:
         return _apply_each(standard, self.assign(standard.problem))
@@ -100,6 +100,9 @@ class Hybrid(Reformulation):
         count = sum(choice.owner == GLOBAL for choice in assigned)
         standard.remark = f"the hull went to {len(hulled)} of {count} outermost disjunctions"
         return _apply_each(standard, assigned)
+
+    def describe(self, standard: StandardForm) -> str:
+        return f"Narrowed the bounds and applied big-M, but {standard.remark}."
 
     def direct_bound(self, problem: Problem) -> float | None:
         return self.select(problem)[1]

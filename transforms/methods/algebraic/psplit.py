@@ -47,9 +47,7 @@ class PSplit(Reformulation):
         for tie in standard.model.component_data_objects(pyo.LogicalConstraint):
             tie.deactivate()
         for term in gdp.disjuncts:
-            standard.model.rows.add(
-                term.transformation_block.binary_indicator_var == term.binary_indicator_var
-            )
+            standard.add(term.transformation_block.binary_indicator_var == term.binary_indicator_var)
             standard.rename(term.transformation_block, term)
         pyo.TransformationFactory("gdp.hull").apply_to(standard.model)
         return None

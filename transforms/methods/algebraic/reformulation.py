@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 from pyomo.gdp import Disjunction
 
@@ -16,13 +15,12 @@ from transforms.errors import Unbounded
 from transforms.methods.base import Method
 from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
-from transforms.rewriting.derived import Derived
 from transforms.rewriting.envelopes.lifted import Lifted
 from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.rewriting.standard import StandardForm
+from transforms.rewriting.steps import Step
 from transforms.running.run import Run
 from transforms.running.worker import Task
-from transforms.runtime.garbage import uncollected
 from transforms.search.rounding import Rounding
 from transforms.solvers import highs, scip
 from transforms.solvers.warm import WarmLP
@@ -31,13 +29,10 @@ LARGE = 5000
 """Columns and rows, from which Pyomo's transformations and SCIP's work at its root take seconds."""
 
 
-class Reformulation(Method):
-    flat: ClassVar[bool] = False
-    """Nested disjunctions are lifted to the top first."""
+class Reformulation(Step, Method):
+    """The step that leaves no disjunction, and the method that then calls a solver."""
 
-    @abstractmethod
-    def apply(self, standard: StandardForm) -> str | None:
-        """Transform `standard.model` in place. Return a reason if the result may cut off designs."""
+    flat = False
 
     def run(self, run: Run) -> None:
         reformulated = Reformulated(self, run)
@@ -48,12 +43,8 @@ class Reformulation(Method):
             steady=True,
         )
 
-    @uncollected()
-    def reformulate(
-        self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
-    ) -> Derived:
-        standard = StandardForm(problem, self.flat, deadline)
-        return Derived(standard, earlier, self.apply(standard))
+    def copy_for(self, problem: Problem, deadline: float) -> StandardForm:
+        return StandardForm(problem, self.flat, deadline, self.named)
 
     def relaxation_task(self) -> Task | None:
         return self.relax

@@ -15,6 +15,7 @@ from transforms.algebra.hazards import HUGE, TINY
 from transforms.algebra.intervals import Interval
 from transforms.algebra.program import GLOBAL, Choice, Program, Row
 from transforms.model.problem import Problem
+from transforms.rewriting.names import Name, name_of, names
 from transforms.runtime.garbage import uncollected
 
 Scope = dict[int, Form]
@@ -48,6 +49,19 @@ class Lifted:
             first = len(self.program.rows)
             self._hull(choice, None, {}) if hull(choice) else self._big_m(choice)
             self.rows_by_choice[choice] = range(first, len(self.program.rows))
+
+    def as_problem(self) -> Problem:
+        """The program, with a name for each new column."""
+        program, twin, own = self.program, self.problem.copy(), names(self.problem)
+        own += [Name(f"weight{c}", path=(("weight", c),)) for c in range(len(own), len(program.lower))]
+        for member, scope in self._scopes.items():
+            home = name_of(self.problem, self.problem.disjuncts[member])
+            for column, form in scope.items():
+                for copy in form.linear.keys() - self.weight[member].linear.keys():
+                    own[copy] = own[column].copied(home)
+        twin.variables, twin.rows, twin.choices, twin.disjuncts, twin.parent = own, program.rows, [], [], []
+        twin.lower, twin.upper, twin.integer = program.lower, program.upper, program.integer
+        return twin
 
     def lift(self, row: Row) -> list[Row]:
         """The rows of the program that stand for one more row of the problem."""
