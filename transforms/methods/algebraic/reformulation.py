@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any
 
 from pyomo.gdp import Disjunction
 
@@ -16,13 +15,12 @@ from transforms.errors import Unbounded
 from transforms.methods.base import Method
 from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
-from transforms.rewriting.derived import Derived
 from transforms.rewriting.envelopes.lifted import Lifted
 from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.rewriting.standard import StandardForm
+from transforms.rewriting.steps import Step
 from transforms.running.run import Run
 from transforms.running.worker import Task
-from transforms.runtime.garbage import uncollected
 from transforms.search.rounding import Rounding
 from transforms.solvers import highs, scip
 from transforms.solvers.warm import WarmLP
@@ -31,13 +29,10 @@ LARGE = 5000
 """Columns and rows, from which Pyomo's transformations and SCIP's work at its root take seconds."""
 
 
-class Reformulation(Method):
-    flat: ClassVar[bool] = False
-    """Nested disjunctions are lifted to the top first."""
+class Reformulation(Step, Method):
+    """The step that leaves no disjunction, and the method that then calls a solver."""
 
-    @abstractmethod
-    def apply(self, standard: StandardForm) -> str | None:
-        """Transform `standard.model` in place. Return a reason if the result may cut off designs."""
+    flat = False
 
     def run(self, run: Run) -> None:
         reformulated = Reformulated(self, run)
@@ -48,20 +43,24 @@ class Reformulation(Method):
             steady=True,
         )
 
-    @uncollected()
-    def reformulate(
-        self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
-    ) -> Derived:
-        standard = StandardForm(problem, self.flat, deadline)
-        return Derived(standard, earlier, self.apply(standard))
+    def copy_for(self, problem: Problem, deadline: float) -> StandardForm:
+        return StandardForm(problem, self.flat, deadline, self.named)
 
     def relaxation_task(self) -> Task | None:
         return self.relax
 
     def linear_bound(self, problem: Problem) -> float:
-        """A reformulation that brings in products of its own has those enveloped in turn."""
-        derived = self.reformulate(LinearGDP(problem).problem)
-        return -math.inf if derived.doubt else lp_bound(derived.problem, hull=False)
+        """Of a linear GDP, the LP of the very program that `reformulate` gives."""
+        if not is_linear(problem):
+            if (direct := self.direct_bound(problem)) is not None:
+                return direct
+            problem = LinearGDP(problem, narrowed=False).problem
+        derived = self.reformulate(problem)
+        return -math.inf if derived.doubt else lp_bound(derived.problem, hull=False, narrowed=False)
+
+    def direct_bound(self, problem: Problem) -> float | None:
+        """The LP value on a nonlinear problem's linear GDP, if that LP can be written with no Pyomo model."""
+        return None
 
     def relax(self, run: Run) -> None:
         """Prove a bound on the reformulation with every discrete variable made continuous."""
@@ -77,9 +76,15 @@ class Reformulation(Method):
             run.prove(outcome.bound)
 
 
-def lp_bound(problem: Problem, hull: bool) -> float:
+def is_linear(problem: Problem) -> bool:
+    return not problem.objective.terms and not any(row.body.terms for row in problem.rows + problem.cuts)
+
+
+def lp_bound(problem: Problem, hull: bool, narrowed: bool = True) -> float:
     """Of big-M or the hull on the linear GDP."""
-    return WarmLP(Lifted(LinearGDP(problem).problem, lambda _: hull).program).solve().bound
+    if narrowed or problem.cuts or not is_linear(problem):
+        problem = LinearGDP(problem, narrowed).problem
+    return WarmLP(Lifted(problem, lambda _: hull).program).solve().bound
 
 
 class Reformulated:
