@@ -17,6 +17,7 @@ from transforms.checking.idle import without_idle_units
 from transforms.checking.polish import polish
 from transforms.model.problem import Problem
 from transforms.running.board import Board
+from transforms.running.claim import MODERATE
 from transforms.running.options import Options
 from transforms.running.result import just_under, relative_gap, slack_for
 from transforms.solvers.outcome import Outcome
@@ -177,12 +178,13 @@ class Run:
     def _resolved(self, bound: float) -> float:
         """Less what a solver cannot tell apart, where the objective's large unit makes that count.
 
-        A design that costs just nothing, as an idle plant does, is told apart if every price can be.
+        It does not count for a linear objective with no tiny price, if the unit is moderate or the best
+        design costs just nothing, as an idle plant does.
         """
-        objective = self.problem.objective
+        objective, unit = self.problem.objective, self.problem.units.objective
         is_plain = not objective.terms and all(abs(c) > 10 * RESOLUTION for c in objective.linear.values())
-        is_nothing = is_plain and abs(self.objective) <= self.slack
-        return bound if self.problem.units.objective <= 1 or is_nothing else bound - RESOLUTION
+        is_clear = unit <= 1 or (is_plain and (unit <= MODERATE or abs(self.objective) <= self.slack))
+        return bound if is_clear else bound - RESOLUTION
 
     def prove_by_envelopes(self, bound: float) -> bool:
         """Likewise for a bound on the linear GDP, which has no blind spot, and stands if the others fall."""

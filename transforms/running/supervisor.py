@@ -17,7 +17,7 @@ from transforms.model.problem import Problem
 from transforms.running.board import Board
 from transforms.running.claim import BOUND_TOLERANCE, Claim
 from transforms.running.options import Options
-from transforms.running.result import Progress, Result, relative_gap, slack_for
+from transforms.running.result import Progress, Result, relative_gap
 from transforms.running.worker import Task, Worker, context
 
 _GRACE = 1.5
@@ -56,7 +56,7 @@ class Supervisor:
         self.problem, self.options, self.started, self.progress = problem, options, started, progress
         self.result = Result(name, "no-solution", sense="minimize" if problem.sign > 0 else "maximize")
         self.unit = problem.units.objective
-        self.claim = Claim(options.gap, slack_for(self.unit))
+        self.claim = Claim(options.gap, self.unit)
         self.floor = -math.inf
         """The best bound that rests on the linear GDP alone."""
         self.given = math.inf

@@ -21,7 +21,7 @@ from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.domains import with_domains
 from transforms.solvers.preparing.guard import guarded
 from transforms.solvers.preparing.lowering import Lowered
-from transforms.solvers.preparing.perspectives import with_bounded_quotients
+from transforms.solvers.preparing.perspectives import has_perspective, with_bounded_quotients
 
 _FINISHED = ("optimal", "gaplimit")
 _TICK = 0.1
@@ -100,7 +100,7 @@ def solve(
             "limits/totalnodes": -1 if nodes is None else nodes,
             "misc/catchctrlc": False,
             "randomization/randomseedshift": seed,
-            **safe_settings(lowered.program, tolerance, cautious),
+            **safe_settings(program, tolerance, cautious),
         }
     )
     if not heuristics:
@@ -166,9 +166,9 @@ def safe_settings(program: Program, tolerance: float = 1e-6, cautious: bool = Fa
         "numerics/feastol": tolerance,
         # At the default of 1e-9, rounding in propagation has ruled out designs that meet a row exactly.
         "constraints/nonlinear/conssiderelaxamount": tolerance,
-        # By default a bound of zero gets no room for rounding, which has ruled out every design of a hull.
-        "constraints/nonlinear/varboundrelax": "b",
     }
+    if has_perspective(program):  # by default a bound of zero gets no room for rounding, which a hull needs
+        settings["constraints/nonlinear/varboundrelax"] = "b"
     if cautious or not _is_smooth(program):
         settings |= _NO_DUAL_REDUCTIONS
     return settings | (_CAUTIOUS if cautious else {})

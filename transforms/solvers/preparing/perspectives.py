@@ -20,10 +20,12 @@ _THIN = 0.05
 
 
 def with_bounded_quotients(program: Program) -> Program:
-    forms = (program.objective, *(row.body for row in program.rows))
-    if not any(_divisor(program, b) for form in forms for _, op, _, b in form.all_terms() if op == "*" and b):
-        return program
-    return _Quotients(program).program
+    return _Quotients(program).program if has_perspective(program) else program
+
+
+def has_perspective(program: Program) -> bool:
+    forms = (program.objective, *(row.body for row in program.rows if row.body.terms))
+    return any(_divisor(program, b) for form in forms for _, op, _, b in form.all_terms() if op == "*" and b)
 
 
 def _divisor(program: Program, factor: Form) -> Form | None:
