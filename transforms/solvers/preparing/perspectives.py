@@ -15,12 +15,16 @@ from transforms.algebra.forms import Form, Term, call, unit_form
 from transforms.algebra.intervals import Interval, meet
 from transforms.algebra.program import Program, Row
 
-_THIN = 0.05
-"""A divisor that can be less than this share of its largest value makes the quotient's range misleading."""
-
 
 def with_bounded_quotients(program: Program) -> Program:
-    return _Quotients(program).program if has_perspective(program) else program
+    """Each pass takes one level of nesting, from the outside."""
+    multiples: dict[tuple[int, int], Interval] = {}
+    while has_perspective(program):
+        quotients = _Quotients(program, multiples)
+        if len(quotients.program.lower) == len(program.lower):
+            return quotients.program
+        program = quotients.program
+    return program
 
 
 def has_perspective(program: Program) -> bool:
@@ -29,28 +33,25 @@ def has_perspective(program: Program) -> bool:
 
 
 def _divisor(program: Program, factor: Form) -> Form | None:
-    """`a * y + b`, if the factor is one over that, with a and b above zero and y from zero up."""
+    """`a * y + b`, if the factor is one over that, with y from 0 to 1, and a and b shares of 1."""
     if factor.linear or factor.constant or len(factor.terms) != 1:
         return None
     c, op, base, power = factor.terms[0]
     if (c, op, power and power.constant) != (1, "^", -1) or base.terms or len(base.linear) != 1:
         return None
     ((y, a),) = base.linear.items()
-    return (
-        base
-        if program.lower[y] >= 0 and 0 < base.constant < _THIN * a * program.upper[y] < math.inf
-        else None
-    )
+    is_share = program.lower[y] >= 0 and program.upper[y] <= 1 + 1e-12
+    return base if is_share and 0 < base.constant < 1 and math.isclose(a + base.constant, 1) else None
 
 
 class _Quotients:
-    def __init__(self, given: Program) -> None:
+    def __init__(self, given: Program, multiples: dict[tuple[int, int], Interval]) -> None:
         self.program = program = replace(
             given, lower=[*given.lower], upper=[*given.upper], integer=[*given.integer]
         )
-        self._multiples: dict[tuple[int, int], Interval] = {}
+        self._multiples = multiples
         """For columns v and y, the multiples of y between which the rows hold v."""
-        self._known: dict[Hashable, Form] = {}
+        self._known: dict[tuple[int, Hashable], Form] = {}
         self._definitions: list[Row] = []
         for row in given.rows:
             if len(row.body.linear) == 2 and not row.body.terms:
@@ -58,6 +59,12 @@ class _Quotients:
         program.objective = self._form(given.objective)
         rows = [row._replace(body=self._form(row.body)) if row.body.terms else row for row in given.rows]
         program.rows = rows + self._definitions
+        divided: dict[int, dict[Hashable, int]] = {}
+        for (v, divisor), column in self._known.items():
+            divided.setdefault(v, {})[divisor] = next(iter(column.linear))
+        for (v, y), ends in list(multiples.items()):  # two columns over one divisor keep their ratio
+            for divisor in divided.get(v, {}).keys() & divided.get(y, {}).keys():
+                multiples[divided[v][divisor], divided[y][divisor]] = ends
 
     def _note(self, row: Row) -> None:
         first, second = row.body.linear.items()
