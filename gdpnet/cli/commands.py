@@ -32,7 +32,7 @@ class Job:
 
     def __init__(self, targets: list[str], methods: str, given: Mapping[str, Any]) -> None:
         self.outputs = Outputs(**{item.name: given.get(item.name) for item in fields(Outputs)})
-        self.options = {key: given[key] for key in (*OPTIONS, "solutions") if key in given}
+        self.options = {key: given[key] for key in (*OPTIONS, "solutions") if given.get(key) is not None}
         self.options |= {"strengthen": not given["plain"], **_solver_options(given)}
         self.options |= {"hints": False} if given["no_hints"] else {}
         self.running = {key: given[key] for key in ("jobs", "scheduler") if key in given}

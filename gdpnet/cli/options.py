@@ -28,6 +28,10 @@ Targets = Annotated[list[str], Argument(help=_TARGET, metavar="TARGET...")]
 Method = Annotated[str, Option(help=_METHODS, metavar="M")]
 Methods = Annotated[str, Option("--methods", "--method", help=f"Between commas: {_METHODS}", metavar="M,M")]
 TimeLimit = Annotated[float, Option(help="Seconds for each solve.", metavar="S")]
+NodeLimit = Annotated[int | None, Option(help="Stop a tree after this many nodes, repeatably.", metavar="N")]
+IterationLimit = Annotated[
+    int | None, Option(help="Stop any other method after this many iterations, repeatably.", metavar="N")
+]
 Gap = Annotated[float, Option(help="The relative gap that counts as optimal.", metavar="G")]
 Seed = Annotated[int, Option(help="Seeds every random choice.", metavar="N")]
 Seeds = Annotated[str | None, Option(help="Solve once with each of these seeds.", metavar="N,N")]
@@ -79,6 +83,8 @@ SOLVING: Group = {
     "min_approach": (MinApproach, None),
     "solver": (Solver, None),
     "solver_option": (SolverOption, None),
+    "node_limit": (NodeLimit, None),
+    "iteration_limit": (IterationLimit, None),
 }
 ANSWERS: Group = {
     "solutions": (Annotated[int, Option(help="Find this many best structures.", metavar="K", min=1)], 1),

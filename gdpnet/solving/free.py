@@ -12,6 +12,7 @@ from gdpnet.solving.result import Result
 from transforms.running.claim import Claim
 from transforms.running.options import Options
 from transforms.running.result import OnProgress, Progress, relative_gap
+from transforms.running.supervisor import BEFORE_THE_WORK_LIMIT
 
 _STAGED_SHARE = 0.9
 """Of the time, for the stage-wise solve that chooses the machines."""
@@ -33,12 +34,16 @@ def solve_free(
     if method not in ("auto", "search"):
         result.status, result.message = "unsupported", f"{method} needs a GDP, and {case.without_model}"
         return result
+    if options.node_limit and not options.iteration_limit:
+        result.status = "unsupported"
+        result.message = "the free structure's search counts iterations: limit them with iteration_limit"
+        return result
     if has_routes and not all(stream.is_straight for stream in case.streams):
         result.status = "unsupported"
         result.message = "pressure routes cannot stand beside streams in segments or at one temperature"
         return result
     if has_routes:
-        staged = solve_staged(case, _STAGED_SHARE * options.time_limit)
+        staged = solve_staged(case, (1 if options.limits_work else _STAGED_SHARE) * options.time_limit)
         result.history = [step._replace(bound=None, gap=None) for step in staged.history if step.objective]
         if not staged.design:
             result.message = f"the machines are chosen stage-wise, and that solve ended as {staged.status}"
@@ -57,7 +62,8 @@ def solve_free(
         return gap <= options.gap or bool(staged and staged.interrupted)
 
     deadline = max(started + options.time_limit, time.monotonic() + 0.2)
-    found = solve(case, deadline, options.seed, report, staged.design if staged else None, method == "auto")
+    limit, machines = options.iteration_limit, staged.design if staged else None
+    found = solve(case, deadline, options.seed, report, machines, method == "auto", limit)
     result.interrupted = found.interrupted or bool(staged and staged.interrupted)
     result.iterations, result.build_seconds, result.found_by = found.steps, found.compiling, "search"
     notes = [found.message]
@@ -69,6 +75,8 @@ def solve_free(
         result.status, result.verified, result.objective = "feasible", True, sum(design.costs.values())
         attach_checked(result, case, design, result.objective)
     _attach_bound(result, found.bound, options.gap)
+    if limit and result.status in ("feasible", "no-solution") and not result.interrupted:
+        notes.append(BEFORE_THE_WORK_LIMIT if found.late else "stopped at the iteration limit")
     result.seconds = time.monotonic() - started
     result.solve_seconds = result.seconds - result.build_seconds
     if result.objective is not None:

@@ -42,6 +42,8 @@ _DIAGNOSIS = 20.0
 """The most seconds spent on finding why a case is infeasible."""
 _PATIENCE = 2.0
 """Seconds that building, and the last restriction, get however short the time limit is."""
+_STAGED_STEPS = 500
+"""The most steps of the stage-wise search before a free one, whose own steps are far cheaper."""
 _OF_A_DESIGN = (
     "objective",
     "design",
@@ -93,7 +95,7 @@ def solve(
     helped = method.seeks_designs and settings.hints
     restrictions = target.restrictions() if isinstance(target, Case) and helped else {}
     # A model that takes longer than this to build could not be read and searched in the rest of the time.
-    patience = _PATIENCE + (time_limit / 4 if restrictions else time_limit)
+    patience = _PATIENCE + (time_limit / 4 if restrictions and not settings.limits_work else time_limit)
     result = _attempt(target, method, strengthen, started + time_limit, patience, options)
     solved = time.monotonic()
     if diagnose and result.status == "infeasible" and not options.get("excluded"):
@@ -105,7 +107,7 @@ def solve(
         left = started + time_limit - time.monotonic()
         if left > _PATIENCE or name == [*restrictions][-1]:
             deadline = time.monotonic() + max(left, _PATIENCE)
-            patience = _PATIENCE + max(left, 0) / 3
+            patience = _PATIENCE + max(left, 0) / (1 if settings.limits_work else 3)
             plain = options | {"relaxation": False}
             smaller = _attempt(target.with_changes(changes), method, False, deadline, patience, plain)
             result = _adopt(result, smaller, name, started)
@@ -131,6 +133,8 @@ def _solve_free(
 
     def staged(case: HeatNetworkCase, seconds: float) -> Result:
         given: dict[str, Option] = options | {"time_limit": seconds, "relaxation": False, "diagnose": False}
+        if steps := options.get("iteration_limit"):
+            given["iteration_limit"] = min(steps, _STAGED_STEPS) if method.name == "search" else None
         return solve(case.with_changes({"settings.structure": "stages"}), method, progress=unbounded, **given)
 
     result = solve_free(case, method.name, Options(**options), progress, staged)

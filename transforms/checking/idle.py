@@ -10,11 +10,12 @@ from transforms.components import Block
 from transforms.errors import Infeasible
 from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
+from transforms.solvers.budget import Budget
 
 Design = tuple[float, Point]
 
 
-def without_idle_units(problem: Problem, design: Design, seconds: float) -> Design:
+def without_idle_units(problem: Problem, design: Design, budget: Budget) -> Design:
     """A unit goes only if the design passes its check without it, and costs no more."""
     find = hints_of(problem.model).idle
     tried: set[tuple[int, ...]] = set()
@@ -26,11 +27,11 @@ def without_idle_units(problem: Problem, design: Design, seconds: float) -> Desi
         if not removals:
             break
         tried.update(removals)
-        if leaner := _after(problem, design, [member for members in removals for member in members], seconds):
+        if leaner := _after(problem, design, [member for members in removals for member in members], budget):
             design = leaner
         elif len(removals) > 1:
             for members in removals:
-                design = _after(problem, design, members, seconds / len(removals)) or design
+                design = _after(problem, design, members, budget / len(removals)) or design
     return design
 
 
@@ -39,7 +40,7 @@ def _members(problem: Problem, disjuncts: Iterable[Block]) -> tuple[int, ...]:
     return tuple(column for column in columns if column is not None and column < len(problem.disjuncts))
 
 
-def _after(problem: Problem, design: Design, members: Iterable[int], seconds: float) -> Design | None:
+def _after(problem: Problem, design: Design, members: Iterable[int], budget: Budget) -> Design | None:
     point = list(design[1])
     for member in members:
         for other in problem.choice_of(member).members:
@@ -52,5 +53,5 @@ def _after(problem: Problem, design: Design, members: Iterable[int], seconds: fl
         point = problem.fixed(point).reduced().clip(point)
     except Infeasible:
         return None
-    found = polish(problem, point, 0.0) or polish(problem, point, seconds)
+    found = polish(problem, point, 0.0) or polish(problem, point, budget)
     return found if found and found[0] <= design[0] + 1e-7 * abs(design[0]) else None

@@ -12,6 +12,7 @@ from transforms.components import Implied
 from transforms.errors import Infeasible
 from transforms.model.problem import Problem
 from transforms.solvers import highs, local, scip
+from transforms.solvers.budget import Budget
 
 _DRIFT = 1e-5
 """A polished point that is worse by more than this share may have slid to another local optimum."""
@@ -21,7 +22,7 @@ _MARGINS = (1e-9, 3e-7, 1e-5)
 """By which a point is kept inside the rows that a condition turns on, if it fails right at their edge."""
 
 
-def polish(problem: Problem, rough: Sequence[float], seconds: float) -> tuple[float, Point] | None:
+def polish(problem: Problem, rough: Sequence[float], budget: Budget | float) -> tuple[float, Point] | None:
     """The objective (to be minimised) and point of a checked design, or None if there is none nearby.
 
     A solver's own point may lean on its tolerances, on a big M or on the hull's epsilon, and so
@@ -30,13 +31,13 @@ def polish(problem: Problem, rough: Sequence[float], seconds: float) -> tuple[fl
     point = problem.program().clip(rough)
     level = _checked(problem, point)
     design = None if level is None else (level, point)
-    if not seconds:
+    if not budget:
         return design
     program = problem.fixed(point)
     least = min(1.0, 1 / problem.units.objective)  # the user's own 1, if that is the smaller
     sharp = any(map(is_sharp, program.rows))
     for margin in (0.0, *_MARGINS) if sharp else (0.0,):
-        for candidate in _resolved(_inside(program, margin), point, seconds, thorough=level is None):
+        for candidate in _resolved(_inside(program, margin), point, budget, thorough=level is None):
             objective = _checked(problem, candidate)
             if objective is None or (design and objective > design[0] + _DRIFT * max(least, abs(design[0]))):
                 continue
@@ -78,18 +79,18 @@ def _inside(program: Program, margin: float) -> Program:
     return replace(program, rows=[*map(moved, program.rows)]) if margin else program
 
 
-def _resolved(program: Program, point: Point, seconds: float, thorough: bool) -> Iterator[Point]:
+def _resolved(program: Program, point: Point, budget: Budget | float, thorough: bool) -> Iterator[Point]:
     try:
         program = program.reduced()
     except Infeasible:
         return
     if program.is_linear:
-        attempts = [lambda: highs.solve(program, seconds)]
+        attempts = [lambda: highs.solve(program, budget)]
     else:
-        attempts = [lambda: local.solve(program, point, seconds / 2, **local.WARM)]
+        attempts = [lambda: local.solve(program, point, budget / 2, **local.WARM)]
         if thorough:
-            attempts.append(lambda: local.solve(program, point, seconds / 4))
-            attempts.append(lambda: scip.solve(program, seconds / 4, tolerance=1e-8))
+            attempts.append(lambda: local.solve(program, point, budget / 4))
+            attempts.append(lambda: scip.solve(program, budget / 4, tolerance=1e-8))
     for attempt in attempts:
         outcome = attempt()
         if outcome.point is not None and not outcome.unbounded:

@@ -18,6 +18,7 @@ from transforms.rewriting.outline import outline, skeleton
 from transforms.running.run import Run
 from transforms.running.worker import Task
 from transforms.search.structures import Structures
+from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
 
 _FIRST_TRY = 3.0
@@ -31,7 +32,6 @@ class BranchAndCheck:
         self.method, self.run = method, run
         self.hints = hints_of(run.problem.model)
         self.master = Reformulated(method, run, skeleton(run.problem, self.hints.outline))
-        self.nodes = 0
         self._structures = Structures(run)
         self._unseen = -math.inf
         """A bound on the structures that the master has not handed over."""
@@ -44,24 +44,24 @@ class BranchAndCheck:
             return False
         self.master.bound_linearly()
         run.built(self.master.program.size())
-        outcome = self._branch(min(_FIRST_TRY, run.remaining / 10))
+        outcome = self._branch((run.budget / 10).at_most(_FIRST_TRY))
         if not (outcome.finished or outcome.unbounded or run.over):
             before_long_proof(run)
-            self._bound_by_outline(0.85 * run.remaining)
-            outcome = self._branch(run.remaining)
+            self._bound_by_outline(run.budget * 0.85)
+            outcome = self._branch(run.budget)
         while outcome.finished and self._structures.put_off and not run.over:
             self._structures.resume()
             self._report(self._unseen)
         return not outcome.unbounded
 
-    def _branch(self, seconds: float) -> Outcome:
+    def _branch(self, budget: Budget) -> Outcome:
         if self.run.over:
             return Outcome()
-        deadline = time.monotonic() + seconds
+        deadline = time.monotonic() + budget.seconds
         self.master.program.rows += self._refuted.values()
         outcome = self._solve(
             self.master,
-            seconds,
+            budget,
             self.run.options.gap / 2,
             self._report,
             refute=lambda point: self._refute(point, deadline),
@@ -70,7 +70,7 @@ class BranchAndCheck:
             self.run.count(root_bound=outcome.root_bound)
         return outcome
 
-    def _bound_by_outline(self, seconds: float) -> None:
+    def _bound_by_outline(self, budget: Budget) -> None:
         """The outline has far fewer choices, so its bound rises faster, up to its own optimum."""
         relaxed = Reformulated(self.method, self.run, outline(self.run.problem, self.hints.outline))
         began = risen = time.monotonic()
@@ -83,38 +83,19 @@ class BranchAndCheck:
                 risen, level = now, bound
             return self.run.prove(bound) or now - risen > max(risen - began, _FIRST_TRY)
 
-        if relaxed.exact:
-            self._solve(relaxed, seconds, _RISE, report, best_first=True)
+        if relaxed.exact and not self.run.over:
+            self._solve(relaxed, budget, _RISE, report, best_first=True)
 
     def _solve(
         self,
         relaxed: Reformulated,
-        seconds: float,
+        budget: Budget,
         gap: float,
         report: Callable[[float], bool],
         **options: object,
     ) -> Outcome:
-        run = self.run
-
-        def on_progress(bound: float, nodes: int) -> bool:
-            run.count(nodes=self.nodes + nodes)
-            return report(bound) if bound < math.inf else run.over
-
-        outcome = run.solve(
-            "minlp",
-            relaxed.program,
-            seconds,
-            gap,
-            cutoff=run.cutoff,
-            on_progress=on_progress,
-            priorities=relaxed.priorities(),
-            lean=True,
-            hurried=True,
-            heuristics=False,
-            **options,
-        )
-        self.nodes += outcome.nodes
-        run.count(nodes=self.nodes)
+        options |= {"priorities": relaxed.priorities(), "lean": True, "hurried": True, "heuristics": False}
+        outcome = self.run.branch(relaxed.program, budget, gap, report, **options)
         report(outcome.bound)
         return outcome
 

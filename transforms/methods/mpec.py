@@ -42,7 +42,7 @@ class MPEC(Method):
     penalties: tuple[float, ...] = (1000.0, 1e5)
 
     def run(self, run: Run) -> None:
-        problem = run.problem
+        problem, begin = run.problem, run.counter("iteration")
         pairs = {choice.members: sides_of(problem, choice) for choice in problem.choices}
         discrete = [
             c for row in problem.rows + problem.logic for c in row.body.columns() if problem.integer[c]
@@ -70,12 +70,12 @@ class MPEC(Method):
             for row in products:
                 overlap.add(row.body.restrict(fixed))
             for iteration, penalty in enumerate(self.penalties, 1):
+                begin(iteration)
                 objective = Form().add(program.objective).add(overlap, penalty * size)
                 outcome = run.options.solvers.locally(
-                    replace(program, objective=objective), point, run.remaining / 3, anchor=anchor, **_OPTIONS
+                    replace(program, objective=objective), point, run.budget / 3, anchor=anchor, **_OPTIONS
                 )
                 point = outcome.point or point
-                run.count(iterations=iteration)
                 _settle(run, _rounded(point[: len(problem.variables)], pairs, problem), anchor)
                 if run.over or (run.objective < math.inf and not outcome.finished):
                     return
@@ -86,9 +86,7 @@ def _settle(run: Run, point: Point, anchor: float) -> Point:
     with contextlib.suppress(Infeasible):
         program, before = run.problem.fixed(point).reduced(), math.inf
         for _ in range(4):
-            outcome = run.options.solvers.locally(
-                program, point, run.remaining / 2, anchor=anchor, **_OPTIONS
-            )
+            outcome = run.options.solvers.locally(program, point, run.budget / 2, anchor=anchor, **_OPTIONS)
             if outcome.point is None:
                 break
             run.offer(outcome.point, polished=outcome.finished or run.objective < math.inf)

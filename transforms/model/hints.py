@@ -56,6 +56,8 @@ class Hints:
     """`idle(model)` gives, for each unit that does nothing in its design, the disjuncts that remove it."""
     twin: Callable[[Block], Twin | None] | None = None
     """`twin(model)` builds a second formulation. `auto` proves on the stronger, so the two must agree."""
+    unrepeatable_moves: Sequence[Callable[[Block, Collection[Block], Random], Move]] = ()
+    """Moves that depend on the machine, such as on a cache. A work limit leaves them out."""
 
 
 def hints_of(model: Block) -> Hints:

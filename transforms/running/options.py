@@ -36,6 +36,9 @@ class Options:
     """These two make `solvers`: see `Solvers.chosen`."""
     hints: bool = True
     """If False, the method runs on its own: of the model's `Hints`, only `cuts` is read."""
+    node_limit: int | None = field(default=None, kw_only=True)
+    iteration_limit: int | None = field(default=None, kw_only=True)
+    """A method stops at the one that it counts. The clock then decides nothing before the time limit."""
 
     def __post_init__(self, solver: Names, solver_options: Settings | None) -> None:
         if not self.time_limit > 0:
@@ -44,8 +47,15 @@ class Options:
             raise ValueError(f"the gap must be a fraction from 0 up to 1, not {self.gap}")
         if not (isinstance(self.seed, int) and 0 <= self.seed < 2**30):
             raise ValueError(f"the seed must be a whole number from 0 up to 2**30, not {self.seed}")
+        for unit, limit in (("node", self.node_limit), ("iteration", self.iteration_limit)):
+            if limit is not None and not (type(limit) is int and 1 <= limit < 2**31):
+                raise ValueError(f"the {unit} limit must be a whole number from 1 up to 2**31, not {limit}")
         if solver or solver_options:
             object.__setattr__(self, "solvers", Solvers.chosen(solver, solver_options))
+
+    @property
+    def limits_work(self) -> bool:
+        return bool(self.node_limit or self.iteration_limit)
 
     @classmethod
     def among(cls, given: Mapping[str, Option]) -> Options:

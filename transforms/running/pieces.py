@@ -10,7 +10,6 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -26,6 +25,7 @@ from transforms.rewriting.scaling import Scaler
 from transforms.running.result import just_under, relative_gap
 from transforms.running.run import Run
 from transforms.solvers import highs, scip
+from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
 
 _NEAR_ZERO = 1e-200
@@ -44,10 +44,10 @@ class Piece(NamedTuple):
 
 
 class Pieces:
-    def __init__(self, run: Run, seconds: float, offers: bool = True) -> None:
+    def __init__(self, run: Run, budget: Budget, offers: bool = True) -> None:
         """Unless it `offers` them, the designs that it meets are not reported."""
         self.run, self.problem, self.offers = run, run.problem, offers
-        self.deadline = time.monotonic() + seconds
+        self.budget, self.end = budget, run.now + budget.span
         self.objective = run.objective
         self._order = itertools.count(0, -1)  # among equals the newest comes first, which is depth first
         self._open = [Piece(-math.inf, 0, self.problem.lower, self.problem.upper)]
@@ -60,8 +60,9 @@ class Pieces:
     def step(self) -> bool:
         """Work on the piece of the least bound. False if there is nothing left to do, or no time."""
         self.objective = min(self.objective, self.run.objective)
-        if not self._open or time.monotonic() > self.deadline or self.run.cancelled:
+        if not self._open or self.run.now >= self.end or self.run.cancelled:
             return False
+        self.run.work.charge()
         piece, problem = heapq.heappop(self._open), self.problem
         cutoff = (
             just_under(self.objective, self.run.slack) if self.run.options.gap >= 1e-6 else self.objective
@@ -155,16 +156,16 @@ class Pieces:
         return False
 
     def _globally(self, program: Program) -> Outcome:
-        left, gap = max(self.deadline - time.monotonic(), 0.1), self.run.options.gap / 4
+        left, gap = self.budget.at_most(self.end - self.run.now).at_least(0.1), self.run.options.gap / 4
         if program.is_linear:
             return highs.solve(program, left, gap)
-        seconds = min(left, 1.0) if BlindSpots(program).spots else left
+        budget = left.at_most(1.0) if BlindSpots(program).spots else left
         return scip.solve(
-            program, seconds, gap, tolerance=1e-7, cautious=True, on_progress=lambda *_: self.run.cancelled
+            program, budget, gap, tolerance=1e-7, cautious=True, on_progress=lambda *_: self.run.cancelled
         )
 
     def _design(self, point: Point) -> tuple[float, Point] | None:
-        return polish(self.problem, point, 1.0)
+        return polish(self.problem, point, self.budget.at_most(1.0).at_least(1.0))
 
     def _has_room(self, program: Program) -> bool:
         """False if it is proved that the strict rows cannot all hold strictly."""

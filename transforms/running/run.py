@@ -1,4 +1,4 @@
-"""What a method sees while it works: the problem, the clock, and where to report designs and bounds."""
+"""What a method sees while it works: the problem, its budget, and where to report designs and bounds."""
 
 from __future__ import annotations
 
@@ -15,12 +15,18 @@ from transforms.algebra.hazards import RESOLUTION, BlindSpots, Spot
 from transforms.algebra.program import GLOBAL, Point, Program, Size
 from transforms.checking.idle import without_idle_units
 from transforms.checking.polish import polish
+from transforms.errors import Stopped
 from transforms.model.problem import Problem
 from transforms.running.board import Board
 from transforms.running.claim import MODERATE
 from transforms.running.options import Options
 from transforms.running.result import just_under, relative_gap, slack_for
+from transforms.running.work import Unit, Work
+from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
+
+Back = Callable[[Point], Point]
+"""From a point of a program to one of the problem."""
 
 
 @dataclass
@@ -54,6 +60,8 @@ class Run:
         self.options = options
         self.deadline = deadline
         self.record = Record()
+        self.work = Work(options.limits_work)
+        self._work_end = math.inf
         self.finder = ""
         """Who finds the designs offered now, if not the method itself."""
         self._best: tuple[float, Point | None] = math.inf, None
@@ -96,12 +104,46 @@ class Run:
         return max(self.deadline - time.monotonic(), 0.0)
 
     @property
+    def now(self) -> float:
+        """The clock to decide by, in seconds. Under a work limit they are nominal ones, of work."""
+        return self.work.done if self.work.is_clock else time.monotonic()
+
+    @property
+    def budget(self) -> Budget:
+        """What is left."""
+        work = self.work
+        if work.is_clock:
+            return Budget(self.remaining, 0.0 if work.exhausted else max(self._work_end - work.done, 0.0))
+        return Budget(0.0 if work.exhausted else self.remaining)
+
+    def counter(self, unit: Unit) -> Callable[[int], None]:
+        """It gets the number of each node or iteration as that begins, and past the limit ends the run."""
+        limit = self.work.count_in(unit, self.options)
+
+        def begin(number: int) -> None:
+            if limit and number > limit:
+                self._exhaust()
+                raise Stopped
+            self.count(**{f"{unit}s": number})
+
+        return begin
+
+    def _exhaust(self) -> None:
+        self.work.exhausted = self.record.cut_short = True
+        self._send(("limit", self.work.unit))
+
+    @property
     def closed(self) -> bool:
         return self.gap_to(self.bound) <= self.options.gap
 
     @property
     def over(self) -> bool:
-        return self.closed or not self.remaining or self.cancelled
+        return (
+            self.closed
+            or not self.budget
+            or self.cancelled
+            or (self.work.is_clock and self.bound == math.inf)
+        )
 
     @property
     def cancelled(self) -> bool:
@@ -119,16 +161,64 @@ class Run:
         program = Program(problem.lower, problem.upper, problem.integer, rows, problem.objective)
         return BlindSpots(program, problem.choices)
 
-    def solve(self, role: str, program: Program, seconds: float, gap: float, **options: Any) -> Outcome:
-        """A global solve by the user's solver for this role. The options are those of `scip.solve`."""
-        options = {"seed": self.options.seed, "cautious": self.options.cautious, **options}
-        outcome = self.options.solvers.globally(role, program, min(seconds, self.remaining), gap, **options)
+    def solve(
+        self,
+        role: str,
+        program: Program,
+        budget: Budget | float,
+        gap: float,
+        back: Back | None = None,
+        **options: Any,
+    ) -> Outcome:
+        """A global solve by the user's solver for this role. The options are those of `scip.solve`.
+
+        A number caps the run's budget, in seconds. With the way `back` to the problem, points are offered.
+        """
+        budget = budget if isinstance(budget, Budget) else self.budget.at_most(budget)
+        offer = back and self.offering(program, back)
+        options = {"seed": self.options.seed, "cautious": self.options.cautious, "on_point": offer, **options}
+        outcome = self.options.solvers.globally(role, program, budget, gap, **options)
+        self.work.charge(outcome.nodes)
+        if offer and outcome.point is not None and not outcome.unbounded:
+            offer(outcome.point)
         if outcome.unbounded and (spot := self.blind.below(math.inf)):  # it may only be very large
             self.record.spot, outcome = spot, Outcome(outcome.point, doubtful=True)
         self.record.solved = True
         self.record.doubtful |= outcome.doubtful
         self.record.cut_short |= not (outcome.finished or outcome.unbounded)
         return outcome
+
+    def branch(
+        self, program: Program, budget: Budget, gap: float, report: Callable[[float], bool], **options: Any
+    ) -> Outcome:
+        """A solve whose tree is the method's own, so its nodes count. `report` hears its finite bounds."""
+        work = self.work
+        left = work.limit - work.nodes if work.unit == "node" and work.limit else None
+
+        def watch(bound: float, nodes: int) -> bool:
+            self.count(nodes=work.nodes + nodes)
+            return report(bound) if bound < math.inf else self.over
+
+        options |= {"cutoff": self.cutoff, "on_progress": watch, "node_limit": left}
+        outcome = (
+            Outcome()
+            if left is not None and left <= 0
+            else self.solve("minlp", program, budget, gap, **options)
+        )
+        work.nodes += outcome.nodes
+        self.count(nodes=work.nodes)
+        if left is not None and outcome.nodes >= left and not outcome.finished:
+            self._exhaust()
+        return outcome
+
+    def offering(self, program: Program, back: Back = list) -> Callable[[Point], None]:
+        """What offers each point of the program that looks better than the incumbent."""
+
+        def offer(point: Point) -> None:
+            if program.objective.value(point) < self.objective:
+                self.offer(back(point))
+
+        return offer
 
     @contextmanager
     def credited_to(self, finder: str) -> Iterator[None]:
@@ -138,12 +228,12 @@ class Run:
         finally:
             self.finder = before
 
-    def detour(self, seconds: float) -> Run:
-        """The same run, for a while and under another seed."""
-        options = replace(self.options, seed=(self.options.seed + 2**29) % 2**30)
-        deadline = min(self.deadline, time.monotonic() + seconds)
+    def detour(self, budget: Budget) -> Run:
+        """The same run, on a part of its budget and under another seed."""
         detour = copy.copy(self)
-        detour.options, detour.deadline, detour.record = options, deadline, Record()
+        detour.options = replace(self.options, seed=(self.options.seed + 2**29) % 2**30)
+        detour.deadline = min(self.deadline, time.monotonic() + budget.seconds)
+        detour.record, detour._work_end = Record(), self.work.done + budget.span
         return detour
 
     def adopt(self, detour: Run) -> None:
@@ -152,10 +242,10 @@ class Run:
 
     def offer(self, rough: Sequence[float], polished: bool = False) -> bool:
         """Polish a point, unless that is done, and check it. True if it gave a better design."""
-        design = polish(self.problem, rough, 0.0 if polished else max(self.remaining / 2, 1.0))
+        design = polish(self.problem, rough, 0.0 if polished else (self.budget / 2).at_least(1.0))
         if design is None or design[0] >= self.objective:
             return False
-        self._best = leaner = without_idle_units(self.problem, design, max(self.remaining / 4, 1.0))
+        self._best = leaner = without_idle_units(self.problem, design, (self.budget / 4).at_least(1.0))
         helped = relative_gap(design[0], leaner[0], self.slack) > self.options.gap
         self._send(("design", *leaner, self.finder or ("hints" if helped else "")))
         return True
@@ -196,7 +286,8 @@ class Run:
         record, bound = self.record, min(bound, self.objective)
         if bound <= record.cleared or not self.blind.spots:
             return True
-        began = time.monotonic()
+        self.work.charge()
+        began = self.now
         if began < record.next_look and bound < math.inf and self.gap_to(bound) > self.options.gap:
             return False
         for level in dict.fromkeys((self.objective, bound)):
@@ -204,7 +295,8 @@ class Run:
             if record.spot is None:
                 record.cleared = level
                 return True
-        record.doubtful, record.next_look = True, began + 10 * (time.monotonic() - began)
+        self.work.charge()
+        record.doubtful, record.next_look = True, began + 10 * (self.now - began)
         return False
 
     def withdraw(self, reason: str) -> None:

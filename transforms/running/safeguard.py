@@ -19,7 +19,7 @@ _PROBE_SECONDS = 3.0
 
 def safeguarded(task: Task, run: Run) -> None:
     if run.blind.spots:  # a solver can spend all its time on the way to a pole
-        _probe(run, min(run.remaining / 4, _PROBE_SECONDS))
+        _probe(run, (run.budget / 4).span)
     try:
         task(run)
     except Stopped:
@@ -40,16 +40,16 @@ def safeguarded(task: Task, run: Run) -> None:
     if run.objective == math.inf and (
         record.doubtful or run.blind.spots or any(map(is_sharp, run.problem.rows))
     ):
-        pieces = Pieces(run, run.remaining)
+        pieces = Pieces(run, run.budget)
         while run.objective == math.inf and pieces.step():
             pass
     if run.bound == -math.inf:
         _probe(run)
 
 
-def prove_by_pieces(run: Run, seconds: float = math.inf) -> bool:
-    """True if that settled the problem."""
-    pieces = Pieces(run, min(run.remaining, seconds))
+def prove_by_pieces(run: Run, share: float = 1.0) -> bool:
+    """On a share of the budget. True if that settled the problem."""
+    pieces = Pieces(run, run.budget * share)
     while not run.closed and pieces.step():
         run.prove(pieces.bound, seen_whole=True)
     return run.closed or run.bound == math.inf
@@ -63,7 +63,8 @@ def _probe(run: Run, seconds: float = _PROBE_SECONDS) -> None:
     except Infeasible:
         return
     if problem.objective.range(box.lower, box.upper)[0] == -math.inf:
-        pieces = Pieces(run, min(run.remaining + 1, seconds), offers=False)
+        seconds = min(run.budget.span + 1, seconds, _PROBE_SECONDS)
+        pieces = Pieces(run, run.budget.at_least(seconds).at_most(seconds), offers=False)
         while pieces.bound == -math.inf and pieces.step():
             pass
 

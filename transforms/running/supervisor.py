@@ -25,6 +25,8 @@ _GRACE = 1.5
 
 _TRACE_STEPS = 400
 
+BEFORE_THE_WORK_LIMIT = "stopped at the time limit and not by work, so another run may differ"
+
 _REFUTING = 0.3, 3.0
 """The least and most seconds for an attempt to refute a proof. It gets a share of the proof's own."""
 _SHARES = {"optimal": 0.05, "infeasible": 1.0}
@@ -66,10 +68,17 @@ class Supervisor:
         self.notes: list[str] = []
         self.withdrawn = self.unbounded = False
         self.failures: list[tuple[Any, str]] = []
+        self.limit = ""
+        """The unit of the work limit that stopped the method."""
+        self.repeats = options.limits_work
+        """The one worker ends by itself, since the moment at which it is told to would show in its counts."""
 
     def run(self, tasks: Sequence[Task], trial: Trial | None = None) -> Result:
         """Run the tasks side by side. The first leads: when it ends well, the others are stopped."""
         deadline = self.started + self.options.time_limit
+        if self.repeats and tasks[1:]:
+            self.repeats = False
+            self.notes.append("two processes race, so another run may differ")
         self._work(tasks, self.options, deadline, self._record, self._tick)
         answered = self.point is not None or self.claim.bound == math.inf
         failed = self.unbounded or len(self.failures) >= (len(tasks) if answered else 1)
@@ -89,7 +98,9 @@ class Supervisor:
     ) -> None:
         workers: list[Worker] = []
         try:
-            workers.extend(Worker(task, self.problem, options, deadline, self.board) for task in tasks)
+            for task in tasks:
+                workers.append(Worker(task, self.problem, options, deadline, self.board))
+                options = replace(options, node_limit=None, iteration_limit=None)  # those are the leader's
             self._watch(workers, deadline, listen, done)
         except KeyboardInterrupt:
             self.result.interrupted = True
@@ -120,7 +131,7 @@ class Supervisor:
     def _stand(self, trial: Trial, deadline: float) -> None:
         """A proof that a design refutes is withdrawn, and made again safely. That one is tried likewise."""
         claim, seconds = self.claim, time.monotonic() - self.started
-        self._refute(trial.refute, seconds)
+        self._refute(trial.refute, seconds, deadline)
         if not claim.excludes(claim.objective):
             return
         said = (
@@ -137,11 +148,11 @@ class Supervisor:
             self._work(
                 [trial.prove_safely], replace(self.options, cautious=True), deadline, self._amend, self._tick
             )
-            self._refute(trial.refute, seconds)
+            self._refute(trial.refute, seconds, deadline)
             if claim.bound > -math.inf and not self.withdrawn and not claim.excludes(claim.objective):
                 self.notes.append("the bound now given was proved again, with no risky reduction")
 
-    def _refute(self, task: Task, seconds: float) -> None:
+    def _refute(self, task: Task, seconds: float, backstop: float) -> None:
         """A design that only improves within the gap is passed over: the answer stays the method's."""
         claim = self.claim
 
@@ -152,7 +163,14 @@ class Supervisor:
         if share := _SHARES.get(claim.status):
             self._renew_board()
             deadline = time.monotonic() + min(max(share * seconds, _REFUTING[0]), _REFUTING[1])
-            self._work([task], self.options, deadline, listen, lambda: claim.excludes(claim.objective))
+            deadline = max(deadline, backstop) if self.repeats else deadline
+            self._work(
+                [task],
+                self.options,
+                deadline,
+                listen,
+                lambda: not self.repeats and claim.excludes(claim.objective),
+            )
 
     def _renew_board(self) -> None:
         """With the best design, and no bound."""
@@ -188,6 +206,8 @@ class Supervisor:
             self.result.trace.append(
                 {key: self.problem.own(x) if isinstance(x, float) else x for key, x in step}
             )
+        elif kind == "limit":
+            self.limit = content[0]
         elif kind == "note":
             self.notes.append(content[0])
         elif kind == "withdraw":
@@ -226,7 +246,7 @@ class Supervisor:
             history.append(state)
         if self.progress:
             self.progress(state)
-        return self.claim.is_settled
+        return self.claim.is_settled and not self.repeats
 
     def _conclude(self, failed: bool) -> Result:
         result, claim = self.result, self.claim
@@ -250,7 +270,9 @@ class Supervisor:
         elif result.interrupted:
             self.notes.append("interrupted")
         elif result.status in ("feasible", "no-solution") and seconds >= self.options.time_limit:
-            self.notes.append("stopped at the time limit")
+            self.notes.append(BEFORE_THE_WORK_LIMIT if self.repeats else "stopped at the time limit")
+        elif result.status in ("feasible", "no-solution") and self.limit:
+            self.notes.append(f"stopped at the {self.limit} limit")
         result.message = "; ".join(dict.fromkeys([message for _, message in self.failures] + self.notes))
         result.seconds = time.monotonic() - self.started - result.refutation_seconds
         result.solve_seconds = result.seconds - result.build_seconds

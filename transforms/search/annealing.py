@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
@@ -16,6 +15,7 @@ from transforms.model.hints import Move
 from transforms.running.run import Run
 from transforms.search.evaluation import Design, Evaluator
 from transforms.search.moves import Mover, Moves, Proposal
+from transforms.solvers.budget import Budget
 
 Solver = Callable[[Proposal, float, float], Design | None]
 
@@ -47,8 +47,10 @@ class Annealing:
         self.rng = Random(run.options.seed)
         self.moves = moves = Moves(run.problem)
         self.evaluator = evaluator = Evaluator(run, self.rng)
-        self.steps = 0
-        self.operators = [_Operator(move, evaluator.linearly, 0.5, 1.0, True) for move in moves.hinted()]
+        self.steps, self._begin = 0, run.counter("iteration")
+        self.operators = [
+            _Operator(move, evaluator.linearly, 0.5, 1.0, True) for move in moves.hinted(run.work.is_clock)
+        ]
         weight = 0.3 if self.operators else 1.0
         self.operators += [
             _Operator(moves.force_change, evaluator.linearly, 0.5, weight),
@@ -79,6 +81,8 @@ class Annealing:
         for attempt in itertools.count(1):
             if run.over:
                 break
+            if run.work.is_clock:  # or a model with no design would never reach the limit
+                self._count()
             if design := evaluator.linearly(self.moves.start(self.rng), math.inf, 0.5):
                 return design
             if attempt % 20 == 0 and run.best[1] is not None:
@@ -88,9 +92,9 @@ class Annealing:
             ):
                 return design
             if attempt >= 32 and attempt.bit_count() == 1:
-                began, seconds = time.monotonic(), attempt / 32
+                began, seconds = run.now, attempt / 32
                 design = evaluator.globally(Proposal(set(), set()), math.inf, seconds)
-                if design or time.monotonic() - began < 0.8 * seconds:  # it ended by itself: more is no use
+                if design or run.now - began < 0.8 * seconds:  # it ended by itself: more is no use
                     return design
         return None
 
@@ -115,7 +119,7 @@ class Annealing:
 
     def _step(self, current: Design, limit: float) -> Design | None:
         operator = min(self.operators, key=lambda operator: operator.spent / operator.share)
-        began = time.monotonic()
+        began = self.run.now
         if operator.sees_model:
             self.run.problem.load(current.point)
         proposal = operator.propose(current.chosen, self.rng)
@@ -124,12 +128,14 @@ class Annealing:
         elif proposal.chosen == current.chosen:
             operator.spent += _IDLE_CHARGE
             return None
+        self._count()
         found = operator.solve(proposal, limit, operator.seconds)
-        operator.spent += time.monotonic() - began
-        self.steps += 1
-        if self.steps % 20 == 1:
-            self.run.count(iterations=self.steps)
+        operator.spent += self.run.now - began
         return found
+
+    def _count(self) -> None:
+        self.steps += 1
+        self._begin(self.steps)
 
 
 def open_by_hints(evaluator: Evaluator, moves: Moves) -> None:
@@ -141,12 +147,12 @@ def open_by_hints(evaluator: Evaluator, moves: Moves) -> None:
     for disjuncts in moves.hints.restrictions:
         if not run.over:
             proposal = moves.apply(Move(choose=disjuncts), ())
-            evaluator.globally(proposal, min(run.cutoff(), 1e19), run.remaining / 5)
+            evaluator.globally(proposal, min(run.cutoff(), 1e19), (run.budget / 5).span)
 
 
-def start_from_hints(run: Run, seconds: float) -> None:
+def start_from_hints(run: Run, budget: Budget) -> None:
     """Give a method that has no design one from the model's hints, if it has any."""
-    moves, own = Moves(run.problem), run.detour(seconds)
+    moves, own = Moves(run.problem), run.detour(budget)
     evaluator, own.finder = Evaluator(own, Random(run.options.seed)), "hints"
     open_by_hints(evaluator, moves)
     while moves.hints.start and own.objective == math.inf and not own.over:
@@ -167,4 +173,4 @@ def start_plainly(run: Run) -> None:
     for end in (0, -1) if len(problem.choices) > 200 else ():
         if run.objective == math.inf and not run.over:
             chosen = {choice.members[end] for choice in problem.choices}
-            evaluator.linearly(Proposal(chosen, set()), math.inf, run.remaining / 10)
+            evaluator.linearly(Proposal(chosen, set()), math.inf, (run.budget / 10).span)

@@ -55,6 +55,7 @@ class Evaluator:
     def linearly(self, proposal: Proposal, limit: float, seconds: float) -> Design | None:
         """Open disjunctions are settled on tangents, or with the nonlinear inequalities left out."""
         hopeful = self.rng.random() < 0.5
+        self.run.work.charge()
         for column, guess in proposal.guesses.items():
             self._reference[column] = guess
         try:
@@ -65,16 +66,9 @@ class Evaluator:
                 program = replace(program, objective=program.objective.tangent(program.clip(self._reference)))
         except (Infeasible, ValueError, ArithmeticError):
             return None
-        seed, effort = self.rng.randrange(2**20), {"mip_max_nodes": self.nodes} if self.nodes else {}
-        outcome = highs.solve(
-            program,
-            min(seconds, self.run.remaining),
-            0.005,
-            seed=seed,
-            cutoff=limit,
-            hasty=True,
-            settings=effort,
-        )
+        seed, budget = self.rng.randrange(2**20), self.run.budget.at_most(seconds)
+        outcome = highs.solve(program, budget, 0.005, seed=seed, cutoff=limit, hasty=True, nodes=self.nodes)
+        self.run.work.charge(outcome.nodes)
         if outcome.point is None:
             return None
         start, decided = list(outcome.point), set(program.used_columns())
@@ -85,6 +79,7 @@ class Evaluator:
 
     def globally(self, proposal: Proposal, limit: float, seconds: float) -> Design | None:
         """SCIP on the neighbourhood as it is. With no limit, the first design will do."""
+        self.run.work.charge()
         try:
             program = self.neighbourhoods.program(proposal.chosen, proposal.free)
         except Infeasible:
@@ -98,7 +93,7 @@ class Evaluator:
 
         outcome = scip.solve(
             program,
-            min(seconds, run.remaining),
+            run.budget.at_most(seconds),
             run.options.gap / 2,
             seed=self.rng.randrange(2**20),
             cutoff=lambda: limit,
@@ -106,11 +101,12 @@ class Evaluator:
             nodes=self.nodes,
             on_progress=lambda *_: run.over or bool(found and limit == math.inf),
         )
+        run.work.charge(outcome.nodes)
         if outcome.point is None:
             return None
         # The neighbourhood may lack rows that have no M, so only a fixed structure shows this.
         trusted = outcome.unbounded and not run.blind.spots and not any(map(is_sharp, program.rows))
-        if trusted and scip.solve(self.problem.fixed(outcome.point), run.remaining).unbounded:
+        if trusted and scip.solve(self.problem.fixed(outcome.point), run.budget).unbounded:
             raise Unbounded
         return self.size(outcome.point, afresh=True)
 
@@ -125,14 +121,15 @@ class Evaluator:
         except Infeasible:
             self._tried[structure] = _TRIES, None
             return None
-        seconds = self.run.remaining / 2
+        budget = self.run.budget / 2
+        self.run.work.charge()
         if program.is_linear:
-            outcome, tries = highs.solve(program, seconds), _TRIES
+            outcome, tries = highs.solve(program, budget), _TRIES
         else:
             outcome = local.solve(
                 program,
                 start,
-                seconds,
+                budget,
                 max_iter=iterations,
                 **_LOCAL,
                 **(local.WARM if afresh else {"mu_init": 10.0}),

@@ -12,6 +12,7 @@ from transforms.model.hints import Move, hints_of
 from transforms.model.problem import Problem
 from transforms.search.neighbourhood import Neighbourhoods
 from transforms.solvers import scip
+from transforms.solvers.budget import Budget
 
 _NEAR = 1e-5
 """The share of its range by which a column may differ from a value that is known of it."""
@@ -37,7 +38,7 @@ class Moves:
         self._choice_of = {member: i for i, choice in enumerate(problem.choices) for member in choice.members}
         self._neighbours: list[list[int]] = []
 
-    def hinted(self) -> list[Mover]:
+    def hinted(self, repeatable: bool = False) -> list[Mover]:
         def mover(move: Callable[..., Move]) -> Mover:
             def propose(chosen: Collection[int], rng: Random) -> Proposal:
                 terms = {self.problem.disjuncts[i] for i in chosen if i >= 0}
@@ -45,7 +46,10 @@ class Moves:
 
             return propose
 
-        return [mover(move) for move in self.hints.moves]
+        return [
+            mover(move)
+            for move in (*(() if repeatable else self.hints.unrepeatable_moves), *self.hints.moves)
+        ]
 
     def start(self, rng: Random) -> Proposal:
         """The model's own start, or else a random few choices made and the rest open."""
@@ -106,7 +110,7 @@ class Moves:
         return self._neighbours
 
 
-def point_near(problem: Problem, move: Move, seconds: float) -> Point | None:
+def point_near(problem: Problem, move: Move, budget: Budget | float) -> Point | None:
     """The best point with the move's choices, and next to its guesses. SCIP settles all that is left open."""
     chosen, free, guesses = Moves(problem).apply(move, ())
     near = problem.copy()
@@ -116,6 +120,6 @@ def point_near(problem: Problem, move: Move, seconds: float) -> Point | None:
         room, guess = _NEAR * min(high - low, 1e3 * max(abs(guess), 1.0)), min(max(guess, low), high)
         near.lower[column], near.upper[column] = max(guess - room, low), min(guess + room, high)
     try:
-        return scip.solve(Neighbourhoods(near).program(chosen, free), seconds, 1e-5).point
+        return scip.solve(Neighbourhoods(near).program(chosen, free), budget, 1e-5).point
     except Infeasible:
         return None

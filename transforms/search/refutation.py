@@ -47,7 +47,7 @@ def refute(run: Run) -> None:
 def _solve_cautiously(run: Run, evaluator: Evaluator) -> None:
     with contextlib.suppress(Infeasible):
         program = replace(evaluator.neighbourhoods.program((), ()), objective=Form())
-        if (point := scip.solve(program, 0.8 * run.remaining, cautious=True).point) is not None:
+        if (point := scip.solve(program, run.budget * 0.8, cautious=True).point) is not None:
             run.offer(point)
 
 

@@ -42,10 +42,6 @@ class Structures:
         except Infeasible:
             return None
 
-        def offer(point: Point) -> None:
-            if program.objective.value(point) < run.objective:
-                run.offer(point)
-
         # SCIP's optimum may lean on its tolerance by more than the gap. A tighter one settles that.
         for tolerance in (1e-6, 1e-8):
             outcome = run.solve(
@@ -54,7 +50,7 @@ class Structures:
                 math.inf if self.by_nodes else effort,
                 run.options.gap / 2,
                 cutoff=run.cutoff,
-                on_point=offer,
+                back=list,
                 on_progress=lambda *_: run.over,
                 tolerance=tolerance,
                 nodes=int(effort) if self.by_nodes else None,
@@ -63,8 +59,6 @@ class Structures:
             )
             if outcome.unbounded:
                 raise Unbounded
-            if outcome.point is not None:
-                offer(outcome.point)
             bound = max(bound, outcome.bound)
             if not outcome.finished and not outcome.doubtful:
                 heapq.heappush(self.put_off, (bound, effort, structure))

@@ -15,6 +15,7 @@ import numpy as np
 from transforms.algebra.forms import Form
 from transforms.algebra.program import Point, Program
 from transforms.errors import Infeasible
+from transforms.solvers.budget import NODES_A_SECOND, Budget
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.guard import guarded
 
@@ -42,7 +43,7 @@ _HASTY = {
 @guarded
 def solve(
     program: Program,
-    seconds: float,
+    budget: Budget,
     gap: float = 1e-7,
     *,
     seed: int = 0,
@@ -51,12 +52,13 @@ def solve(
     settings: Mapping[str, Any] | None = None,
     on_point: Callable[[Point], object] | None = None,
     on_progress: Callable[[float, int], bool] | None = None,
+    nodes: int | None = None,
 ) -> Outcome:
     """A point above `cutoff` is not returned. `hasty` suits the search: many small problems, no proof.
 
-    `on_point` and `on_progress` are as for SCIP.
+    `on_point`, `on_progress` and `nodes` are as for SCIP.
     """
-    deadline = time.monotonic() + seconds
+    deadline, nodes = time.monotonic() + budget.seconds, budget.nodes(nodes)
     try:
         program = program.reduced()
     except Infeasible:
@@ -73,14 +75,19 @@ def solve(
     solver = highspy.Highs()
     options = {"output_flag": False, "threads": 1, "random_seed": seed, "mip_rel_gap": gap}
     options |= (_HASTY if hasty else {}) | ({"objective_bound": cutoff} if cutoff < math.inf else {})
-    for name, setting in {**options, "time_limit": float(max(seconds, 0.01)), **(settings or {})}.items():
+    options |= {"mip_max_nodes": nodes} if nodes else {}
+    for name, setting in {
+        **options,
+        "time_limit": float(max(budget.seconds, 0.01)),
+        **(settings or {}),
+    }.items():
         solver.setOptionValue(name, setting)
     if solver.passModel(as_lp(program, columns)) == highspy.HighsStatus.kError:
         return Outcome(doubtful=True)
     if on_point:
         solver.cbMipImprovingSolution.subscribe(lambda event: on_point(whole(event.data_out.mip_solution)))
     if on_progress:
-        solver.cbMipInterrupt.subscribe(partial(_report, on_progress, [0.0]))
+        solver.cbMipInterrupt.subscribe(partial(_report, on_progress, [-math.inf], budget.work is not None))
     if solver.run() == highspy.HighsStatus.kError and solver.getModelStatus() == _Status.kNotset:
         # One pool of threads serves the process, and HiGHS refuses to run on a pool of another size.
         highspy.Highs.resetGlobalScheduler(True)
@@ -91,7 +98,9 @@ def solve(
     if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
         if program.objective.is_constant:
             return Outcome.infeasible()
-        found = solve(replace(program, objective=Form()), deadline - time.monotonic())
+        found = solve(
+            replace(program, objective=Form()), replace(budget, seconds=deadline - time.monotonic())
+        )
         return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
     if status not in (_Status.kOptimal, *_LIMITS):
         return Outcome(doubtful=True)
@@ -111,9 +120,10 @@ def solve(
     return outcome
 
 
-def _report(on_progress: Callable[[float, int], bool], last: list[float], event: Any) -> None:
-    if time.monotonic() > last[0] + 0.1:
-        last[0] = time.monotonic()
+def _report(on_progress: Callable[[float, int], bool], last: list[float], steady: bool, event: Any) -> None:
+    now = event.data_out.mip_node_count / NODES_A_SECOND if steady else time.monotonic()
+    if now > last[0] + 0.1:
+        last[0] = now
         if on_progress(event.data_out.mip_dual_bound, event.data_out.mip_node_count):
             event.interrupt()
 

@@ -11,6 +11,7 @@ import pounce
 
 from transforms.algebra.program import Program
 from transforms.errors import Infeasible
+from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.aggregation import aggregate
 
@@ -30,7 +31,7 @@ WARM = {"mu_init": 1e-5, "bound_push": 1e-7, "bound_frac": 1e-7}
 
 
 def solve(
-    program: Program, start: Sequence[float], seconds: float, anchor: float = 0.0, **options: Any
+    program: Program, start: Sequence[float], budget: Budget | float, anchor: float = 0.0, **options: Any
 ) -> Outcome:
     """Solve a reduced program (see `Program.reduced`) from a start. Integrality is ignored.
 
@@ -64,6 +65,7 @@ def solve(
         g_l=[max(row.lower - play, -_INFINITY) for row in program.rows],
         g_u=[min(row.upper + play, _INFINITY) for row in program.rows],
     )
+    seconds = Budget.of(budget).seconds  # its work is limited by `max_iter`
     settings = {**_OPTIONS, "max_wall_time": float(min(max(seconds, 0.01), 1e6)), **options}
     ((values, info),) = pounce.solve_nlp_batch([problem], options=settings, parallel=False)
     if len(values) != len(columns) or not all(map(math.isfinite, values)):

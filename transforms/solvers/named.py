@@ -21,6 +21,7 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 from transforms.algebra.forms import Form
 from transforms.algebra.program import Point, Program
 from transforms.errors import Infeasible, Unsupported
+from transforms.solvers.budget import Budget
 from transforms.solvers.claims import Answer
 from transforms.solvers.interfaces import INTERFACES, degree, interface
 from transforms.solvers.limits import Request, limits
@@ -64,7 +65,7 @@ def proves(name: str, program: Program) -> bool:
 def solve(
     name: str,
     program: Program,
-    seconds: float,
+    budget: Budget | float,
     settings: Mapping[str, Any],
     start: Sequence[float] | None = None,
     gap: float | None = None,
@@ -75,7 +76,7 @@ def solve(
     """The time and the gap go into the solver's own options. Raises `Unsupported` if it does not fit."""
     with contextlib.suppress(Infeasible):  # the guard decides whether that is a proof
         name = _fitting(name, program.reduced())
-    return _solve(program, seconds, name, Request(settings, gap, tolerance, cautious), start)
+    return _solve(program, budget, name, Request(settings, gap, tolerance, cautious), start)
 
 
 def _create(name: str) -> Any:
@@ -99,9 +100,9 @@ def _fitting(name: str, program: Program) -> str:
 
 @guarded
 def _solve(
-    whole: Program, seconds: float, name: str, request: Request, start: Sequence[float] | None
+    whole: Program, budget: Budget, name: str, request: Request, start: Sequence[float] | None
 ) -> Outcome:
-    began = time.monotonic()
+    began, seconds = time.monotonic(), budget.seconds
     try:
         whole = whole.reduced()
     except Infeasible:
@@ -128,8 +129,8 @@ def _solve(
             return Outcome()
         if ending == Ending.infeasible or program.objective.is_constant:
             return Outcome.infeasible()
-        left = began + seconds - time.monotonic()
-        found = _solve(replace(whole, objective=Form()), left, name, request, start)
+        rest = replace(budget, seconds=began + seconds - time.monotonic())
+        found = _solve(replace(whole, objective=Form()), rest, name, request, start)
         return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
     outcome = Outcome(finished=pyo.check_optimal_termination(results), doubtful=ending in _FAILED)
     if _load(results, model, point) and (outcome.finished or _is_incumbent(program, point)):

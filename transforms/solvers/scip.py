@@ -17,6 +17,7 @@ from transforms.algebra.forms import Form
 from transforms.algebra.hazards import defined_throughout
 from transforms.algebra.program import Point, Program, Row
 from transforms.errors import Infeasible
+from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.domains import with_domains
 from transforms.solvers.preparing.guard import guarded
@@ -52,7 +53,7 @@ _BEST_FIRST = {"nodeselection/bfs/stdpriority": 1_000_000, "nodeselection/bfs/ma
 @guarded
 def solve(
     program: Program,
-    seconds: float,
+    budget: Budget,
     gap: float = 1e-7,
     *,
     seed: int = 0,
@@ -82,7 +83,7 @@ def solve(
     `nodes` limits the work. With `steady`, progress is reported by work and not by the clock, so that a
     solve that is stopped from there ends alike every time. `cautious` is as in `safe_settings`.
     """
-    deadline = time.monotonic() + seconds
+    deadline, nodes = time.monotonic() + budget.seconds, budget.nodes(nodes)
     try:
         program = program.reduced()
     except Infeasible:
@@ -126,7 +127,7 @@ def solve(
         return program.clip(point)
 
     watcher = _Watcher(on_point and (lambda: on_point(best_point())), on_progress, cutoff)
-    if steady:
+    if steady or budget.work is not None:
         watcher.clock = itertools.count(step=_TICK / _EVENTS_A_TICK).__next__
     watcher.on_relaxed = on_relaxed and (lambda: on_relaxed(lambda: point_of(None)))
     model.includeEventhdlr(watcher, "watcher", "reports points and bounds")
@@ -148,7 +149,9 @@ def solve(
     if status == "infeasible":
         return Outcome(bound=watcher.limit, finished=True, nodes=nodes, root_bound=watcher.root_bound())
     if status in ("unbounded", "inforunbd"):
-        found = solve(replace(program, objective=Form()), deadline - time.monotonic())
+        found = solve(
+            replace(program, objective=Form()), replace(budget, seconds=deadline - time.monotonic())
+        )
         return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
     outcome = Outcome(bound=watcher.bound(), finished=status in _FINISHED, nodes=nodes)
     outcome.root_bound = watcher.root_bound()

@@ -9,6 +9,7 @@ from typing import Any
 from transforms.algebra.program import Program
 from transforms.errors import Unsupported
 from transforms.solvers import highs, local, named, scip
+from transforms.solvers.budget import Budget
 from transforms.solvers.interfaces import LINEAR, interface
 from transforms.solvers.outcome import Outcome
 
@@ -53,20 +54,28 @@ class Solvers:
                     raise ValueError(f"{name} cannot be the nlp solver: it takes linear models only")
         return cls(names, settings)
 
-    def globally(self, role: str, program: Program, seconds: float, gap: float, **options: Any) -> Outcome:
+    def globally(
+        self, role: str, program: Program, budget: Budget | float, gap: float, **options: Any
+    ) -> Outcome:
         """The options are those of `scip.solve`. HiGHS takes the seed and `hasty`.
 
-        Every solver takes `cautious`, which turns its risky reductions off.
+        Every solver takes `cautious`, which turns its risky reductions off. `nodes` is an effort that only
+        SCIP is held to, and a `node_limit` is a promise, which a named solver refuses.
         """
         name, settings = self.names[role], self.settings.get(role, {})
-        hasty = options.pop("hasty", False)
+        hasty, node_limit = options.pop("hasty", False), options.pop("node_limit", None)
         if name == "scip":
-            return scip.solve(program, seconds, gap, settings=settings, **options)
+            options |= {"nodes": node_limit} if node_limit else {}
+            return scip.solve(program, budget, gap, settings=settings, **options)
         cautious = options.get("cautious", False)
         if name != "highs":
+            if node_limit:
+                raise Unsupported(
+                    f"Pyomo gives no count of the nodes of '{name}': set its own limit as a solver option"
+                )
             tolerance = options.get("tolerance", 1e-6)
             return named.solve(
-                name, program, seconds, settings, gap=gap, tolerance=tolerance, cautious=cautious
+                name, program, budget, settings, gap=gap, tolerance=tolerance, cautious=cautious
             )
         if not program.is_linear:
             raise Unsupported(
@@ -76,12 +85,21 @@ class Solvers:
             settings = {**settings, **interface(name).cautious}
         watching = {key: options[key] for key in ("on_point", "on_progress") if key in options}
         return highs.solve(
-            program, seconds, gap, seed=options.get("seed", 0), hasty=hasty, settings=settings, **watching
+            program,
+            budget,
+            gap,
+            seed=options.get("seed", 0),
+            hasty=hasty,
+            settings=settings,
+            nodes=node_limit,
+            **watching,
         )
 
-    def locally(self, program: Program, start: Sequence[float], seconds: float, **options: Any) -> Outcome:
+    def locally(
+        self, program: Program, start: Sequence[float], budget: Budget | float, **options: Any
+    ) -> Outcome:
         """The options are those of `local.solve`, and other solvers take none."""
         name, settings = self.names["nlp"], self.settings.get("nlp", {})
         if name == "pounce":
-            return local.solve(program, start, seconds, **{**options, **settings})
-        return named.solve(name, program, seconds, settings, start)
+            return local.solve(program, start, budget, **{**options, **settings})
+        return named.solve(name, program, budget, settings, start)

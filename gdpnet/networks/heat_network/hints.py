@@ -34,8 +34,8 @@ def hints(case: HeatNetworkCase, model: Block) -> Hints:
         restrictions=[] if len(model.step) else [[unit.absent for unit in model.match.values()]],
         start=_start,
         idle=_idle,
+        unrepeatable_moves=[_redesign],
         moves=[
-            _redesign,
             _move_exchanger,
             _add_exchanger,
             _swap_partners,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,6 +19,7 @@ from transforms.model.problem import Problem
 from transforms.rewriting.bounds import complete_bounds, prepare_big_m, require_bounds, require_defined
 from transforms.rewriting.standard import StandardForm
 from transforms.solvers import adapter, highs, local, scip
+from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
 
 _MARGIN = 1e-7
@@ -48,8 +48,8 @@ class CuttingPlane(Reformulation):
         require_defined(standard, box, self.name)
         prepare_big_m(standard, box)
 
-        def seconds() -> float:
-            return min(self.seconds_each, standard.deadline - time.monotonic())
+        def budget() -> Budget:
+            return Budget.until(standard.deadline).at_most(self.seconds_each)
 
         def convex_hull(model: Block) -> Any:
             copy = model.clone()
@@ -62,11 +62,11 @@ class CuttingPlane(Reformulation):
 
         def relaxed(problem: Problem) -> Outcome:
             program = problem.program()
-            if seconds() <= 0:
+            if not budget():
                 return Outcome()
             if problem.goal is not None and problem.goal.local_name == "separation_objective":
-                return local.solve(program, problem.start(), seconds())
-            outcome = (highs if program.is_linear else scip).solve(program, seconds(), 1e-4)
+                return local.solve(program, problem.start(), budget())
+            outcome = (highs if program.is_linear else scip).solve(program, budget(), 1e-4)
             return Outcome() if outcome.unbounded else outcome
 
         def make_valid(cut: Any, hull_block: Block, to_hull: dict[int, Any], *_: Any) -> None:
@@ -76,7 +76,7 @@ class CuttingPlane(Reformulation):
             body = sum(slope * x for slope, x in zip(slopes, repn.linear_vars, strict=True) if slope)
             form = parse(replace_expressions(body, to_hull), hull.column)
             program = replace(hull.program(), objective=form)
-            least = (highs if program.is_linear else scip).solve(program, max(seconds(), 0.1), 1e-4).bound
+            least = (highs if program.is_linear else scip).solve(program, budget().at_least(0.1), 1e-4).bound
             if math.isfinite(least):
                 cut.set_value(body >= least - _MARGIN * max(1.0, abs(least)))
             else:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import dataclass, replace
 
 import pyomo.environ as pyo
@@ -15,6 +14,7 @@ from transforms.model.problem import Problem
 from transforms.rewriting.bounds import complete_bounds, require_bounds, require_defined
 from transforms.rewriting.standard import StandardForm
 from transforms.solvers import highs, scip
+from transforms.solvers.budget import Budget
 
 
 @dataclass(frozen=True)
@@ -49,11 +49,11 @@ class MultipleBigM(Reformulation):
     def _limits(self, row: Row, within: Program, deadline: float) -> tuple[float, float]:
         def least(form: Form) -> float:
             plain = form.range(within.lower, within.upper)[0]
-            seconds = min(self.seconds_each, deadline - time.monotonic())
-            if seconds <= 0:
+            budget = Budget.until(deadline).at_most(self.seconds_each)
+            if not budget:
                 return plain
             program = replace(within, objective=form)
-            bound = (highs if program.is_linear else scip).solve(program, seconds).bound
+            bound = (highs if program.is_linear else scip).solve(program, budget).bound
             return plain if bound == math.inf else max(plain, bound)
 
         below = least(row.body) - row.lower if row.lower > -math.inf else 0.0

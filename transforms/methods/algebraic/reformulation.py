@@ -10,7 +10,6 @@ from typing import Any
 
 from pyomo.gdp import Disjunction
 
-from transforms.algebra.program import Point, Program
 from transforms.errors import Unbounded
 from transforms.methods.base import Method
 from transforms.model.hints import hints_of
@@ -93,7 +92,9 @@ class Reformulated:
     def __init__(self, method: Reformulation, run: Run, relaxed: Problem | None = None) -> None:
         """A `relaxed` problem over the same columns stands in for the run's own."""
         self.run = run
-        self.derived = method.reformulate(relaxed or run.problem, time.monotonic() + run.remaining / 3)
+        run.work.count_in("node", run.options)
+        deadline = math.inf if run.work.is_clock else time.monotonic() + run.remaining / 3
+        self.derived = method.reformulate(relaxed or run.problem, deadline)
         for note in filter(None, (self.derived.doubt, self.derived.standard.remark)):
             run.note(note)
         self.exact = not self.derived.doubt
@@ -121,56 +122,30 @@ class Reformulated:
         if self.exact and not program.objective.terms:
             rows = [row for row in program.rows if not row.body.terms]
             relaxed = replace(program, rows=rows, integer=[False] * len(program.integer))
-            bound = highs.solve(relaxed, self.run.remaining / 10).bound
+            bound = highs.solve(relaxed, self.run.budget / 10).bound
             if bound < math.inf:
                 self.run.prove(bound)
 
     def solve(self, **options: Any) -> None:
-        run, nodes = self.run, 0
+        run = self.run
         run.built(self.program.size())
 
-        def report(bound: float, more_nodes: int) -> bool:
-            run.count(nodes=nodes + more_nodes)
-            if self.exact and bound < math.inf:
-                run.prove(bound)
-            return run.over
+        def report(bound: float) -> bool:
+            return run.prove(bound) if self.exact else run.over
 
         # SCIP's optimum may lean on its tolerance by more than the gap. A tighter one settles that.
         for tolerance in (1e-6, 1e-8):
-            outcome = self._solve(
-                self.program, run.remaining, on_progress=report, tolerance=tolerance, **options
-            )
-            report(outcome.bound, outcome.nodes)
-            if self.exact and not nodes and math.isfinite(outcome.root_bound):
+            options |= {"back": self.derived.invert, "tolerance": tolerance}
+            is_first = not run.work.nodes
+            outcome = run.branch(self.program, run.budget, run.options.gap / 2, report, **options)
+            if outcome.unbounded:
+                raise Unbounded
+            report(outcome.bound)
+            if self.exact and is_first and math.isfinite(outcome.root_bound):
                 run.count(root_bound=outcome.root_bound)
-            nodes += outcome.nodes
-            if self.exact and outcome.bound == math.inf:
-                run.prove(math.inf)
             if (
                 run.over
                 or outcome.point is None
                 or not (outcome.finished and self.exact and math.isfinite(outcome.bound))
             ):
                 return
-
-    def _solve(self, program: Program, seconds: float, **options: Any) -> scip.Outcome:
-        run = self.run
-
-        def offer(point: Point) -> None:
-            if program.objective.value(point) < run.objective:
-                run.offer(self.derived.invert(point))
-
-        outcome = run.solve(
-            "minlp",
-            program,
-            seconds,
-            run.options.gap / 2,
-            on_point=offer,
-            cutoff=run.cutoff,
-            **options,
-        )
-        if outcome.unbounded:
-            raise Unbounded
-        if outcome.point is not None:
-            offer(outcome.point)
-        return outcome

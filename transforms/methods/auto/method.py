@@ -6,7 +6,7 @@ import contextlib
 import math
 from dataclasses import dataclass
 
-from transforms.algebra.program import GLOBAL, Point
+from transforms.algebra.program import GLOBAL
 from transforms.errors import Infeasible, Unbounded, Unsupported
 from transforms.methods.algebraic.bigm import BigM
 from transforms.methods.algebraic.hull import Hull
@@ -48,9 +48,15 @@ class Auto(Reformulation):
         return BigM().linear_bound(problem)
 
     def tasks(self) -> list[Task]:
-        return [self.run, _assist]
+        return [self._race, _assist]
+
+    def _race(self, run: Run) -> None:
+        """A race does not repeat, so the clock shares out the time under a node limit too."""
+        run.work.is_clock = False
+        self.run(run)
 
     def run(self, run: Run) -> None:
+        run.work.count_in("node", run.options)
         if twin := stronger_twin(run):
             self._prove(twin)
         if not run.over and run.bound < math.inf:
@@ -91,23 +97,10 @@ def _solve_directly(run: Run) -> bool:
     program = Neighbourhoods(problem).program((), ())
     run.built(program.size())
 
-    def offer(point: Point) -> None:
-        if program.objective.value(point) < run.objective:
-            run.offer(point)
-
-    def report(bound: float, nodes: int) -> bool:
-        run.count(nodes=nodes)
-        return run.prove(bound) if bound < math.inf else run.over
-
-    report(program.objective.range(program.lower, program.upper)[0], 0)
-    gap = run.options.gap / 2
-    outcome = run.solve(
-        "minlp", program, run.remaining, gap, cutoff=run.cutoff, on_point=offer, on_progress=report
-    )
+    run.prove(program.objective.range(program.lower, program.upper)[0])
+    outcome = run.branch(program, run.budget, run.options.gap / 2, run.prove, back=list)
     if outcome.unbounded:
         raise Unbounded
-    if outcome.point is not None:
-        offer(outcome.point)
     return run.prove(outcome.bound) or outcome.bound == math.inf
 
 
@@ -120,7 +113,7 @@ def _assist(run: Run) -> None:
             share = {Nature.NONLINEAR: 0.3, Nature.NEARLY_LINEAR: 0.7}.get(
                 nature, 0.5 if is_large(run.problem) else 0.8
             )
-            own = run.detour(share * run.remaining)
+            own = run.detour(run.budget * share)
             if nature is Nature.NONLINEAR:
                 own.finder = "loa"
                 Approximation(own, 2.0).iterate()
@@ -133,4 +126,4 @@ def _assist(run: Run) -> None:
 def _help_search(run: Run) -> None:
     """While the gap is wide, a better design is worth more than a few seconds of proof."""
     if run.gap_to(run.bound) > _WIDE_GAP:
-        search(run.detour(min(_HELP_SECONDS, run.remaining / 8)))
+        search(run.detour((run.budget / 8).at_most(_HELP_SECONDS)))

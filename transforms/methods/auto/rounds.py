@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 
-from transforms.algebra.program import Point
 from transforms.rewriting.envelopes.lifted import Lifted
 from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.running.run import Run
@@ -20,10 +19,7 @@ def approximate_in_rounds(run: Run) -> None:
     is_linear = not problem.objective.terms and not any(row.body.terms for row in problem.rows)
     linear = None if is_linear else LinearGDP(problem)
     master = Lifted(linear.problem if linear else problem, lambda _: False)
-
-    def offer(point: Point) -> None:
-        if master.program.objective.value(point) < run.objective:
-            run.offer(point[: len(problem.lower)])
+    offer = run.offering(master.program, lambda point: point[: len(problem.lower)])
 
     def report(bound: float, _: int = 0) -> bool:
         return (
@@ -34,7 +30,7 @@ def approximate_in_rounds(run: Run) -> None:
         cutoff, gap = run.cutoff(), run.options.gap / 2
         outcome = highs.solve(
             master.program,
-            run.remaining,
+            run.budget,
             gap,
             seed=run.options.seed,
             cutoff=cutoff,

@@ -34,9 +34,9 @@ def stronger_twin(run: Run) -> Run | None:
     problem.units = replace(problem.units, objective=run.problem.units.objective)
 
     def back(rough: Sequence[float]) -> Point | None:
-        design = polish(problem, rough, max(run.remaining / 4, 1.0))
+        design = polish(problem, rough, (run.budget / 4).at_least(1.0))
         problem.load(design[1] if design else problem.program().clip(rough))
-        return point_near(run.problem, twin.back(), max(run.remaining / 4, 1.0))
+        return point_near(run.problem, twin.back(), (run.budget / 4).at_least(1.0))
 
     if (other := _linear_bound(problem, run.remaining / 10)) <= own:
         return None

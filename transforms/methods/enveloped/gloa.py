@@ -50,27 +50,29 @@ class Decomposition:
         self._evaluator = Evaluator(run, Random(run.options.seed))
 
     def iterate(self) -> None:
-        run, budget = self.run, self.run.remaining
+        run, begin = self.run, self.run.counter("iteration")
+        help_at, seconds = run.now + (run.budget / 4).span, (run.budget / 10).span
         run.built(self.master.program.size())
         run.record.solved = True
         self._report(WarmLP(self.master.program).solve(run.remaining).bound)
         if math.isfinite(self.unseen):
             run.count(root_bound=self.unseen)
-        seconds, helped = budget / 10, False
         for iteration in itertools.count(1):
             exhausted = self.unseen >= run.cutoff()
             if run.over or (exhausted and not self.structures.put_off):
                 return
-            if not helped and run.remaining < 0.75 * budget:
-                helped = True
-                start_from_hints(run, run.remaining / 2)
+            if run.now > help_at:
+                help_at = math.inf
+                start_from_hints(run, run.budget / 2)
             elif exhausted or (
                 self.structures.put_off and self.structures.bound < self.unseen and iteration % 10 == 0
             ):
+                if run.work.is_clock:
+                    begin(iteration)
                 self.structures.resume()
             else:
+                begin(iteration)
                 outcome = self._solve_master(seconds)
-                run.count(iterations=iteration)
                 if outcome.point is not None:
                     self._solve_subproblem(outcome.point)
                 elif outcome.doubtful:

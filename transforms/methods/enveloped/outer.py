@@ -11,7 +11,6 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
-import time
 from random import Random
 
 from transforms.algebra.forms import Form
@@ -46,7 +45,7 @@ class Approximation:
         """Some structure that was seen is not proved infeasible."""
 
     def iterate(self) -> None:
-        run, problem = self.run, self.problem
+        run, problem, begin = self.run, self.problem, self.run.counter("iteration")
         run.built(problem.size())
         run.prove_by_envelopes(lp_bound(problem, hull=True))
         run.record.claimed, run.record.solved = False, True
@@ -61,7 +60,7 @@ class Approximation:
             if run.over or idle >= _PATIENCE:
                 return
             before, (_, best) = run.objective, run.best
-            run.count(iterations=iteration)
+            begin(iteration)
             outcome = self._solve_master(best, distance, seconds)
             if outcome.point is not None:
                 self._solve_subproblem(outcome.point[: len(problem.lower)])
@@ -80,9 +79,9 @@ class Approximation:
         run = self.run
         with run.credited_to("hints"):
             open_by_hints(self.evaluator, self.moves)
-            end = time.monotonic() + run.remaining / 10
+            end = run.now + (run.budget / 10).span
             for _ in range(30 if self.moves.hints.start else 0):
-                if run.over or (time.monotonic() > end and run.objective < math.inf):
+                if run.over or (run.now > end and run.objective < math.inf):
                     break
                 if design := self.evaluator.linearly(self.moves.start(self.rng), math.inf, 0.5):
                     self._linearise(design.point)

@@ -75,7 +75,7 @@ class Tree:
         self.lifted = Lifted(self.linear.problem, lambda _: hull)
         self.lp = WarmLP(self.lifted.program)
         self.leaves = Structures(run, by_nodes=True)
-        self.nodes = 0
+        self.nodes, self._begin = 0, run.counter("node")
         self._order = itertools.count(0, -1)
         self._open = [Node(-math.inf, 0, 0, ())]
         self._pruned = math.inf
@@ -88,31 +88,40 @@ class Tree:
     def grow(self) -> None:
         run = self.run
         run.built(self.lifted.program.size())
-        run.record.solved, help_at = True, 0.75 * run.remaining
+        run.record.solved, help_at = True, run.now + (run.budget / 4).span
         for turn in itertools.count():
             waiting = self.leaves.put_off[0][0] if self.leaves.put_off else math.inf
             if run.over or not (self._open or self.leaves.put_off):
                 return
-            if run.objective == math.inf and run.remaining < help_at:
-                help_at = 0.0
-                start_from_hints(run, run.remaining / 2)
+            if run.objective == math.inf and run.now > help_at:
+                help_at = math.inf
+                start_from_hints(run, run.budget / 2)
             elif not self._open or (waiting < self._open[0].bound and turn % 20 == 0):
+                if run.work.is_clock:  # or the leaves that were put off would never reach the limit
+                    self._count()
                 self.leaves.resume()
                 self._report()
             else:
-                self._descend(help_at if run.objective == math.inf else math.inf if turn % _PLUNGE else 0.0)
+                self._descend(
+                    help_at if run.objective == math.inf else -math.inf if turn % _PLUNGE else math.inf
+                )
 
     def _descend(self, until: float) -> None:
-        """Visit the best node, then its first child and so on, while more than `until` seconds are left."""
+        """Visit the best node, then its first child and so on, `until` that time."""
         children = self._visit(heapq.heappop(self._open))
         while True:
-            plunges = bool(children) and self.run.remaining > until and not self.run.over
+            plunges = bool(children) and self.run.now < until and not self.run.over
             for child in children[plunges:]:
                 heapq.heappush(self._open, child)
             self._report(*(child.bound for child in children))
             if not plunges:
                 return
             children = self._visit(children[0])
+
+    def _count(self) -> None:
+        self.nodes += 1
+        self._begin(self.nodes)
+        self.run.work.charge()
 
     def _report(self, *bounds: float) -> None:
         self.run.prove(
@@ -124,8 +133,7 @@ class Tree:
         run, box = self.run, self.linear.box
         if self._is_beaten(node.bound):
             return []
-        self.nodes += 1
-        run.count(nodes=self.nodes)
+        self._count()
         outcome, choice, chosen = Outcome.infeasible(), None, frozenset[int]()
         with contextlib.suppress(Infeasible), box.trial():
             if node.box:

@@ -25,7 +25,7 @@ class Enumerate(LogicBased):
                 x.bounds = (-NO_BOUND if x.lb is None else x.lb, NO_BOUND if x.ub is None else x.ub)
 
         def subproblem(problem: Problem) -> Outcome:
-            session.run.count(iterations=algorithm.iteration)
+            session.begin(algorithm.iteration)
             return session.solve_subproblem(problem)
 
         solver = session.subsolver("subproblem", subproblem)

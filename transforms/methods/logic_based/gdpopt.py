@@ -9,7 +9,8 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, ClassVar
 
 import pyomo.environ as pyo
 
@@ -22,6 +23,7 @@ from transforms.model.problem import Problem
 from transforms.rewriting.bounds import complete_bounds, prepare_big_m, require_bounds
 from transforms.rewriting.standard import StandardForm
 from transforms.running.run import Run
+from transforms.running.work import Unit
 from transforms.solvers import adapter
 from transforms.solvers.outcome import Outcome
 
@@ -29,26 +31,29 @@ from transforms.solvers.outcome import Outcome
 class LogicBased(Method):
     """A method that hands GDPopt the disjunctions themselves."""
 
+    counts: ClassVar[Unit] = "iteration"
+
     @abstractmethod
     def drive(self, session: Session) -> None: ...
 
     def run(self, run: Run) -> None:
-        standard = StandardForm(run.problem, flat=True)
+        begin, standard = run.counter(self.counts), StandardForm(run.problem, flat=True)
         flat = Problem(standard.model)
         if not flat.choices:  # GDPopt has nothing to decide, and no reformulation has anything to change
             run.ran("solver alone")
             BigM().run(run)
             return
         run.built(flat.size())
-        self.drive(Session(run, standard))
+        self.drive(Session(run, standard, begin))
 
 
 class Session:
     """One run of one GDPopt algorithm."""
 
-    def __init__(self, run: Run, standard: StandardForm) -> None:
-        self.run = run
-        self.standard = standard
+    def __init__(
+        self, run: Run, standard: StandardForm, begin: Callable[[int], None] = lambda _: None
+    ) -> None:
+        self.run, self.standard, self.begin = run, standard, begin
         self.explored = math.inf
         """A proved bound on all the subproblems solved so far."""
 
@@ -93,20 +98,14 @@ class Session:
         """Of the problem, or of a `program` over its columns. The options are those of `scip.solve`."""
         run = self.run
 
-        def offer(point: Point) -> None:
-            if problem.objective.value(point) < run.objective:
-                self.offer(problem, point)
-
         def watch(bound: float, _: int) -> bool:
             if on_bound and bound < math.inf:
                 on_bound(bound)
             return run.over
 
-        options = {"on_point": offer, "on_progress": watch, "tolerance": 1e-7, "steady": True, **options}
-        outcome = run.solve("minlp", program or problem.program(), seconds, run.options.gap / 4, **options)
-        if options["on_point"] and outcome.point is not None and not outcome.unbounded:
-            offer(outcome.point)
-        return outcome
+        back = partial(self.standard.read, problem.model, problem)
+        options = {"back": back, "on_progress": watch, "tolerance": 1e-7, "steady": True, **options}
+        return run.solve("minlp", program or problem.program(), seconds, run.options.gap / 4, **options)
 
     def solve_subproblem(self, problem: Problem, seconds: float = math.inf, **options: Any) -> Outcome:
         """Solve a problem whose disjuncts are all chosen, and count it as explored."""

@@ -32,6 +32,7 @@ class LBB(LogicBased):
     """
 
     name = "lbb"
+    counts = "node"
     gdpopt: bool = False
     subproblem_nodes: int = 200
 
@@ -79,7 +80,7 @@ class _Tree(GDP_LBB_Solver):
 
     def _evaluate_node(self, node_data: BBNodeData, node_model: Block, config: Any) -> BBNodeData:
         run, self.node, count = self.run, node_data, node_data.node_count
-        run.count(nodes=len(self._numbers) + 1)
+        self.session.begin(len(self._numbers) + 1)
         chosen = {i for i, term in node_model.term.items() if term.indicator_var.fixed and term.active}
         is_leaf = not node_data.num_unbranched_disjunctions
         outcome = self._solve(chosen, self.nodes.left_out(node_data.unbranched_disjunction_indices))
@@ -106,7 +107,7 @@ class _Tree(GDP_LBB_Solver):
             return solve(program=program, on_bound=self.prove)
         cut_short, solve = run.record.cut_short, partial(solve, nodes=self.method.subproblem_nodes)
         lacking = run.objective == math.inf
-        outcome = solve(program=program, on_bound=self.prove, on_point=None, lean=True, heuristics=lacking)
+        outcome = solve(program=program, on_bound=self.prove, back=None, lean=True, heuristics=lacking)
         if outcome.point is not None and not outcome.unbounded and not run.over:
             outcome.point = point = outcome.point[: len(self.gdp.lower)]
             if (structure := frozenset(self.gdp.enforced(point))) not in self._tried:

@@ -41,7 +41,7 @@ class LDSDA(LogicBased):
         session.offer(gdp, start)
 
         def subproblem(problem: Problem) -> Outcome:
-            session.run.count(iterations=algorithm.iteration)
+            session.begin(algorithm.iteration)
             return session.solve_subproblem(problem, self.subproblem_seconds)
 
         algorithm.solve(
@@ -60,7 +60,7 @@ def _first_design(session: Session, gdp: Problem) -> Point | None:
     outcome = run.solve(
         "minlp",
         Neighbourhoods(gdp).program((), ()),
-        run.remaining,
+        run.budget,
         run.options.gap,
         on_point=found.append,
         on_progress=lambda *_: run.over or bool(found),

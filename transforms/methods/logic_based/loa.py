@@ -141,7 +141,7 @@ def _solve_locally(session: Session, problem: Problem, seconds: float) -> Outcom
     if program.is_linear or any(program.integer[column] for column in program.used_columns()):
         return None
     outcome = session.run.options.solvers.locally(
-        program, problem.start(), min(seconds, session.run.remaining)
+        program, problem.start(), session.run.budget.at_most(seconds)
     )
     if outcome.point is None or not outcome.finished or not check_point(problem, outcome.point).passed:
         return None

@@ -34,8 +34,8 @@ def decompose(
     session.linearise_objective()
 
     def master(problem: Problem) -> Outcome:
-        run.count(iterations=algorithm.initialization_iteration + algorithm.iteration)
-        outcome = run.solve("mip", problem.program(), run.remaining, run.options.gap / 4)
+        session.begin(algorithm.initialization_iteration + max(algorithm.iteration, 1))
+        outcome = run.solve("mip", problem.program(), run.budget, run.options.gap / 4)
         run.record.claimed |= exact
         empty = outcome.bound == math.inf
         # Before the first iteration the master only looks for disjuncts to cover, with another objective.

@@ -9,23 +9,28 @@ from typing import Concatenate, ParamSpec
 
 from transforms.algebra.hazards import unsafe_row
 from transforms.algebra.program import Program
+from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
 
 P = ParamSpec("P")
-Solve = Callable[Concatenate[Program, float, P], Outcome]
 
 
-def guarded(solve: Solve[P]) -> Solve[P]:
-    """Such a program gets a third of its time, and only its point is passed on."""
+def guarded(
+    solve: Callable[Concatenate[Program, Budget, P], Outcome],
+) -> Callable[Concatenate[Program, Budget | float, P], Outcome]:
+    """Such a program gets a third of its budget, and only its point is passed on. A number is seconds."""
 
     @functools.wraps(solve)
-    def solve_with_care(program: Program, seconds: float, /, *args: P.args, **options: P.kwargs) -> Outcome:
+    def solve_with_care(
+        program: Program, given: Budget | float, /, *args: P.args, **options: P.kwargs
+    ) -> Outcome:
+        budget = Budget.of(given)
         if options.get("hasty") or unsafe_row(program) is None:
-            return solve(program, seconds, *args, **options)
+            return solve(program, budget, *args, **options)
         if callable(watch := options.get("on_progress")):
             options["on_progress"] = lambda _, nodes: watch(-math.inf, nodes)
         try:
-            found = solve(program, seconds / 3, *args, **options)
+            found = solve(program, budget / 3, *args, **options)
         except Exception:  # PySCIPOpt has no narrower class for data that SCIP refuses
             found = Outcome()
         finished = found.finished and found.point is not None

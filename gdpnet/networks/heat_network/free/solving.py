@@ -34,6 +34,8 @@ class Found:
     """Seconds that the kernel took to compile, which the deadline gave way to."""
     interrupted: bool = False
     message: str = ""
+    late: bool = False
+    """The deadline came before the steps that were asked for."""
 
 
 def solve(
@@ -43,10 +45,12 @@ def solve(
     report: Callable[[float, float], bool],
     staged: Design | None = None,
     with_bound: bool = True,
+    steps: int | None = None,
 ) -> Found:
     """`report` hears the best cost and the bound, and ends the search by returning True.
 
     A case with pressure routes keeps the machines of its `staged` design, and so has no bound.
+    `steps` replaces the case's own, and unlike those it leaves the deadline in force.
     """
     legs = legs_between_machines(case, staged) if staged else [leg_of(case, s) for s in case.streams]
     site, found, over = Site(case, legs), Found(), Event()
@@ -66,7 +70,10 @@ def solve(
         return over.is_set()
 
     def tell(cost: float) -> bool:
-        return report(cost + others, found.bound) or (found.bound == math.inf and cost == math.inf)
+        found.late = bool(steps) and time.monotonic() > deadline + found.compiling
+        return (
+            report(cost + others, found.bound) or found.late or (found.bound == math.inf and cost == math.inf)
+        )
 
     with ThreadPoolExecutor(1) as aside:
         proves = with_bound and not staged
@@ -74,7 +81,7 @@ def solve(
         try:
             found.compiling = _compile(site)
             campaign = Campaign(site, seed, units_of(site, staged.rows()) if staged else None)
-            campaign.run(deadline + found.compiling, case.settings.steps, tell)
+            campaign.run(deadline + found.compiling, steps or case.settings.steps, tell)
             if proof:
                 proof.result()
         except KeyboardInterrupt:
