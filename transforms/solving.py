@@ -42,6 +42,8 @@ def solve(
 
 
 def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress | None) -> Result:
+    if options.logfile:  # a file that cannot be written is found before the solve
+        open(options.logfile, "ab").close()
     lead, *helpers = chosen.tasks()
     result = _supervise(model, chosen.name, [partial(safeguarded, lead), *helpers], options, progress, _TRIAL)
     result.algorithm, result.hints = result.algorithm or algorithm_of(chosen), options.hints

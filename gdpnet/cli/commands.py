@@ -35,6 +35,7 @@ class Job:
         self.options = {key: given[key] for key in (*OPTIONS, "solutions") if given.get(key) is not None}
         self.options |= {"strengthen": not given["plain"], **_solver_options(given)}
         self.options |= {"hints": False} if given["no_hints"] else {}
+        self.options |= {"logfile": self.outputs.log} if self.outputs.log else {}
         self.running = {key: given[key] for key in ("jobs", "scheduler") if key in given}
         try:
             self.seeds = _seeds(given.get("seeds"), given["seed"])

@@ -54,6 +54,8 @@ SolverOption = Annotated[
     list[str] | None,
     Option(help="An option of that solver, as in limits/nodes=1.", metavar="[ROLE:]KEY=VALUE"),
 ]
+Tee = Annotated[bool, Option("--tee", help="Show the solvers' log on standard error.")]
+Log = Annotated[Path | None, Option(help="Add the solvers' log to this file.", metavar="FILE")]
 Jobs = Annotated[int, Option(help="Run this many solves at a time.", metavar="N")]
 Scheduler = Annotated[str | None, Option(help="Run the solves on this Dask cluster.", metavar="ADDRESS")]
 Journal = Annotated[
@@ -85,6 +87,8 @@ SOLVING: Group = {
     "solver_option": (SolverOption, None),
     "node_limit": (NodeLimit, None),
     "iteration_limit": (IterationLimit, None),
+    "tee": (Tee, False),
+    "log": (Log, None),
 }
 ANSWERS: Group = {
     "solutions": (Annotated[int, Option(help="Find this many best structures.", metavar="K", min=1)], 1),

@@ -44,6 +44,7 @@ class Outputs:
     report: Path | None = None
     xlsx: Path | None = None
     journal: Path | None = None
+    log: Path | None = None
 
     def _named(self) -> dict[str, Path]:
         return {f"--{flag}": path for flag, path in vars(self).items() if path}
@@ -70,7 +71,11 @@ class Outputs:
 
     def journal_path(self) -> Path | None:
         """Without `--journal`, it lies beside the first output until the study is complete."""
-        files = [path for path in self._named().values() if path != _STDOUT and not path.is_char_device()]
+        files = [
+            path
+            for path in self._named().values()
+            if path not in (_STDOUT, self.log) and not path.is_char_device()
+        ]
         return self.journal or (files[0].with_name(files[0].name + ".journal") if files else None)
 
     def write(self, document: Any, table: pd.DataFrame, brief: pd.DataFrame | None = None) -> None:

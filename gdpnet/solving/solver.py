@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeAlias
 
 import pyomo.environ as pyo
@@ -15,6 +16,7 @@ import pyomo.environ as pyo
 import transforms
 from gdpnet import library
 from gdpnet.errors import InputError
+from gdpnet.files import require_writable
 from gdpnet.inputs.loading import load
 from gdpnet.networks.building import case_of, valid_strengthenings
 from gdpnet.networks.common.case import Case
@@ -80,6 +82,8 @@ def solve(
     if not (isinstance(solutions, int) and solutions >= 1):
         raise InputError(f"solutions must be a whole number from 1 up, not {solutions}")
     target = resolve(target)
+    if settings.logfile:
+        _require_log(Path(settings.logfile), target)
 
     def signed(result: Result) -> Result:
         result.algorithm, result.hints = result.algorithm or algorithm_of(method), settings.hints
@@ -117,6 +121,13 @@ def solve(
     if solutions > 1 and result.verified and not result.interrupted:
         _add_alternatives(result, target, method, strengthen, solutions - 1, options)
     return signed(result)
+
+
+def _require_log(path: Path, target: Subject) -> None:
+    require_writable(path)
+    sources = filter(os.path.isfile, target.files if isinstance(target, Case) else ())
+    if path.is_file() and any(map(path.samefile, sources)):
+        raise InputError(f"{path}: writing the log there would spoil the case")
 
 
 def _solve_free(

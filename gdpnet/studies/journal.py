@@ -65,6 +65,7 @@ def fingerprint(subject: Subject, method: Method, options: Mapping[str, Option])
             content = problem.lower, problem.upper, problem.integer, choices, rows, goal
         except (Unsupported, ValueError) as error:
             content = str(error)
+    options = {name: value for name, value in options.items() if name not in ("tee", "logfile")}
     parts = metadata.version("gdpnet"), subject.name, content, method, sorted(options.items())
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 

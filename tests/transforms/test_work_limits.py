@@ -45,8 +45,9 @@ def figures(target, method, **options):
         ),
         *(
             pytest.param("hen-4-streams", method, "iteration", limit, marks=slow)
-            for method, limit in (("search", 30), ("loa", 3), ("gloa", 3), ("enumerate", 3))
+            for method, limit in (("search", 30), ("loa", 3), ("gloa", 3))
         ),
+        pytest.param("blocks-expander", "enumerate", "iteration", 3, marks=slow),
     ],
 )
 def test_a_run_repeats_under_another_clock(target, method, unit, limit, monkeypatch):
@@ -61,9 +62,10 @@ def test_a_run_repeats_under_another_clock(target, method, unit, limit, monkeypa
 @pytest.mark.parametrize("method", ["bigm", "lbb-bigm", "gloa", "ric", "enumerate"])
 def test_an_ample_limit_leaves_the_proofs(method):
     limits = {"node_limit": 1000, "iteration_limit": 1000}
-    result = transforms.solve(battery.two_choices(), method, **limits)
+    build, answer, _ = battery.KNOWN["logical"]
+    result = transforms.solve(build(), method, **limits)
     assert (result.status, result.message) == ("optimal", "")
-    assert result.objective == pytest.approx(battery.KNOWN["two_choices"][1], rel=1e-5)
+    assert result.objective == pytest.approx(answer, rel=1e-5)
 
 
 def test_a_limit_is_never_infeasibility():

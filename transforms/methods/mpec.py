@@ -72,7 +72,7 @@ class MPEC(Method):
             for iteration, penalty in enumerate(self.penalties, 1):
                 begin(iteration)
                 objective = Form().add(program.objective).add(overlap, penalty * size)
-                outcome = run.options.solvers.locally(
+                outcome = run.solve_locally(
                     replace(program, objective=objective), point, run.budget / 3, anchor=anchor, **_OPTIONS
                 )
                 point = outcome.point or point
@@ -86,7 +86,7 @@ def _settle(run: Run, point: Point, anchor: float) -> Point:
     with contextlib.suppress(Infeasible):
         program, before = run.problem.fixed(point).reduced(), math.inf
         for _ in range(4):
-            outcome = run.options.solvers.locally(program, point, run.budget / 2, anchor=anchor, **_OPTIONS)
+            outcome = run.solve_locally(program, point, run.budget / 2, anchor=anchor, **_OPTIONS)
             if outcome.point is None:
                 break
             run.offer(outcome.point, polished=outcome.finished or run.objective < math.inf)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
 from typing import Any, Literal, TypeAlias, TypeVar
@@ -39,6 +40,10 @@ class Options:
     node_limit: int | None = field(default=None, kw_only=True)
     iteration_limit: int | None = field(default=None, kw_only=True)
     """A method stops at the one that it counts. The clock then decides nothing before the time limit."""
+    tee: bool = field(default=False, kw_only=True)
+    """Show the solvers' log on standard error."""
+    logfile: str | os.PathLike[str] | None = field(default=None, kw_only=True)
+    """Add it to this file."""
 
     def __post_init__(self, solver: Names, solver_options: Settings | None) -> None:
         if not self.time_limit > 0:
@@ -56,6 +61,10 @@ class Options:
     @property
     def limits_work(self) -> bool:
         return bool(self.node_limit or self.iteration_limit)
+
+    @property
+    def logs(self) -> bool:
+        return bool(self.tee or self.logfile or os.environ.get("GDPNET_DEBUG"))
 
     @classmethod
     def among(cls, given: Mapping[str, Option]) -> Options:

@@ -177,7 +177,7 @@ class Run:
         budget = budget if isinstance(budget, Budget) else self.budget.at_most(budget)
         offer = back and self.offering(program, back)
         options = {"seed": self.options.seed, "cautious": self.options.cautious, "on_point": offer, **options}
-        outcome = self.options.solvers.globally(role, program, budget, gap, **options)
+        outcome = self.options.solvers.globally(role, program, budget, gap, tee=self.options.logs, **options)
         self.work.charge(outcome.nodes)
         if offer and outcome.point is not None and not outcome.unbounded:
             offer(outcome.point)
@@ -187,6 +187,12 @@ class Run:
         self.record.doubtful |= outcome.doubtful
         self.record.cut_short |= not (outcome.finished or outcome.unbounded)
         return outcome
+
+    def solve_locally(
+        self, program: Program, start: Sequence[float], budget: Budget, **options: Any
+    ) -> Outcome:
+        """By the user's local solver. The options are those of `local.solve`."""
+        return self.options.solvers.locally(program, start, budget, tee=self.options.logs, **options)
 
     def branch(
         self, program: Program, budget: Budget, gap: float, report: Callable[[float], bool], **options: Any

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -20,10 +21,19 @@ from transforms.running.options import Options
 from transforms.running.result import Progress, Result, relative_gap
 from transforms.running.worker import Task, Worker, context
 
+_logger = logging.getLogger("transforms")
+
 _GRACE = 1.5
 """Seconds that a worker gets to report after it is told to stop."""
 
 _TRACE_STEPS = 400
+
+_NOT_FOR_HELPERS: dict[str, Any] = {
+    "node_limit": None,
+    "iteration_limit": None,
+    "tee": False,
+    "logfile": None,
+}
 
 BEFORE_THE_WORK_LIMIT = "stopped at the time limit and not by work, so another run may differ"
 
@@ -100,7 +110,7 @@ class Supervisor:
         try:
             for task in tasks:
                 workers.append(Worker(task, self.problem, options, deadline, self.board))
-                options = replace(options, node_limit=None, iteration_limit=None)  # those are the leader's
+                options = replace(options, **_NOT_FOR_HELPERS)
             self._watch(workers, deadline, listen, done)
         except KeyboardInterrupt:
             self.result.interrupted = True
@@ -120,6 +130,8 @@ class Supervisor:
                     if kind == "end" and live.pop(connection) is workers[0] and not content[0]:
                         deadline = min(deadline, time.monotonic())
                 stop |= done()
+                for log in filter(None, (worker.log for worker in workers)):
+                    log.relay()
             except KeyboardInterrupt:
                 if self.result.interrupted:
                     raise
@@ -141,6 +153,7 @@ class Supervisor:
             f"{self.result.method} claimed that {said}, but a checked design has "
             f"{self._own(claim.objective):.9g}, so that is withdrawn"
         )
+        _logger.info(self.notes[-1])
         claim.bound = self.floor = -math.inf
         self.result.root_bound = None
         if not self.result.interrupted and time.monotonic() < deadline:
@@ -161,6 +174,7 @@ class Supervisor:
                 self._amend(kind, content, leads)
 
         if share := _SHARES.get(claim.status):
+            _logger.info("%s: trying to refute that it is %s", self.result.method, claim.status)
             self._renew_board()
             deadline = time.monotonic() + min(max(share * seconds, _REFUTING[0]), _REFUTING[1])
             deadline = max(deadline, backstop) if self.repeats else deadline
@@ -187,6 +201,8 @@ class Supervisor:
 
     def _record(self, kind: str, content: list[Any], leads: bool) -> None:
         claim = self.claim
+        if kind == "count" and "iterations" in content[0]:
+            _logger.debug("%s: iteration %d", self.result.method, content[0]["iterations"])
         if kind == "design" and self.unit * content[0] < claim.objective:
             claim.objective, self.point = self.unit * content[0], content[1]
             self._credit(content[2])
@@ -244,6 +260,7 @@ class Supervisor:
         state, history = self._state(), self.result.history
         if state[2:4] != (history[-1][2:4] if history else (None, None)):
             history.append(state)
+            _logger.info("%s: at %.2f s, incumbent %s, bound %s", *state[:4])
         if self.progress:
             self.progress(state)
         return self.claim.is_settled and not self.repeats
@@ -276,6 +293,7 @@ class Supervisor:
         result.message = "; ".join(dict.fromkeys([message for _, message in self.failures] + self.notes))
         result.seconds = time.monotonic() - self.started - result.refutation_seconds
         result.solve_seconds = result.seconds - result.build_seconds
+        _logger.info("%s: %s", result.method, "; ".join(filter(None, (result.status, result.message))))
         return result
 
     def _accept(self, point: Point) -> None:

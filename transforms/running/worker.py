@@ -24,6 +24,7 @@ from transforms.model.problem import Problem
 from transforms.rewriting.excluding import excluding
 from transforms.rewriting.scaling import rescaled
 from transforms.running.board import Board
+from transforms.running.log import SolverLog
 from transforms.running.options import Options
 from transforms.running.run import Run
 from transforms.runtime.packing import pack
@@ -48,7 +49,8 @@ class Worker:
             if START_METHOD == "fork"
             else pack((task, problem.model, problem is not problem.original), problem.model)
         )
-        arguments = (job, options, deadline, sender, board)
+        self.log = SolverLog(options) if options.logs else None
+        arguments = (job, options, deadline, sender, board, self.log and self.log.path)
         self._process = context().Process(target=_work, args=arguments, daemon=True)
         with free_to_start():
             self._process.start()
@@ -65,6 +67,8 @@ class Worker:
         self._process.kill()
         self._process.join()
         self.connection.close()
+        if self.log:
+            self.log.close()
 
 
 def cause_of_death(process: BaseProcess) -> str:
@@ -87,10 +91,10 @@ def free_to_start() -> Iterator[None]:
         current.daemon, sys.modules["__main__"] = daemon, main
 
 
-def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board) -> None:
+def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board, log: str | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     die_with_parent()
-    _silence()
+    _redirect(log or os.devnull)
     highs.forget_threads()
     gc.freeze()  # or each collection walks, and so copies, all that the parent holds
     status, message = None, ""
@@ -124,12 +128,12 @@ def die_with_parent() -> None:
         ctypes.CDLL(None).prctl(set_parent_death_signal, int(signal.SIGKILL))
 
 
-def _silence() -> None:
+def _redirect(path: str) -> None:
     """Solvers write to the file descriptors themselves, past Python's streams."""
     os.environ["RAYON_NUM_THREADS"] = "1"
+    sys.stdout = sys.stderr = open(path, "a", buffering=1)  # noqa: SIM115 - open until the process ends
+    for descriptor in (1, 2):
+        os.dup2(sys.stdout.fileno(), descriptor)
     if not os.environ.get("GDPNET_DEBUG"):
-        sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: SIM115 - open until the process ends
-        for descriptor in (1, 2):
-            os.dup2(sys.stdout.fileno(), descriptor)
         logging.disable(logging.CRITICAL)
         warnings.simplefilter("ignore")

@@ -30,6 +30,8 @@ class Evaluator:
     def __init__(self, run: Run, rng: Random, nodes: int | None = None) -> None:
         """With `nodes`, a solver visits no more than that many in a neighbourhood."""
         self.run, self.problem, self.rng, self.nodes = run, run.problem, rng, nodes
+        self._tee = run.options.logs and nodes is None
+        """With `nodes` it works inside another solve, whose log it would break up."""
         self.neighbourhoods = Neighbourhoods(run.problem)
         self._reference = run.problem.start()
         """For each column, its value in the last design in which it mattered."""
@@ -67,7 +69,9 @@ class Evaluator:
         except (Infeasible, ValueError, ArithmeticError):
             return None
         seed, budget = self.rng.randrange(2**20), self.run.budget.at_most(seconds)
-        outcome = highs.solve(program, budget, 0.005, seed=seed, cutoff=limit, hasty=True, nodes=self.nodes)
+        outcome = highs.solve(
+            program, budget, 0.005, seed=seed, cutoff=limit, hasty=True, nodes=self.nodes, tee=self._tee
+        )
         self.run.work.charge(outcome.nodes)
         if outcome.point is None:
             return None
@@ -99,6 +103,7 @@ class Evaluator:
             cutoff=lambda: limit,
             on_point=offer,
             nodes=self.nodes,
+            tee=self._tee,
             on_progress=lambda *_: run.over or bool(found and limit == math.inf),
         )
         run.work.charge(outcome.nodes)
@@ -124,13 +129,14 @@ class Evaluator:
         budget = self.run.budget / 2
         self.run.work.charge()
         if program.is_linear:
-            outcome, tries = highs.solve(program, budget), _TRIES
+            outcome, tries = highs.solve(program, budget, tee=self._tee), _TRIES
         else:
             outcome = local.solve(
                 program,
                 start,
                 budget,
                 max_iter=iterations,
+                tee=self._tee,
                 **_LOCAL,
                 **(local.WARM if afresh else {"mu_init": 10.0}),
             )

@@ -53,10 +53,11 @@ def solve(
     on_point: Callable[[Point], object] | None = None,
     on_progress: Callable[[float, int], bool] | None = None,
     nodes: int | None = None,
+    tee: bool = False,
 ) -> Outcome:
     """A point above `cutoff` is not returned. `hasty` suits the search: many small problems, no proof.
 
-    `on_point`, `on_progress` and `nodes` are as for SCIP.
+    `on_point`, `on_progress`, `nodes` and `tee` are as for SCIP.
     """
     deadline, nodes = time.monotonic() + budget.seconds, budget.nodes(nodes)
     try:
@@ -73,7 +74,7 @@ def solve(
         return program.clip(point)
 
     solver = highspy.Highs()
-    options = {"output_flag": False, "threads": 1, "random_seed": seed, "mip_rel_gap": gap}
+    options = {"output_flag": tee, "threads": 1, "random_seed": seed, "mip_rel_gap": gap}
     options |= (_HASTY if hasty else {}) | ({"objective_bound": cutoff} if cutoff < math.inf else {})
     options |= {"mip_max_nodes": nodes} if nodes else {}
     for name, setting in {

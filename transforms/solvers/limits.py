@@ -24,6 +24,7 @@ class Request:
     gap: float | None = None
     tolerance: float = 1e-6
     cautious: bool = False
+    tee: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ def limits(interface: Interface, solver: Any, program: Program, seconds: float, 
     if interface.whole_seconds or not clock:
         seconds = max(math.floor(seconds + 0.25), 1)
     keywords: dict[str, Any] = {} if clock else {"timelimit": seconds}
+    keywords |= {"tee": True} if request.tee else {}
     options = _merged(options, {clock: seconds} if clock else {})
     if interface.statements:
         keywords["add_options"] = [f"option {key}={value};" for key, value in options.items()]

@@ -19,19 +19,23 @@ _CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_F
 _INFINITY = 1e20
 
 _OPTIONS = {
-    "print_level": 0,
     "tol": 1e-9,
     "constr_viol_tol": 1e-8,
     "acceptable_constr_viol_tol": 1e-7,
     "bound_relax_factor": 0.0,
     "max_iter": 300,
 }
-WARM = {"mu_init": 1e-5, "bound_push": 1e-7, "bound_frac": 1e-7}
+WARM: dict[str, Any] = {"mu_init": 1e-5, "bound_push": 1e-7, "bound_frac": 1e-7}
 """Options that keep the solver near a start that is almost a solution."""
 
 
 def solve(
-    program: Program, start: Sequence[float], budget: Budget | float, anchor: float = 0.0, **options: Any
+    program: Program,
+    start: Sequence[float],
+    budget: Budget | float,
+    anchor: float = 0.0,
+    tee: bool = False,
+    **options: Any,
 ) -> Outcome:
     """Solve a reduced program (see `Program.reduced`) from a start. Integrality is ignored.
 
@@ -66,7 +70,12 @@ def solve(
         g_u=[min(row.upper + play, _INFINITY) for row in program.rows],
     )
     seconds = Budget.of(budget).seconds  # its work is limited by `max_iter`
-    settings = {**_OPTIONS, "max_wall_time": float(min(max(seconds, 0.01), 1e6)), **options}
+    settings = {
+        **_OPTIONS,
+        "print_level": 5 * tee,
+        "max_wall_time": float(min(max(seconds, 0.01), 1e6)),
+        **options,
+    }
     ((values, info),) = pounce.solve_nlp_batch([problem], options=settings, parallel=False)
     if len(values) != len(columns) or not all(map(math.isfinite, values)):
         return Outcome()

@@ -72,11 +72,12 @@ def solve(
     *,
     tolerance: float = 1e-6,
     cautious: bool = False,
+    tee: bool = False,
 ) -> Outcome:
     """The time and the gap go into the solver's own options. Raises `Unsupported` if it does not fit."""
     with contextlib.suppress(Infeasible):  # the guard decides whether that is a proof
         name = _fitting(name, program.reduced())
-    return _solve(program, budget, name, Request(settings, gap, tolerance, cautious), start)
+    return _solve(program, budget, name, Request(settings, gap, tolerance, cautious, tee), start)
 
 
 def _create(name: str) -> Any:

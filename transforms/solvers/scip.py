@@ -72,6 +72,7 @@ def solve(
     nodes: int | None = None,
     steady: bool = False,
     cautious: bool = False,
+    tee: bool = False,
 ) -> Outcome:
     """`on_point` gets each better point; `on_progress(bound, nodes)` returns True to stop the solve.
 
@@ -82,6 +83,7 @@ def solve(
     with a linear row against it. `on_relaxed` is told of each LP, and may ask for its point.
     `nodes` limits the work. With `steady`, progress is reported by work and not by the clock, so that a
     solve that is stopped from there ends alike every time. `cautious` is as in `safe_settings`.
+    `tee` lets SCIP write its log.
     """
     deadline, nodes = time.monotonic() + budget.seconds, budget.nodes(nodes)
     try:
@@ -90,6 +92,7 @@ def solve(
         return Outcome.infeasible()
     lowered = Lowered(with_domains(with_bounded_quotients(program), invert_roots=cautious))
     model, variables = _build(lowered.program)
+    model.hideOutput(not tee)
     for column in lowered.whole:
         model.markDoNotAggrVar(variables[column])
         model.markDoNotMultaggrVar(variables[column])

@@ -67,7 +67,7 @@ class Solvers:
         if name == "scip":
             options |= {"nodes": node_limit} if node_limit else {}
             return scip.solve(program, budget, gap, settings=settings, **options)
-        cautious = options.get("cautious", False)
+        cautious, tee = options.get("cautious", False), options.get("tee", False)
         if name != "highs":
             if node_limit:
                 raise Unsupported(
@@ -75,7 +75,7 @@ class Solvers:
                 )
             tolerance = options.get("tolerance", 1e-6)
             return named.solve(
-                name, program, budget, settings, gap=gap, tolerance=tolerance, cautious=cautious
+                name, program, budget, settings, gap=gap, tolerance=tolerance, cautious=cautious, tee=tee
             )
         if not program.is_linear:
             raise Unsupported(
@@ -83,7 +83,7 @@ class Solvers:
             )
         if cautious:
             settings = {**settings, **interface(name).cautious}
-        watching = {key: options[key] for key in ("on_point", "on_progress") if key in options}
+        watching = {key: options[key] for key in ("on_point", "on_progress", "tee") if key in options}
         return highs.solve(
             program,
             budget,
@@ -98,8 +98,8 @@ class Solvers:
     def locally(
         self, program: Program, start: Sequence[float], budget: Budget | float, **options: Any
     ) -> Outcome:
-        """The options are those of `local.solve`, and other solvers take none."""
+        """The options are those of `local.solve`, and other solvers take `tee` alone."""
         name, settings = self.names["nlp"], self.settings.get("nlp", {})
         if name == "pounce":
             return local.solve(program, start, budget, **{**options, **settings})
-        return named.solve(name, program, budget, settings, start)
+        return named.solve(name, program, budget, settings, start, tee=options.get("tee", False))

@@ -36,6 +36,7 @@ def approximate_in_rounds(run: Run) -> None:
             cutoff=cutoff,
             on_point=offer,
             on_progress=report,
+            tee=run.options.logs,
         )
         if outcome.point is not None and not outcome.unbounded:
             offer(outcome.point)

@@ -1,0 +1,65 @@
+"""The solvers' log, and our own."""
+
+import json
+import logging
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import battery
+import pytest
+
+import gdpnet
+import transforms
+
+
+@pytest.mark.parametrize(
+    ("method", "solver", "mark"),
+    [
+        ("bigm", None, "SCIP Status"),
+        ("ric", None, "HiGHS"),
+        ("gdpopt.loa", None, "inf_pr"),
+        ("bigm", "scip_direct", "SCIP Status"),
+    ],
+)
+def test_the_log_is_added_to_a_file(method, solver, mark, tmp_path, capfd):
+    (path := tmp_path / "solve.log").write_text("earlier\n")
+    result = transforms.solve(battery.bilinear(), method, solver=solver, logfile=path)
+    assert result.verified and path.read_text().startswith("earlier\n") and mark in path.read_text()
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("debug", [False, True])
+def test_tee_and_debugging_show_it_on_standard_error(debug, monkeypatch, capsys):
+    monkeypatch.setenv("GDPNET_DEBUG", "1" * debug)
+    transforms.solve(battery.linear(), "bigm", tee=not debug)
+    out, err = capsys.readouterr()
+    assert not out and "SCIP Status" in err
+
+
+def test_our_progress_goes_to_a_logger(caplog):
+    with caplog.at_level(logging.DEBUG, "transforms"):
+        transforms.solve(battery.bilinear(), "ric")
+    assert all(word in caplog.text for word in ("iteration 1", "incumbent", "refute", "ric: optimal"))
+
+
+def test_the_log_is_not_added_to_the_case(tmp_path):
+    path = shutil.copy(Path(gdpnet.__file__).parent / "networks/heat_network/starter.toml", tmp_path)
+    with pytest.raises(gdpnet.InputError, match="spoil the case"):
+        gdpnet.solve(path, logfile=path)
+
+
+def gdpnet_solve(*flags):
+    command = [sys.executable, "-m", "gdpnet", "solve", "strip-packing:6", "--method", "bigm", *flags]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+@pytest.mark.slow
+def test_the_command_line(tmp_path):
+    path = tmp_path / "solve.log"
+    done = gdpnet_solve("--tee", "--log", path, "--json", "-", "--node-limit", "1")
+    assert json.loads(done.stdout)["message"] == "stopped at the node limit"
+    assert "SCIP Status" in done.stderr and "SCIP Status" in path.read_text()
+    assert "the same file" in gdpnet_solve("--log", path, "--csv", path).stderr
+    assert "needs a file" in gdpnet_solve("--log", "-").stderr
