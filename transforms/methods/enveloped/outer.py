@@ -11,6 +11,8 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from random import Random
 
 from transforms.algebra.forms import Form
@@ -29,12 +31,15 @@ from transforms.solvers.outcome import Outcome
 _PATIENCE = 100
 _DISTANCES = (2, 4, math.inf, 3, 6)
 """How many of the best design's disjuncts a master may give up, in turn."""
+_COVERS = 8
+"""The most masters of a set covering, as in GDPopt."""
 _PENALTY = 3.0
 """Breaking a tangent by the size of its row costs this many objectives."""
 
 
 class Approximation:
-    def __init__(self, run: Run, subproblem_seconds: float) -> None:
+    def __init__(self, run: Run, subproblem_seconds: float, hull: bool = False) -> None:
+        self.hull = hull
         self.run, self.problem, self.subproblem_seconds = run, run.problem, subproblem_seconds
         self.rng = Random(run.options.seed)
         self.evaluator, self.moves = Evaluator(run, self.rng), Moves(run.problem)
@@ -44,7 +49,8 @@ class Approximation:
         self._unsettled = False
         """Some structure that was seen is not proved infeasible."""
 
-    def iterate(self) -> None:
+    def iterate(self, init: str | None = None, starts: Sequence[Collection[int]] = ()) -> None:
+        """From the disjuncts of these `starts`, or as GDPopt's `init` algorithm begins, or from the hints."""
         run, problem, begin = self.run, self.problem, self.run.counter("iteration")
         run.built(problem.size())
         run.prove_by_envelopes(lp_bound(problem, hull=True))
@@ -53,10 +59,15 @@ class Approximation:
             run.note("the model is not known to be convex, so the bound is that of its linear GDP")
         plain = problem.copy()
         plain.cuts = []  # a design need not meet them, so a master near one must not
-        self.master = Lifted(LinearGDP(plain).problem, lambda _: False)
-        self._start()
-        seconds, idle = 1.0, 0
-        for iteration, distance in enumerate(itertools.cycle(_DISTANCES), 1):
+        self.master = Lifted(LinearGDP(plain).problem, lambda _: self.hull)
+        if not (init or starts):
+            self._start()
+        numbers, seconds, idle = itertools.count(1), 1.0, 0
+        for program in self._first_masters(init, starts):
+            begin(next(numbers))
+            if not run.over and (point := run.solve("mip", program, run.budget / 10, 0.01).point):
+                self._solve_subproblem(point[: len(problem.lower)])
+        for iteration, distance in zip(numbers, itertools.cycle(_DISTANCES)):
             if run.over or idle >= _PATIENCE:
                 return
             before, (_, best) = run.objective, run.best
@@ -73,6 +84,22 @@ class Approximation:
                     return
                 seconds *= 1.5 if best is None else 1.0
             idle = 0 if run.objective < before - 1e-4 * abs(run.objective) else idle + 1
+
+    def _first_masters(self, init: str | None, starts: Sequence[Collection[int]]) -> Iterator[Program]:
+        base = self.master.program
+        for start in starts:
+            yield replace(
+                base, rows=[*base.rows, Row(Form(linear=dict.fromkeys(start, 1.0)), len(start), math.inf)]
+            )
+        nonlinear = {row.owner for row in self.problem.rows if row.body.terms} - {GLOBAL}
+        wanted = set(range(len(self.problem.disjuncts))) if init == "max_binary" else nonlinear
+        for _ in range({"max_binary": 1, "set_covering": _COVERS}.get(init or "", 0)):
+            count, aim = len(wanted), Form()
+            for member in sorted(wanted):
+                aim.add(self.master.weight[member], -1.0)
+            yield replace(base, rows=[*base.rows, *self._seen.values()], objective=aim)
+            if len(wanted := wanted.difference(*self._seen)) in (0, count):
+                return
 
     def _start(self) -> None:
         """From the model's hints, or else from its own values."""

@@ -8,7 +8,7 @@ import itertools
 import math
 from dataclasses import dataclass
 from random import Random
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from transforms.algebra.forms import unit_form
 from transforms.algebra.intervals import Interval
@@ -17,6 +17,14 @@ from transforms.algebra.propagation import Snapshot
 from transforms.errors import Infeasible
 from transforms.methods.algebraic.reformulation import lp_bound
 from transforms.methods.base import Method
+from transforms.methods.enveloped.rules import (
+    BRANCHING,
+    NODE_ORDERS,
+    Branching,
+    Candidate,
+    NodeOrder,
+    OpenNode,
+)
 from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
 from transforms.rewriting.envelopes.lifted import Lifted
@@ -38,13 +46,23 @@ _PLUNGE = 8
 
 @dataclass(frozen=True)
 class LBBBigM(Method):
-    """The LP is big-M of the linear GDP. A leaf is solved locally for a design, then globally."""
+    """The LP is big-M of the linear GDP. A leaf is solved locally for a design, then globally.
+
+    `branching` and `node_order` are each a name or a function: see `rules`.
+    """
 
     name = "lbb-bigm"
     hull: ClassVar[bool] = False
+    branching: str | Branching = "priority"
+    node_order: str | NodeOrder = "plunge"
+
+    def __post_init__(self) -> None:
+        for rule, known in ((self.branching, BRANCHING), (self.node_order, NODE_ORDERS)):
+            if not callable(rule) and rule not in known:
+                raise ValueError(f"unknown rule {rule!r}: give a function, or one of {', '.join(known)}")
 
     def run(self, run: Run) -> None:
-        Tree(run, self.hull).grow()
+        Tree(run, self.hull, self.branching, self.node_order).grow()
 
     def linear_bound(self, problem: Problem) -> float:
         return lp_bound(problem, self.hull)
@@ -59,8 +77,9 @@ class LBBHull(LBBBigM):
 
 
 class Node(NamedTuple):
-    bound: float
+    key: Any
     order: int
+    bound: float
     parent: int
     settings: tuple[tuple[int, float], ...]
     """The indicators that the way down has set."""
@@ -69,15 +88,20 @@ class Node(NamedTuple):
 
 
 class Tree:
-    def __init__(self, run: Run, hull: bool) -> None:
+    def __init__(
+        self, run: Run, hull: bool, branching: str | Branching = "priority", order: str | NodeOrder = "plunge"
+    ) -> None:
+        self._branching = branching if callable(branching) else BRANCHING[branching]
+        self._key = order if callable(order) else NODE_ORDERS[order]
+        self._plunges, self._is_by_bound = order == "plunge", order in ("plunge", "best-bound")
         self.run, self.problem = run, run.problem
         self.linear = LinearGDP(run.problem)
         self.lifted = Lifted(self.linear.problem, lambda _: hull)
         self.lp = WarmLP(self.lifted.program)
         self.leaves = Structures(run, by_nodes=True)
         self.nodes, self._begin = 0, run.counter("node")
-        self._order = itertools.count(0, -1)
-        self._open = [Node(-math.inf, 0, 0, ())]
+        self._order = itertools.count(1)
+        self._open = [Node(None, 0, -math.inf, 0, ())]
         self._pruned = math.inf
         self._evaluator = Evaluator(run, Random(run.options.seed))
         self._sized = 0
@@ -96,7 +120,7 @@ class Tree:
             if run.objective == math.inf and run.now > help_at:
                 help_at = math.inf
                 start_from_hints(run, run.budget / 2)
-            elif not self._open or (waiting < self._open[0].bound and turn % 20 == 0):
+            elif not self._open or (turn % 20 == 0 and waiting < self._open_bound):
                 if run.work.is_clock:  # or the leaves that were put off would never reach the limit
                     self._count()
                 self.leaves.resume()
@@ -110,7 +134,7 @@ class Tree:
         """Visit the best node, then its first child and so on, `until` that time."""
         children = self._visit(heapq.heappop(self._open))
         while True:
-            plunges = bool(children) and self.run.now < until and not self.run.over
+            plunges = self._plunges and bool(children) and self.run.now < until and not self.run.over
             for child in children[plunges:]:
                 heapq.heappush(self._open, child)
             self._report(*(child.bound for child in children))
@@ -124,9 +148,11 @@ class Tree:
         self.run.work.charge()
 
     def _report(self, *bounds: float) -> None:
-        self.run.prove(
-            min(self._pruned, self.leaves.bound, *bounds, *(node.bound for node in self._open[:1]))
-        )
+        self.run.prove(min(self._pruned, self.leaves.bound, self._open_bound, *bounds))
+
+    @property
+    def _open_bound(self) -> float:
+        return min((node.bound for node in self._open[: 1 if self._is_by_bound else None]), default=math.inf)
 
     def _visit(self, node: Node) -> list[Node]:
         """Its children, the most promising first."""
@@ -182,7 +208,11 @@ class Tree:
             return []
         live.sort(key=lambda member: -point[member] if point else 0.0)
         ways = [(member, 1.0) for member in live] if choice.exclusive else [(live[0], 1.0), (live[0], 0.0)]
-        return [Node(bound, next(self._order), self.nodes, (*node.settings, way), narrowed) for way in ways]
+        children = [OpenNode(bound, len(node.settings) + 1, next(self._order)) for _ in ways]
+        return [
+            Node(self._key(child), child.number, bound, self.nodes, (*node.settings, way), narrowed)
+            for child, way in zip(children, ways, strict=True)
+        ]
 
     def _label(self, member: int, level: float) -> str:
         return "not " * (not level) + self.problem.label(self.problem.disjuncts[member])
@@ -208,20 +238,23 @@ class Tree:
         return lp.solve(self.run.remaining, [row for plane in planes for row in self.lifted.lift(plane)])
 
     def _pick(self, chosen: Structure, point: Point | None) -> Choice | None:
-        """Of those open and in force: one that the LP splits, by the hints' order, then by how much."""
-        box = self.linear.box
-
-        def urgency(choice: Choice) -> tuple[bool, int, float]:
-            levels = [point[m] if point else 0.5 for m in choice.members]
-            split = 1 - max(levels) if choice.exclusive else max(min(y, 1 - y) for y in levels)
-            return split > _WHOLE, self._rank.get(id(choice.component), 0), split
-
-        pending = (
-            choice
-            for choice in self.problem.choices
-            if choice.owner in chosen and any(box.lower[m] < box.upper[m] for m in choice.members)
-        )
-        return max(pending, key=urgency, default=None)
+        """The disjunction to branch on, of those open and in force."""
+        box, choices, candidates = self.linear.box, [], []
+        for choice in self.problem.choices:
+            if choice.owner in chosen and any(box.lower[m] < box.upper[m] for m in choice.members):
+                levels = [point[m] if point else 0.5 for m in choice.members]
+                split = 1 - max(levels) if choice.exclusive else max(min(y, 1 - y) for y in levels)
+                candidates.append(
+                    Candidate(choice.component, levels, split, self._rank.get(id(choice.component), 0))
+                )
+                choices.append(choice)
+        if not choices:
+            return None
+        picked = self._branching(tuple(candidates))
+        for choice, candidate in zip(choices, candidates, strict=True):
+            if candidate is picked:
+                return choice
+        raise TypeError(f"a branching rule must return one of its candidates, not {picked!r}")
 
     def _try_rounding(self, point: Point) -> None:
         """A point that splits no disjunction names a structure, which is worth sizing now and then."""

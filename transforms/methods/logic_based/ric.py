@@ -27,9 +27,17 @@ class RIC(LogicBased):
 
 
 def decompose(
-    session: Session, algorithm: Any, subproblem: Callable[[Problem], Outcome], exact: bool, **options: Any
+    session: Session,
+    algorithm: Any,
+    subproblem: Callable[[Problem], Outcome],
+    exact: bool,
+    held: bool = False,
+    **options: Any,
 ) -> None:
-    """Alternate master and subproblem. If `exact`, the master bounds whatever is not yet explored."""
+    """Alternate master and subproblem. If `exact`, the master bounds whatever is not yet explored.
+
+    `held` says that the first masters have disjuncts fixed, so that they prove nothing.
+    """
     run = session.run
     session.linearise_objective()
 
@@ -38,8 +46,9 @@ def decompose(
         outcome = run.solve("mip", problem.program(), run.budget, run.options.gap / 4)
         run.record.claimed |= exact
         empty = outcome.bound == math.inf
-        # Before the first iteration the master only looks for disjuncts to cover, with another objective.
-        if (exact and algorithm.iteration) or (empty and (exact or session.explored == math.inf)):
+        # Before the first iteration the master has another objective, or is held to the disjuncts of a start.
+        whole = algorithm.iteration or not held
+        if (exact and algorithm.iteration) or (whole and empty and (exact or session.explored == math.inf)):
             run.prove(min(outcome.bound, session.explored))
         session.log("master" if algorithm.iteration else "cover", problem, outcome)
         if outcome.point is None and not empty:
