@@ -34,7 +34,9 @@ def test_the_default_proves_it_and_no_method_is_wrong(name):
     assert transforms.check_values(model).passed
     assert_true(result, answer)
     for method in METHODS:
-        assert_true(transforms.solve(build(), method, time_limit=2 if method == "search" else 20), answer)
+        assert_true(
+            transforms.solve(build(), method, iteration_limit=30 if method == "search" else None), answer
+        )
 
 
 @pytest.mark.parametrize(

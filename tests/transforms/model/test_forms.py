@@ -56,7 +56,7 @@ def test_the_hull_proves_it(name):
 @pytest.mark.parametrize("name", FORMS)
 def test_no_method_is_wrong(name, method):
     build, answer = FORMS[name]
-    result = transforms.solve(build(), method, time_limit=2 if method == "search" else 20)
+    result = transforms.solve(build(), method, iteration_limit=30 if method == "search" else None)
     if answer is None:
         assert result.status == "infeasible" or (method in HEURISTICS and result.objective is None), result
         return
