@@ -81,9 +81,9 @@ def solve(
     time_limit = settings.time_limit
     if not (isinstance(solutions, int) and solutions >= 1):
         raise InputError(f"solutions must be a whole number from 1 up, not {solutions}")
-    target = resolve(target)
+    source, target = target, resolve(target)
     if settings.logfile:
-        _require_log(Path(settings.logfile), target)
+        _require_log(Path(settings.logfile), source, *(target.files if isinstance(target, Case) else ()))
 
     def signed(result: Result) -> Result:
         result.algorithm, result.hints = result.algorithm or algorithm_of(method), settings.hints
@@ -123,9 +123,9 @@ def solve(
     return signed(result)
 
 
-def _require_log(path: Path, target: Subject) -> None:
+def _require_log(path: Path, *inputs: Target) -> None:
     require_writable(path)
-    sources = filter(os.path.isfile, target.files if isinstance(target, Case) else ())
+    sources = [x for x in inputs if isinstance(x, str | os.PathLike) and os.path.isfile(x)]
     if path.is_file() and any(map(path.samefile, sources)):
         raise InputError(f"{path}: writing the log there would spoil the case")
 

@@ -47,7 +47,7 @@ def test_our_progress_goes_to_a_logger(caplog):
 def test_the_log_is_not_added_to_the_case(tmp_path):
     path = shutil.copy(Path(gdpnet.__file__).parent / "networks/heat_network/starter.toml", tmp_path)
     with pytest.raises(gdpnet.InputError, match="spoil the case"):
-        gdpnet.solve(path, logfile=path)
+        gdpnet.solve(path, logfile=path, time_limit=1)
 
 
 def gdpnet_solve(*flags):

@@ -180,7 +180,7 @@ class Supervisor:
             deadline = max(deadline, backstop) if self.repeats else deadline
             self._work(
                 [task],
-                self.options,
+                replace(self.options, tee=False, logfile=None),
                 deadline,
                 listen,
                 lambda: not self.repeats and claim.excludes(claim.objective),
