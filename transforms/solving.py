@@ -75,7 +75,7 @@ def _prove_safely(run: Run) -> None:
     """On the model's own rows, with no hint or strengthening: piece by piece, or else as `auto` does."""
     drop_hints(run.problem.model)
     run.problem.cuts = []
-    if not prove_by_pieces(run, 1 / 3):
+    if not prove_by_pieces(run, run.budget / 3):
         safeguarded(Auto().run, run)
 
 

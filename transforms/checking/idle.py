@@ -15,7 +15,7 @@ from transforms.solvers.budget import Budget
 Design = tuple[float, Point]
 
 
-def without_idle_units(problem: Problem, design: Design, budget: Budget) -> Design:
+def without_idle_units(problem: Problem, design: Design, budget: Budget | float) -> Design:
     """A unit goes only if the design passes its check without it, and costs no more."""
     find = hints_of(problem.model).idle
     tried: set[tuple[int, ...]] = set()
@@ -40,7 +40,7 @@ def _members(problem: Problem, disjuncts: Iterable[Block]) -> tuple[int, ...]:
     return tuple(column for column in columns if column is not None and column < len(problem.disjuncts))
 
 
-def _after(problem: Problem, design: Design, members: Iterable[int], budget: Budget) -> Design | None:
+def _after(problem: Problem, design: Design, members: Iterable[int], budget: Budget | float) -> Design | None:
     point = list(design[1])
     for member in members:
         for other in problem.choice_of(member).members:

@@ -36,6 +36,14 @@ NAMES: dict[str, dict[str, str]] = {
 
 ARGUMENTS = {
     "transforms.search.structures": {"seconds": "effort"},
+    **{
+        f"transforms.{module}": {"seconds": "budget"}
+        for module in (
+            *("checking.idle", "checking.polish", "running.pieces", "running.run", "running.safeguard"),
+            *("search.annealing", "search.moves"),
+            *("solvers.highs", "solvers.local", "solvers.named", "solvers.scip", "solvers.selection"),
+        )
+    },
 }
 """For a module of today, the arguments of its functions and methods that had another name."""
 

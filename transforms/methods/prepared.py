@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -66,5 +65,5 @@ class Prepared(Method):
         return earlier
 
     def _after_steps(self, task: Task, run: Run) -> None:
-        derived = self.prepare(run.problem, None, time.monotonic() + run.remaining / 3)
+        derived = self.prepare(run.problem, None, run.tightening_deadline)
         task(InnerRun(run, derived.problem, derived.invert, run.blind))

@@ -44,10 +44,11 @@ class Piece(NamedTuple):
 
 
 class Pieces:
-    def __init__(self, run: Run, budget: Budget, offers: bool = True) -> None:
+    def __init__(self, run: Run, budget: Budget | float, offers: bool = True) -> None:
         """Unless it `offers` them, the designs that it meets are not reported."""
         self.run, self.problem, self.offers = run, run.problem, offers
-        self.budget, self.end = budget, run.now + budget.span
+        self.budget = Budget.of(budget)
+        self.end = run.now + self.budget.span
         self.objective = run.objective
         self._order = itertools.count(0, -1)  # among equals the newest comes first, which is depth first
         self._open = [Piece(-math.inf, 0, self.problem.lower, self.problem.upper)]

@@ -116,6 +116,11 @@ class Run:
             return Budget(self.remaining, 0.0 if work.exhausted else max(self._work_end - work.done, 0.0))
         return Budget(0.0 if work.exhausted else self.remaining)
 
+    @property
+    def tightening_deadline(self) -> float:
+        """For the solves that only tighten a reformulation. With none, each is limited by work."""
+        return math.inf if self.work.is_clock else time.monotonic() + self.remaining / 3
+
     def counter(self, unit: Unit) -> Callable[[int], None]:
         """It gets the number of each node or iteration as that begins, and past the limit ends the run."""
         limit = self.work.count_in(unit, self.options)
@@ -234,9 +239,9 @@ class Run:
         finally:
             self.finder = before
 
-    def detour(self, budget: Budget) -> Run:
+    def detour(self, budget: Budget | float) -> Run:
         """The same run, on a part of its budget and under another seed."""
-        detour = copy.copy(self)
+        detour, budget = copy.copy(self), Budget.of(budget)
         detour.options = replace(self.options, seed=(self.options.seed + 2**29) % 2**30)
         detour.deadline = min(self.deadline, time.monotonic() + budget.seconds)
         detour.record, detour._work_end = Record(), self.work.done + budget.span

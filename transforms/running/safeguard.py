@@ -13,6 +13,7 @@ from transforms.model.problem import Problem
 from transforms.running.pieces import Pieces
 from transforms.running.run import Run
 from transforms.running.worker import Task
+from transforms.solvers.budget import Budget
 
 _PROBE_SECONDS = 3.0
 
@@ -47,9 +48,9 @@ def safeguarded(task: Task, run: Run) -> None:
         _probe(run)
 
 
-def prove_by_pieces(run: Run, share: float = 1.0) -> bool:
-    """On a share of the budget. True if that settled the problem."""
-    pieces = Pieces(run, run.budget * share)
+def prove_by_pieces(run: Run, budget: Budget | float = math.inf) -> bool:
+    """True if that settled the problem."""
+    pieces = Pieces(run, budget if isinstance(budget, Budget) else run.budget.at_most(budget))
     while not run.closed and pieces.step():
         run.prove(pieces.bound, seen_whole=True)
     return run.closed or run.bound == math.inf

@@ -150,7 +150,7 @@ def open_by_hints(evaluator: Evaluator, moves: Moves) -> None:
             evaluator.globally(proposal, min(run.cutoff(), 1e19), (run.budget / 5).span)
 
 
-def start_from_hints(run: Run, budget: Budget) -> None:
+def start_from_hints(run: Run, budget: Budget | float) -> None:
     """Give a method that has no design one from the model's hints, if it has any."""
     moves, own = Moves(run.problem), run.detour(budget)
     evaluator, own.finder = Evaluator(own, Random(run.options.seed)), "hints"

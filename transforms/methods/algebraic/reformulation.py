@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -93,8 +92,7 @@ class Reformulated:
         """A `relaxed` problem over the same columns stands in for the run's own."""
         self.run = run
         run.work.count_in("node", run.options)
-        deadline = math.inf if run.work.is_clock else time.monotonic() + run.remaining / 3
-        self.derived = method.reformulate(relaxed or run.problem, deadline)
+        self.derived = method.reformulate(relaxed or run.problem, run.tightening_deadline)
         for note in filter(None, (self.derived.doubt, self.derived.standard.remark)):
             run.note(note)
         self.exact = not self.derived.doubt

@@ -77,14 +77,18 @@ class LBBHull(LBBBigM):
 
 
 class Node(NamedTuple):
-    key: Any
-    order: int
     bound: float
+    order: int
     parent: int
     settings: tuple[tuple[int, float], ...]
     """The indicators that the way down has set."""
     box: Snapshot | None = None
     """That of its parent."""
+    key: Any = None
+    """From the node order."""
+
+    def __lt__(self, other: Any) -> bool:
+        return (self.key, self.order) < (other.key, other.order)
 
 
 class Tree:
@@ -101,7 +105,7 @@ class Tree:
         self.leaves = Structures(run, by_nodes=True)
         self.nodes, self._begin = 0, run.counter("node")
         self._order = itertools.count(1)
-        self._open = [Node(None, 0, -math.inf, 0, ())]
+        self._open = [Node(-math.inf, 0, 0, ())]
         self._pruned = math.inf
         self._evaluator = Evaluator(run, Random(run.options.seed))
         self._sized = 0
@@ -210,7 +214,7 @@ class Tree:
         ways = [(member, 1.0) for member in live] if choice.exclusive else [(live[0], 1.0), (live[0], 0.0)]
         children = [OpenNode(bound, len(node.settings) + 1, next(self._order)) for _ in ways]
         return [
-            Node(self._key(child), child.number, bound, self.nodes, (*node.settings, way), narrowed)
+            Node(bound, child.number, self.nodes, (*node.settings, way), narrowed, self._key(child))
             for child, way in zip(children, ways, strict=True)
         ]
 

@@ -13,11 +13,12 @@ from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
 
 P = ParamSpec("P")
+Solve = Callable[Concatenate[Program, Budget | float, P], Outcome]
 
 
 def guarded(
     solve: Callable[Concatenate[Program, Budget, P], Outcome],
-) -> Callable[Concatenate[Program, Budget | float, P], Outcome]:
+) -> Solve[P]:
     """Such a program gets a third of its budget, and only its point is passed on. A number is seconds."""
 
     @functools.wraps(solve)
