@@ -280,7 +280,7 @@ class _Network:
 
     def check_shafts(self) -> None:
         case, checklist = self.case, self.checklist
-        net: dict[int, float] = {}
+        net = {row["shaft"]: 0.0 for row in self.tables["shafts"] if row["drive"] != "neither"}
         for row in (row for row in self.tables["machines"] if row["type"] != "valve"):
             checklist.within(f"the shaft of {row['name']}", row["shaft"], 1, case.settings.shafts)
             net[row["shaft"]] = net.get(row["shaft"], 0.0) + self.work[row["from"], row["to"]]
@@ -298,7 +298,7 @@ class _Network:
                 f"the net work on {what}",
                 net[row["shaft"]],
                 sign * row["power"],
-                max(map(abs, self.work.values())) + 1,
+                max(map(abs, self.work.values()), default=0.0) + 1,
             )
             if sign:
                 law = getattr(case.costs, row["drive"])

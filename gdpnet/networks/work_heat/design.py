@@ -184,7 +184,8 @@ def _exchangers(case: WorkHeatCase, model: Block) -> Iterator[Row]:
 
 def _shafts(model: Block) -> Iterator[Row]:
     for number, shaft in model.shaft.items():
-        if _chosen(term for edge in model.boundary.values() for term in mounted(edge, number)):
+        is_loaded = _chosen(term for edge in model.boundary.values() for term in mounted(edge, number))
+        if is_loaded or not shaft.neither.indicator_var.value:  # a drive with nothing to turn is paid for
             sides = shaft.bought, shaft.sold
             sizes = {
                 name: float(sum(side.component(name).value for side in sides)) for name in ("power", "cost")

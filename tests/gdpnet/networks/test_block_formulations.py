@@ -204,3 +204,10 @@ def test_the_generator_is_seeded_and_says_how_it_is_named():
     for name, fault in {"blocks:2": "write blocks:STREAMS", "blocks:5:2x2": "one for each block"}.items():
         with pytest.raises(gdpnet.InputError, match=fault):
             gdpnet.load(name)
+
+
+def test_a_drive_with_nothing_to_turn_is_listed_and_paid_for():
+    """The valve costs 400 a year, and the motor 3,000."""
+    model = gdpnet.load("blocks-expander", {"costs.turbine": None}).build()
+    model.shaft[1].motor.indicator_var.fix(True)
+    assert list(proved(model, 3400, method="bigm").design.shafts.drive) == ["motor"]
