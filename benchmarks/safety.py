@@ -27,7 +27,7 @@ safe_settings = scip.safe_settings
 
 
 def unsafe_settings(*arguments: Any) -> dict[str, Any]:
-    guards = "misc/allow", "misc/usesymmetry", "constraints/nonlinear/varboundrelax"
+    guards = "misc/allow", "misc/usesymmetry"
     return {name: x for name, x in safe_settings(*arguments).items() if not name.startswith(guards)}
 
 

@@ -207,7 +207,7 @@ def test_dual_reductions_need_every_function_defined(term):
 def test_the_rows_for_an_entropy_hold_at_its_value(x):
     stated = with_domains(program(call("xlogx", unit_form(0)), 0.0))
     point = [x, 0.0, x, x and x * math.log(x)]
-    assert all(row.lower - 2e-8 <= row.body.value(point) <= row.upper + 2e-8 for row in stated.rows[1:])
+    assert all(row.lower - 1e-14 <= row.body.value(point) <= row.upper + 1e-14 for row in stated.rows[1:])
 
 
 @pytest.mark.parametrize(("y", "share"), [(0.0, 0.0), (1e-4, 1.0), (0.3, -0.5), (1.0, 1.0), (1.0, -0.5)])

@@ -22,7 +22,7 @@ from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.domains import with_domains
 from transforms.solvers.preparing.guard import guarded
 from transforms.solvers.preparing.lowering import Lowered
-from transforms.solvers.preparing.perspectives import has_perspective, with_bounded_quotients
+from transforms.solvers.preparing.perspectives import with_bounded_quotients
 
 _FINISHED = ("optimal", "gaplimit")
 _TICK = 0.1
@@ -173,8 +173,6 @@ def safe_settings(program: Program, tolerance: float = 1e-6, cautious: bool = Fa
         # At the default of 1e-9, rounding in propagation has ruled out designs that meet a row exactly.
         "constraints/nonlinear/conssiderelaxamount": tolerance,
     }
-    if has_perspective(program):  # by default a bound of zero gets no room for rounding, which a hull needs
-        settings["constraints/nonlinear/varboundrelax"] = "b"
     if cautious or not _is_smooth(program):
         settings |= _NO_DUAL_REDUCTIONS
     return settings | (_CAUTIOUS if cautious else {})

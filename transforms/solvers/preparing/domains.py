@@ -80,7 +80,7 @@ def _entropy(program: Program, operand: Form, most: float) -> tuple[Form, list[R
     """A column for `x * log(x)` where x may be 0, and its rows. Tangents stand in for the lost convexity.
 
     At 0, SCIP's own operator for this corrupts its memory and rules out true points. It does not recognise
-    `x * log(x + 1e-8)`, which is no more than 1e-8 higher.
+    `x * log(x + 1e-8)`, which is no more than 1e-8 higher. Its row leaves room for the true value.
     """
     top = min(most, 1e13)
     x = unit_form(program.add_column(0.0, most))
@@ -88,7 +88,7 @@ def _entropy(program: Program, operand: Form, most: float) -> tuple[Form, list[R
         program.add_column(-1 / math.e, max(xlogx(top), 0.0) + _CLEAR if top == most else math.inf)
     )
     rows = [Row(Form().add(x).add(operand, -1), 0.0, 0.0)]
-    rows.append(Row(call("*", x, call("log", Form(_CLEAR).add(x))).add(level, -1), 0.0, 0.0))
+    rows.append(Row(call("*", x, call("log", Form(_CLEAR).add(x))).add(level, -1), 0.0, 2 * _CLEAR))
     for power in (k / 2 for k in range(-_TANGENTS, _TANGENTS) if math.exp(k / 2) < top):
         rows.append(Row(Form().add(level).add(x, -power - 1), -math.exp(power), math.inf))
     return level, rows

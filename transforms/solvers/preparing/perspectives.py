@@ -19,7 +19,7 @@ from transforms.algebra.program import Program, Row
 def with_bounded_quotients(program: Program) -> Program:
     """Each pass takes one level of nesting, from the outside."""
     multiples: dict[tuple[int, int], Interval] = {}
-    while has_perspective(program):
+    while _has_perspective(program):
         quotients = _Quotients(program, multiples)
         if len(quotients.program.lower) == len(program.lower):
             return quotients.program
@@ -27,7 +27,7 @@ def with_bounded_quotients(program: Program) -> Program:
     return program
 
 
-def has_perspective(program: Program) -> bool:
+def _has_perspective(program: Program) -> bool:
     forms = (program.objective, *(row.body for row in program.rows if row.body.terms))
     return any(_divisor(program, b) for form in forms for _, op, _, b in form.all_terms() if op == "*" and b)
 
