@@ -238,6 +238,14 @@ def test_the_hull_of_an_entropy_needs_no_refutation(seed):
     assert assert_no_false_claim(seed, "hull").found_by == "hull"
 
 
+@pytest.mark.parametrize(
+    ("seed", "method"),
+    [(1364, "hull"), (2123, "hybrid"), (2221, "indicator"), (2221, "enumerate"), (3788, "tighten+hull")],
+)
+def test_an_exponential_of_a_sum_or_a_scaled_power_loses_no_design(seed, method):
+    assert assert_no_false_claim(seed, method).found_by == method
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("method", PROVING)
 @pytest.mark.parametrize("part", range(3))

@@ -173,9 +173,24 @@ def safe_settings(program: Program, tolerance: float = 1e-6, cautious: bool = Fa
         # At the default of 1e-9, rounding in propagation has ruled out designs that meet a row exactly.
         "constraints/nonlinear/conssiderelaxamount": tolerance,
     }
+    if _needs_room(program):
+        settings["constraints/nonlinear/varboundrelax"] = "b"
     if cautious or not _is_smooth(program):
         settings |= _NO_DUAL_REDUCTIONS
     return settings | (_CAUTIOUS if cautious else {})
+
+
+def _needs_room(program: Program) -> bool:
+    """Whether whole-number bounds too must be relaxed for rounding, as they must under `exp` of a sum.
+
+    Where a root may be taken of zero, that slows the last nodes a hundredfold, so it is not done there.
+    """
+    terms = [
+        term for form in (program.objective, *(row.body for row in program.rows)) for term in form.all_terms()
+    ]
+    roots = (a for _, op, a, b in terms if op == "^" and b is not None and b.constant % 1)
+    has_sum = any(op == "exp" and len(a.linear) + len(a.terms) > 1 for _, op, a, _ in terms)
+    return has_sum and all(a.range(program.lower, program.upper)[0] > 0 for a in roots)
 
 
 def _is_smooth(program: Program) -> bool:

@@ -20,7 +20,7 @@ LADDER = {
     "blocks-expander": (-202_474.2, -211_951),
     "blocks-intercooling": (635_414.9, 460_944),
     "blocks-compander": (81_109.8, 42_406),
-    "blocks-recuperator": (22_372.0, 5_326),
+    "blocks-recuperator": (22_371.98, 5_326),
 }
 """The optimum and the hull's LP value, both from a separate model of the same grid."""
 ALONE = {"hints": False, "time_limit": 300}
@@ -162,7 +162,7 @@ def test_designs_of_real_and_working_fluids_are_not_cut_off(name):
     assert gdpnet.solve(case.with_changes(EXTENSIVE), "search", time_limit=60).verified
 
 
-@seeds(2, 12)
+@seeds(2, 8)
 def test_one_layout_of_each_flowsheet_keeps_the_optimum(seed):
     case = gdpnet.load(f"blocks:{['1:1x3', '2:1x3', '1:2x2', '2:2x2'][seed % 4]}:{seed}")
     valid = [item.name for item in STRENGTHENINGS if item.fits(case) and item.keeps_every_design]

@@ -113,5 +113,9 @@ def _needs_care(op: str, a: Form, b: Form | None) -> bool:
         return min(abs(a.constant), abs(b.constant)) > _OFFSET
     if op == "^" and b is not None and b.constant > 1 and b.constant.is_integer():
         is_sum = len(a.linear) + len(a.terms) + bool(a.constant) > 1
-        return is_sum and (b.constant > 2 or abs(a.constant) > _OFFSET)
+        orders = max((abs(math.log10(abs(c))) for c in a.linear.values()), default=0.0) * b.constant
+        is_lopsided = b.constant > 2 and orders > 4  # as (64 * x) ** 7 would be, once multiplied out
+        return is_lopsided or (is_sum and (b.constant > 2 or abs(a.constant) > _OFFSET))
+    if op == "exp":  # of a sum, SCIP's propagation has ruled out true points at the edge of the box
+        return len(a.linear) + len(a.terms) > 1
     return op in ("tanh", "xlogx")
