@@ -23,15 +23,14 @@ from transforms.lab.aside import compute, read
 from transforms.lab.export import PARTS, Chain, as_model, detached, links_of
 from transforms.lab.isolation import outermost
 from transforms.lab.text.naming import find_choice
-from transforms.methods import GLOA, LOA, Indicator, LBBBigM, LiftNesting, LogicBased, Method, Step
-from transforms.model.convexity import is_convex
+from transforms.methods import LiftNesting, Method, Step
 from transforms.model.problem import Problem
 from transforms.rewriting.derived import Derived
-from transforms.rewriting.envelopes.lifted import Lifted
-from transforms.rewriting.envelopes.linear import LinearGDP
+from transforms.rewriting.linearise import Linearise
 from transforms.rewriting.names import names
 from transforms.rewriting.scaling import rescaled
 from transforms.rewriting.standard import StandardForm
+from transforms.rewriting.steps import Flatten
 from transforms.runtime.packing import clone
 
 _Made = tuple[str, str, Problem]
@@ -169,24 +168,26 @@ def _measured(user: Problem, links: list[Method | Step], deadline: float) -> lis
             f"Shifted or scaled {len(root.units.columns)} variables, and scaled the rows, by powers of two."
         )
         made.append(("rescale", text, root, root))
-    problem, derived = root, None
+    problem, derived, subjects = root, None, dict[int, Problem]()
     for link in links:
-        if isinstance(link, Step):
-            derived = link.reformulate(problem, deadline, derived)
-            text = " ".join(
-                filter(None, (link.describe(derived.standard), derived.doubt and f"({derived.doubt})"))
-            )
-            made += [(*step, root) for step in _copying(problem, derived.standard.flat, link)]
-            made.append((link.name, text, problem := derived.problem, root))
-        else:
-            made += [(*step, root) for step in _own_steps(problem, link)]
-    # What the method's own steps make has the bound of the problem that the method was given.
-    given = derived.standard.problem if derived and derived.step is last else problem
-    ending = {"envelopes", "bigm", "hull"} if not isinstance(last, Step) else {last.name}
+        for step in link.steps_for(problem) if isinstance(link, Method) else [link]:
+            if isinstance(step, Linearise):
+                own = list(step.stages(problem))
+                made += [(*stage, root) for stage in own]
+                subjects |= {id(after): problem for *_, after in own}
+                continue
+            derived = step.reformulate(problem, deadline, derived)
+            made += [(*stage, root) for stage in _copying(problem, derived.standard.flat, step)]
+            if not isinstance(step, Flatten):
+                text = step.describe(derived.standard) + (f" ({derived.doubt})" if derived.doubt else "")
+                made.append((step.name, text.strip(), derived.problem, root))
+                subjects |= {id(derived.problem): problem} if link is last else {}
+            problem = derived.problem
     bounds: dict[int, float | None] = {}
     found = []
-    for index, (name, text, after, origin) in reversed(list(enumerate(made))):
-        subject = given if name in ending and index >= len(made) - 1 - (len(ending) > 1) else after
+    for name, text, after, origin in reversed(made):
+        # What the method's own steps make has the bound of the problem that the method was given.
+        subject = subjects.get(id(after), after)
         if isinstance(last, Method) and id(subject) not in bounds and time.monotonic() < deadline:
             with contextlib.suppress(Unsupported, Infeasible):
                 bounds[id(subject)] = origin.own(last.linear_bound(subject))
@@ -211,7 +212,7 @@ def _reading(user: Problem) -> list[_Made]:
     return made or [("model", "", user)]
 
 
-def _copying(problem: Problem, flat: bool, link: Method | Step) -> Iterator[_Made]:
+def _copying(problem: Problem, flat: bool, link: Step) -> Iterator[_Made]:
     """What the copy that a step works on has changed already."""
     standard = StandardForm(problem)
     if problem.copy_of is None and (standard.fixed or not all(c.exclusive for c in problem.choices)):
@@ -220,21 +221,6 @@ def _copying(problem: Problem, flat: bool, link: Method | Step) -> Iterator[_Mad
     if flat and not isinstance(link, LiftNesting) and any(c.owner != GLOBAL for c in problem.choices):
         lift = LiftNesting()
         yield lift.name, lift.describe(standard), Derived(StandardForm(problem, flat=True)).problem
-
-
-def _own_steps(problem: Problem, method: Method) -> Iterator[_Made]:
-    """Of an algorithm, which keeps the disjunctions to branch on."""
-    own_loa = isinstance(method, LOA) and not method.gdpopt and problem.choices and not is_convex(problem)
-    if own_loa or isinstance(method, GLOA | LBBBigM):
-        linear, hull = LinearGDP(problem), getattr(method, "hull", not own_loa)
-        text = (
-            f"Propagated bounds into each disjunct, and enveloped {len(linear.terms)} nonlinear terms there."
-        )
-        yield "envelopes", text, linear.problem
-        name, words = ("hull", "the hull") if hull else ("bigm", "big-M")
-        yield name, f"Wrote {words} of the linear GDP.", Lifted(linear.problem, lambda _: hull).as_problem()
-    elif isinstance(method, LogicBased | Indicator):
-        yield from _copying(problem, True, method)
 
 
 def _is_logic(row: Row) -> bool:

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar
 
 from transforms.errors import Unsupported
 from transforms.model.problem import Problem
 from transforms.rewriting.derived import Derived
+from transforms.rewriting.linearise import Linearise
+from transforms.rewriting.steps import Step
 from transforms.running.run import Run
 from transforms.running.worker import Task
 
 
 class Method(ABC):
-    """A value that says how to solve. It reports to the `Run`, or raises `Unsupported`."""
+    """Steps, and then a solver or an algorithm. It reports to the `Run`, or raises `Unsupported`."""
 
     name: ClassVar[str]
     keeps_convexity: ClassVar[bool] = True
@@ -26,6 +29,10 @@ class Method(ABC):
 
     @abstractmethod
     def run(self, run: Run) -> None: ...
+
+    def steps_for(self, problem: Problem) -> Sequence[Step | Linearise]:
+        """What `run` does to this problem before its solver or algorithm begins."""
+        return [self] if isinstance(self, Step) else []
 
     def tasks(self) -> list[Task]:
         """What to run side by side, each in its own process."""

@@ -10,10 +10,11 @@ import math
 import time
 from collections.abc import Callable
 
-from transforms.algebra.program import Point, Row
+from transforms.algebra.program import Point
 from transforms.methods.algebraic.reformulation import Reformulated, Reformulation
+from transforms.methods.loop import Loop
 from transforms.model.hints import hints_of
-from transforms.rewriting.excluding import Structure, other_than
+from transforms.rewriting.excluding import Structure
 from transforms.rewriting.outline import outline, skeleton
 from transforms.running.run import Run
 from transforms.running.worker import Task
@@ -33,9 +34,7 @@ class BranchAndCheck:
         self.hints = hints_of(run.problem.model)
         self.master = Reformulated(method, run, skeleton(run.problem, self.hints.outline))
         self._structures = Structures(run)
-        self._unseen = -math.inf
-        """A bound on the structures that the master has not handed over."""
-        self._refuted: dict[Structure, Row] = {}
+        self._loop = Loop(run, self._subproblem, column=self.master.derived.column)
 
     def prove(self, before_long_proof: Task) -> bool:
         """False if the relaxation is of no use, so that the whole model must be solved."""
@@ -51,22 +50,23 @@ class BranchAndCheck:
             outcome = self._branch(run.budget)
         while outcome.finished and self._structures.put_off and not run.over:
             self._structures.resume()
-            self._report(self._unseen)
+            self._structures.report()
         return not outcome.unbounded
 
     def _branch(self, budget: Budget) -> Outcome:
         if self.run.over:
             return Outcome()
-        deadline = time.monotonic() + budget.seconds
-        self.master.program.rows += self._refuted.values()
+        self._deadline, gap = time.monotonic() + budget.seconds, self.run.options.gap / 2
+        loop, master = self._loop, self.master
+        master.program.rows += loop.seen.values()
         outcome = self._solve(
-            self.master,
+            master,
             budget,
-            self.run.options.gap / 2,
-            self._report,
-            refute=lambda point: self._refute(point, deadline),
+            gap,
+            self._structures.report,
+            refute=lambda point: loop.visit(master.derived.invert(point), again=False),
         )
-        if math.isfinite(outcome.root_bound) and not self._refuted:
+        if math.isfinite(outcome.root_bound) and not loop.seen:
             self.run.count(root_bound=outcome.root_bound)
         return outcome
 
@@ -99,17 +99,6 @@ class BranchAndCheck:
         report(outcome.bound)
         return outcome
 
-    def _report(self, unseen: float) -> bool:
-        self._unseen = max(self._unseen, unseen)
-        return self.run.prove(min(self._unseen, self._structures.bound))
-
-    def _refute(self, point: Point, deadline: float) -> Row:
-        """Deal with the structure at a point of the master. The row keeps the master from coming back."""
-        problem, derived = self.run.problem, self.master.derived
-        structure = frozenset(problem.enforced(derived.invert(point)))
-        if structure not in self._refuted:
-            self._structures.solve(
-                structure, self._unseen, min(_FIRST_TRY, max(deadline - time.monotonic(), 0.1))
-            )
-            self._refuted[structure] = other_than(problem, structure, derived.column)
-        return self._refuted[structure]
+    def _subproblem(self, structure: Structure, _: Point) -> Point | None:
+        seconds = min(_FIRST_TRY, max(self._deadline - time.monotonic(), 0.1))
+        return self._structures.solve(structure, self._structures.unseen, seconds)

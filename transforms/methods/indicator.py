@@ -9,8 +9,10 @@ from transforms.algebra.program import GLOBAL, Row
 from transforms.errors import Unsupported
 from transforms.methods.algebraic.reformulation import Reformulated, Reformulation
 from transforms.methods.base import Method
+from transforms.model.problem import Problem
 from transforms.rewriting.bounds import complete_bounds, require_defined
 from transforms.rewriting.standard import StandardForm
+from transforms.rewriting.steps import Flatten
 from transforms.running.run import Run
 
 
@@ -20,10 +22,13 @@ class Indicator(Method):
 
     name = "indicator"
 
+    def steps_for(self, problem: Problem) -> list[_Flattened]:
+        return [_Flattened()]
+
     def run(self, run: Run) -> None:
         if run.options.solvers.names["minlp"] != "scip":
             raise Unsupported("indicator constraints are SCIP's: use the default solver, or bigm")
-        reformulated = Reformulated(_Flattened(), run)
+        reformulated = Reformulated(self.steps_for(run.problem)[0], run)
         gdp, program = reformulated.derived.problem, reformulated.program
         program.rows += [choice.row() for choice in gdp.choices]
         switches = {}
@@ -39,7 +44,7 @@ class Indicator(Method):
         reformulated.solve()
 
 
-class _Flattened(Reformulation):
+class _Flattened(Flatten, Reformulation):
     name = "indicator"
     flat = True
 

@@ -11,24 +11,21 @@ from transforms.errors import Unsupported
 from transforms.methods.base import Method
 from transforms.model.problem import Problem
 from transforms.rewriting.derived import Derived
+from transforms.rewriting.linearise import Linearise
 from transforms.rewriting.steps import Step
 from transforms.running.inner import InnerRun
 from transforms.running.run import Run
 from transforms.running.worker import Task
 
 
-@dataclass(frozen=True)
-class Prepared(Method):
-    """By name, `tighten+basic-steps+hull`. Helper tasks keep the model as it was, with its hints."""
+class Wrapper(Method):
+    """Another method, after any steps."""
 
     steps: Sequence[Step]
     method: Method
-    whole_model = True
 
-    def __post_init__(self) -> None:
-        if not self.steps:
-            raise ValueError("name at least one step")
-        object.__setattr__(self, "name", "+".join([*(step.name for step in self.steps), self.method.name]))
+    def steps_for(self, problem: Problem) -> Sequence[Step | Linearise]:
+        return [*self.steps, *self.method.steps_for(self._prepared(problem))]
 
     def run(self, run: Run) -> None:
         self._after_steps(self.method.tasks()[0], run)
@@ -45,25 +42,44 @@ class Prepared(Method):
         return self.method.has_linear_relaxation
 
     def linear_bound(self, problem: Problem) -> float:
-        return self.method.linear_bound(self.prepare(problem).problem)
+        return self.method.linear_bound(self._prepared(problem))
 
     def reformulate(
         self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
     ) -> Derived:
-        derived = self.prepare(problem, earlier, deadline)
-        return self.method.reformulate(derived.problem, deadline, derived)
+        if self.steps:
+            problem = (earlier := self.prepare(problem, earlier, deadline)).problem
+        return self.method.reformulate(problem, deadline, earlier)
 
     def prepare(
         self, problem: Problem, earlier: Derived | None = None, deadline: float = math.inf
     ) -> Derived:
         for step in self.steps:
-            earlier = step.reformulate(problem, deadline, earlier)
-            problem = earlier.problem
+            problem = (earlier := step.reformulate(problem, deadline, earlier)).problem
             if earlier.doubt:
                 raise Unsupported(f"{step.name} may cut off designs, so it must come last: {earlier.doubt}")
         assert earlier
         return earlier
 
+    def _prepared(self, problem: Problem) -> Problem:
+        return self.prepare(problem).problem if self.steps else problem
+
     def _after_steps(self, task: Task, run: Run) -> None:
-        derived = self.prepare(run.problem, None, run.tightening_deadline)
-        task(InnerRun(run, derived.problem, derived.invert, run.blind))
+        if self.steps:
+            derived = self.prepare(run.problem, None, run.tightening_deadline)
+            run = InnerRun(run, derived.problem, derived.invert, run.blind)
+        task(run)
+
+
+@dataclass(frozen=True)
+class Prepared(Wrapper):
+    """By name, `tighten+basic-steps+hull`. Helper tasks keep the model as it was, with its hints."""
+
+    steps: Sequence[Step]
+    method: Method
+    whole_model = True
+
+    def __post_init__(self) -> None:
+        if not self.steps:
+            raise ValueError("name at least one step")
+        object.__setattr__(self, "name", "+".join([*(step.name for step in self.steps), self.method.name]))

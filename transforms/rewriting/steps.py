@@ -76,6 +76,18 @@ class LiftNesting(Step):
         """The copy is flat already."""
 
 
+class Flatten(Step):
+    """The bare copy with no nesting, for an algorithm that takes the disjunctions themselves."""
+
+    name = "flatten"
+
+    def copy_for(self, problem: Problem, deadline: float) -> StandardForm:
+        return StandardForm(problem, self.flat, deadline)
+
+    def apply(self, standard: StandardForm) -> str | None:
+        return None
+
+
 @dataclass(frozen=True)
 class Tighten(Step):
     """Propagate bounds through rows and disjunctions, then merge those that disjuncts give a variable."""

@@ -19,12 +19,19 @@ class Structures:
         self.run, self.by_nodes = run, by_nodes
         self.put_off: list[tuple[float, float, Structure]] = []
         """A heap of those that their effort did not settle: bound, the effort of the last try, structure."""
+        self.unseen = -math.inf
+        """A bound on the structures that a master has not handed over."""
         self._settled = math.inf
         self._programs = Neighbourhoods(run.problem)
 
     @property
     def bound(self) -> float:
         return min(self._settled, self.put_off[0][0] if self.put_off else math.inf)
+
+    def report(self, unseen: float = -math.inf) -> bool:
+        """Prove what holds of those seen and those unseen together. True if the run is over."""
+        self.unseen = max(self.unseen, unseen)
+        return self.run.prove(min(self.unseen, self.bound))
 
     def resume(self) -> None:
         """Give the one of the least bound four times the effort."""

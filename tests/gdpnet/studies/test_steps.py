@@ -12,6 +12,8 @@ from typer.testing import CliRunner
 import gdpnet
 from disjunctions import choose
 from gdpnet.cli import app
+from transforms.model.problem import Problem
+from transforms.rewriting.linearise import Linearise
 
 
 def nested():
@@ -50,7 +52,16 @@ def test_each_method_has_its_chain(method, chain):
     assert all(str(step.explain("a.choice")) for step in found)
 
 
-@pytest.mark.parametrize("method", ["bigm", "tighten+hull"])
+@pytest.mark.parametrize("master", ["bigm", "hull"])
+def test_the_chain_of_loa_ends_with_the_master_that_it_solves(master):
+    m, method = nested(), gdpnet.LOA(master=master)
+    m.curve = pyo.Constraint(expr=m.x * m.cost["all"] == 400)
+    assert [step.name for step in gdpnet.steps(m, method)][-2:] == ["envelopes", master]
+    chain = gdpnet.Prepared([gdpnet.Tighten()], method).steps_for(Problem(m))
+    assert chain == [gdpnet.Tighten(), Linearise(hull=master == "hull", cuts=False)]
+
+
+@pytest.mark.parametrize("method", ["bigm", "tighten+hull", "gloa", "lbb-bigm"])
 def test_the_last_step_is_what_the_solver_gets(method):
     last, result = gdpnet.steps(nested(), method)[-1], gdpnet.solve(nested(), method, relaxation=True)
     assert last.size == result.size and last.lp_bound == pytest.approx(result.linear_relaxation)

@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from random import Random
 
 from transforms.algebra.program import Point, Row
 from transforms.methods.algebraic.reformulation import lp_bound
 from transforms.methods.base import Method
+from transforms.methods.loop import Loop
 from transforms.model.problem import Problem
-from transforms.rewriting.envelopes.lifted import Lifted
-from transforms.rewriting.envelopes.linear import LinearGDP
-from transforms.rewriting.excluding import Structure, other_than
+from transforms.rewriting.excluding import Structure
+from transforms.rewriting.linearise import Linearise, tangents
 from transforms.running.run import Run
 from transforms.search.annealing import start_from_hints
 from transforms.search.evaluation import Evaluator
 from transforms.search.structures import Structures
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.warm import WarmLP
+
+_MASTER = Linearise(hull=True)
 
 
 @dataclass(frozen=True)
@@ -33,81 +36,73 @@ class GLOA(Method):
     name = "gloa"
     subproblem_seconds: float = 1.0
 
+    def steps_for(self, problem: Problem) -> list[Linearise]:
+        return [_MASTER]
+
     def run(self, run: Run) -> None:
-        Decomposition(run, self.subproblem_seconds).iterate()
+        Decomposition(run, self.subproblem_seconds, *self.steps_for(run.problem)).iterate()
 
     def linear_bound(self, problem: Problem) -> float:
         return lp_bound(problem, hull=True)
 
 
 class Decomposition:
-    def __init__(self, run: Run, subproblem_seconds: float) -> None:
+    def __init__(self, run: Run, subproblem_seconds: float, step: Linearise = _MASTER) -> None:
         self.run, self.subproblem_seconds = run, subproblem_seconds
-        self.linear = LinearGDP(run.problem)
-        self.master = Lifted(self.linear.problem, lambda _: True)
-        self.structures = Structures(run)
-        self.unseen = -math.inf
+        self.linear, self.master = step.apply(run.problem)
+        self.structures, self._loop = Structures(run), Loop(run, self._subproblem, self._cut)
         self._evaluator = Evaluator(run, Random(run.options.seed))
 
     def iterate(self) -> None:
-        run, begin = self.run, self.run.counter("iteration")
-        help_at, seconds = run.now + (run.budget / 4).span, (run.budget / 10).span
+        run, begin, structures = self.run, self.run.counter("iteration"), self.structures
+        masters = self._masters(begin, run.now + (run.budget / 4).span, (run.budget / 10).span)
         run.built(self.master.program.size())
         run.record.solved = True
-        self._report(WarmLP(self.master.program).solve(run.remaining).bound)
-        if math.isfinite(self.unseen):
-            run.count(root_bound=self.unseen)
+        structures.report(WarmLP(self.master.program).solve(run.remaining).bound)
+        if math.isfinite(structures.unseen):
+            run.count(root_bound=structures.unseen)
+        self._loop.iterate(masters)
+
+    def _masters(self, begin: Callable[[int], None], help_at: float, seconds: float) -> Iterator[Outcome]:
+        run, structures = self.run, self.structures
         for iteration in itertools.count(1):
-            exhausted = self.unseen >= run.cutoff()
-            if run.over or (exhausted and not self.structures.put_off):
+            exhausted, outcome = structures.unseen >= run.cutoff(), Outcome()
+            if exhausted and not structures.put_off:
                 return
             if run.now > help_at:
                 help_at = math.inf
                 start_from_hints(run, run.budget / 2)
             elif exhausted or (
-                self.structures.put_off and self.structures.bound < self.unseen and iteration % 10 == 0
+                structures.put_off and structures.bound < structures.unseen and iteration % 10 == 0
             ):
                 if run.work.is_clock:
                     begin(iteration)
-                self.structures.resume()
+                structures.resume()
             else:
                 begin(iteration)
                 outcome = self._solve_master(seconds)
-                if outcome.point is not None:
-                    self._solve_subproblem(outcome.point)
-                elif outcome.doubtful:
+                if outcome.point is None and outcome.doubtful:
                     return
                 seconds *= 1 if outcome.finished else 1.5
-            self._report(self.unseen)
-
-    def _report(self, unseen: float) -> None:
-        self.unseen = max(self.unseen, unseen)
-        self.run.prove(min(self.unseen, self.structures.bound))
+            if outcome.point is None:
+                structures.report()
+            yield outcome
 
     def _solve_master(self, seconds: float) -> Outcome:
         run, program, cutoff = self.run, self.master.program, self.run.cutoff()
-        limited = replace(
-            program, rows=program.rows + self.master.lift(Row(program.objective, -math.inf, cutoff))
-        )
-        outcome = run.solve("mip", limited, seconds, run.options.gap / 4)
-        self._report(min(outcome.bound, cutoff))
-        chosen = run.problem.enforced(outcome.point) if outcome.point else ()
-        run.log_solve("master", chosen, outcome.objective, outcome.point is not None)
-        return outcome
+        rows = program.rows + self.master.lift(Row(program.objective, -math.inf, cutoff))
+        outcome = run.solve("mip", replace(program, rows=rows), seconds, run.options.gap / 4)
+        self.structures.report(min(outcome.bound, cutoff))
+        return self._loop.log_master(outcome)
 
-    def _solve_subproblem(self, picked: Point) -> None:
-        run, problem = self.run, self.run.problem
-        structure: Structure = frozenset(problem.enforced(picked))
-        design = self._evaluator.size(picked[: len(problem.lower)])
-        if run.closed:
-            return
-        best = self.structures.solve(structure, self.unseen, self.subproblem_seconds) or (
-            design and design.point
-        )
-        run.log_solve(
-            "subproblem", structure, problem.objective.value(best) if best else math.inf, bool(best)
-        )
-        rows = [other_than(problem, structure)]
-        for point in (picked, *([self.linear.extended(best)] if best else [])):
-            rows += [row for owner in structure for row in self.linear.tangents(owner, point)]
-        self.master.program.rows += [lifted for row in rows for lifted in self.master.lift(row)]
+    def _subproblem(self, structure: Structure, picked: Point) -> Point | None:
+        design = self._evaluator.size(picked[: len(self.run.problem.lower)])
+        if self.run.closed:
+            return None
+        best = self.structures.solve(structure, self.structures.unseen, self.subproblem_seconds)
+        return self._loop.log_subproblem(structure, best or (design and design.point))
+
+    def _cut(self, no_good: Row, picked: Point, design: Point | None) -> None:
+        for row in (no_good, *tangents(self.linear, picked, design)):
+            self.master.program.rows += self.master.lift(row)
+        self.structures.report()

@@ -11,16 +11,16 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from random import Random
 
 from transforms.algebra.forms import Form
 from transforms.algebra.program import GLOBAL, Point, Program, Row
 from transforms.methods.algebraic.reformulation import lp_bound
-from transforms.rewriting.envelopes.lifted import Lifted
-from transforms.rewriting.envelopes.linear import LinearGDP
-from transforms.rewriting.excluding import Structure, other_than
+from transforms.methods.loop import Loop
+from transforms.rewriting.excluding import Structure
+from transforms.rewriting.linearise import Linearise
 from transforms.running.run import Run
 from transforms.search.annealing import open_by_hints, start_plainly
 from transforms.search.evaluation import Evaluator
@@ -35,17 +35,18 @@ _COVERS = 8
 """The most masters of a set covering, as in GDPopt."""
 _PENALTY = 3.0
 """Breaking a tangent by the size of its row costs this many objectives."""
+MASTERS = {"bigm": Linearise(hull=False, cuts=False), "hull": Linearise(hull=True, cuts=False)}
+"""A design need not meet the valid inequalities, so a master near one must not."""
 
 
 class Approximation:
-    def __init__(self, run: Run, subproblem_seconds: float, hull: bool = False) -> None:
-        self.hull = hull
+    def __init__(self, run: Run, subproblem_seconds: float, step: Linearise = MASTERS["bigm"]) -> None:
+        self._step, self._loop = step, Loop(run, self._subproblem, self._cut)
         self.run, self.problem, self.subproblem_seconds = run, run.problem, subproblem_seconds
         self.rng = Random(run.options.seed)
         self.evaluator, self.moves = Evaluator(run, self.rng), Moves(run.problem)
         self._tangents: dict[int, list[tuple[Row, float]]] = {}
         """By disjunct, each with its size."""
-        self._seen: dict[Structure, Row] = {}
         self._unsettled = False
         """Some structure that was seen is not proved infeasible."""
 
@@ -57,48 +58,44 @@ class Approximation:
         run.record.claimed, run.record.solved = False, True
         if not run.finder:
             run.note("the model is not known to be convex, so the bound is that of its linear GDP")
-        plain = problem.copy()
-        plain.cuts = []  # a design need not meet them, so a master near one must not
-        self.master = Lifted(LinearGDP(plain).problem, lambda _: self.hull)
+        _, self.master = self._step.apply(problem)
         if not (init or starts):
             self._start()
-        numbers, seconds, idle = itertools.count(1), 1.0, 0
-        for program in self._first_masters(init, starts):
+        self._loop.iterate(self._masters(begin, self._first_masters(init, starts)))
+
+    def _masters(self, begin: Callable[[int], None], first: Iterator[Program]) -> Iterator[Outcome]:
+        run, numbers, seconds, idle = self.run, itertools.count(1), 1.0, 0
+        for program in first:
             begin(next(numbers))
-            if not run.over and (point := run.solve("mip", program, run.budget / 10, 0.01).point):
-                self._solve_subproblem(point[: len(problem.lower)])
+            yield run.solve("mip", program, run.budget / 10, 0.01)
         for iteration, distance in zip(numbers, itertools.cycle(_DISTANCES)):
-            if run.over or idle >= _PATIENCE:
+            if idle >= _PATIENCE:
                 return
-            before, (_, best) = run.objective, run.best
+            before, best = run.best
             begin(iteration)
             outcome = self._solve_master(best, distance, seconds)
-            if outcome.point is not None:
-                self._solve_subproblem(outcome.point[: len(problem.lower)])
-            elif best is None or distance == math.inf:
+            if outcome.point is None and (best is None or distance == math.inf):
                 if outcome.finished or outcome.doubtful:  # no tangent is binding, so no structure is left
-                    run.prove(
-                        math.inf if outcome.finished and best is None and not self._unsettled else -math.inf
-                    )
+                    if outcome.finished and best is None and not self._unsettled:
+                        run.prove(math.inf)
                     run.record.claimed = False
                     return
                 seconds *= 1.5 if best is None else 1.0
+            yield outcome
             idle = 0 if run.objective < before - 1e-4 * abs(run.objective) else idle + 1
 
     def _first_masters(self, init: str | None, starts: Sequence[Collection[int]]) -> Iterator[Program]:
-        base = self.master.program
+        base, seen = self.master.program, self._loop.seen
         for start in starts:
-            yield replace(
-                base, rows=[*base.rows, Row(Form(linear=dict.fromkeys(start, 1.0)), len(start), math.inf)]
-            )
+            yield replace(base, rows=[*base.rows, _at_least(len(start), start)])
         nonlinear = {row.owner for row in self.problem.rows if row.body.terms} - {GLOBAL}
         wanted = set(range(len(self.problem.disjuncts))) if init == "max_binary" else nonlinear
         for _ in range({"max_binary": 1, "set_covering": _COVERS}.get(init or "", 0)):
             count, aim = len(wanted), Form()
             for member in sorted(wanted):
                 aim.add(self.master.weight[member], -1.0)
-            yield replace(base, rows=[*base.rows, *self._seen.values()], objective=aim)
-            if len(wanted := wanted.difference(*self._seen)) in (0, count):
+            yield replace(base, rows=[*base.rows, *seen.values()], objective=aim)
+            if len(wanted := wanted.difference(*seen)) in (0, count):
                 return
 
     def _start(self) -> None:
@@ -114,6 +111,10 @@ class Approximation:
                     self._linearise(design.point)
         if run.objective == math.inf and not run.finder:
             start_plainly(run)
+
+    def _cut(self, _: Row, __: Point, design: Point | None) -> None:
+        if design is not None:
+            self._linearise(design)
 
     def _linearise(self, point: Point) -> None:
         for owner in self.problem.enforced(point):
@@ -134,11 +135,11 @@ class Approximation:
         program = Program(
             [*base.lower], [*base.upper], [*base.integer], [*base.rows], Form().add(base.objective)
         )
-        program.rows += self._seen.values()
+        program.rows += self._loop.seen.values()
         if best is not None:
             self._linearise(best)
             kept = [member for member in self.problem.enforced(best) if member != GLOBAL]
-            program.rows.append(Row(Form(linear=dict.fromkeys(kept, 1.0)), len(kept) - distance, math.inf))
+            program.rows.append(_at_least(len(kept) - distance, kept))
         scale = max(abs(run.objective), 1.0) if best else 1.0
         for row, size in (tangent for tangents in self._tangents.values() for tangent in tangents):
             body = Form().add(row.body)
@@ -147,17 +148,14 @@ class Approximation:
                     body.add_column(slack := program.add_column(0.0, math.inf), way)
                     program.objective.add_column(slack, min(max(_PENALTY * scale / size, 1e-6), 1e8))
             program.rows.append(row._replace(body=body))
-        outcome = run.solve(
-            "mip", program, seconds, 0.01, seed=self.rng.randrange(2**20), hasty=best is not None
+        seed = self.rng.randrange(2**20)
+        return self._loop.log_master(
+            run.solve("mip", program, seconds, 0.01, seed=seed, hasty=best is not None)
         )
-        chosen = self.problem.enforced(outcome.point) if outcome.point else ()
-        run.log_solve("master", chosen, outcome.objective, outcome.point is not None)
-        return outcome
 
-    def _solve_subproblem(self, picked: Point) -> None:
+    def _subproblem(self, structure: Structure, picked: Point) -> Point | None:
         """Locally from the master's point. Where that fails or comes close to the best, SCIP follows."""
-        run, structure = self.run, frozenset(self.problem.enforced(picked))
-        self._seen[structure] = other_than(self.problem, structure)
+        run, picked = self.run, picked[: len(self.problem.lower)]
         known = run.best[1] or self.problem.start()
         near = [x if whole else y for x, y, whole in zip(picked, known, self.problem.integer, strict=True)]
         design = self.evaluator.size(picked) or self.evaluator.size(near)
@@ -168,8 +166,8 @@ class Approximation:
             point = whole.solve(structure, -math.inf, seconds) or point
             self._unsettled |= whole.bound < math.inf
         self._unsettled |= point is not None
-        if point is not None:
-            self._linearise(point)
-        run.log_solve(
-            "subproblem", structure, self.problem.objective.value(point) if point else math.inf, bool(point)
-        )
+        return self._loop.log_subproblem(structure, point)
+
+
+def _at_least(count: float, disjuncts: Collection[int]) -> Row:
+    return Row(Form(linear=dict.fromkeys(disjuncts, 1.0)), count, math.inf)

@@ -27,9 +27,8 @@ from transforms.methods.enveloped.rules import (
 )
 from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
-from transforms.rewriting.envelopes.lifted import Lifted
-from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.rewriting.excluding import Structure
+from transforms.rewriting.linearise import Linearise
 from transforms.running.run import Run
 from transforms.search.annealing import start_from_hints
 from transforms.search.evaluation import Evaluator
@@ -60,6 +59,9 @@ class LBBBigM(Method):
         for rule, known in ((self.branching, BRANCHING), (self.node_order, NODE_ORDERS)):
             if not callable(rule) and rule not in known:
                 raise ValueError(f"unknown rule {rule!r}: give a function, or one of {', '.join(known)}")
+
+    def steps_for(self, problem: Problem) -> list[Linearise]:
+        return [Linearise(self.hull)]
 
     def run(self, run: Run) -> None:
         Tree(run, self.hull, self.branching, self.node_order).grow()
@@ -99,8 +101,7 @@ class Tree:
         self._key = order if callable(order) else NODE_ORDERS[order]
         self._plunges, self._is_by_bound = order == "plunge", order in ("plunge", "best-bound")
         self.run, self.problem = run, run.problem
-        self.linear = LinearGDP(run.problem)
-        self.lifted = Lifted(self.linear.problem, lambda _: hull)
+        self.linear, self.lifted = Linearise(hull).apply(run.problem)
         self.lp = WarmLP(self.lifted.program)
         self.leaves = Structures(run, by_nodes=True)
         self.nodes, self._begin = 0, run.counter("node")

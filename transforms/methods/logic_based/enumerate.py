@@ -8,8 +8,6 @@ from pyomo.contrib.gdpopt.enumerate import GDP_Enumeration_Solver
 
 from transforms.algebra.program import NO_BOUND
 from transforms.methods.logic_based.gdpopt import LogicBased, Session
-from transforms.model.problem import Problem
-from transforms.solvers.outcome import Outcome
 
 
 @dataclass(frozen=True)
@@ -23,12 +21,7 @@ class Enumerate(LogicBased):
         for x in session.standard.model.x.values():
             if x.is_integer():
                 x.bounds = (-NO_BOUND if x.lb is None else x.lb, NO_BOUND if x.ub is None else x.ub)
-
-        def subproblem(problem: Problem) -> Outcome:
-            session.begin(algorithm.iteration)
-            return session.solve_subproblem(problem)
-
-        solver = session.subsolver("subproblem", subproblem)
+        solver = session.iterating(algorithm)
         algorithm.solve(
             session.standard.model,
             mip_solver=solver,

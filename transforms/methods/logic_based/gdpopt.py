@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, ClassVar
 
@@ -21,7 +21,9 @@ from transforms.methods.algebraic.bigm import BigM
 from transforms.methods.base import Method
 from transforms.model.problem import Problem
 from transforms.rewriting.bounds import complete_bounds, prepare_big_m, require_bounds
+from transforms.rewriting.linearise import Linearise
 from transforms.rewriting.standard import StandardForm
+from transforms.rewriting.steps import Flatten, Step
 from transforms.running.run import Run
 from transforms.running.work import Unit
 from transforms.solvers import adapter
@@ -36,15 +38,20 @@ class LogicBased(Method):
     @abstractmethod
     def drive(self, session: Session) -> None: ...
 
+    def steps_for(self, problem: Problem) -> Sequence[Step | Linearise]:
+        return [Flatten()]
+
     def run(self, run: Run) -> None:
-        begin, standard = run.counter(self.counts), StandardForm(run.problem, flat=True)
-        flat = Problem(standard.model)
-        if not flat.choices:  # GDPopt has nothing to decide, and no reformulation has anything to change
+        self._after(run, *self.steps_for(run.problem))
+
+    def _after(self, run: Run, step: Any) -> None:
+        begin, flat = run.counter(self.counts), step.reformulate(run.problem)
+        if not flat.problem.choices:  # GDPopt has nothing to decide, and no reformulation anything to change
             run.ran("solver alone")
             BigM().run(run)
             return
-        run.built(flat.size())
-        self.drive(Session(run, standard, begin))
+        run.built(flat.problem.size())
+        self.drive(Session(run, flat.standard, begin))
 
 
 class Session:
@@ -83,6 +90,15 @@ class Session:
             return outcome
 
         return adapter.register(role, guarded)
+
+    def iterating(self, algorithm: Any, seconds: float = math.inf) -> str:
+        """The subsolver of an algorithm with no master, whose iterations begin with its subproblems."""
+
+        def subproblem(problem: Problem) -> Outcome:
+            self.begin(algorithm.iteration)
+            return self.solve_subproblem(problem, seconds)
+
+        return self.subsolver("subproblem", subproblem)
 
     def offer(self, problem: Problem, point: Point) -> None:
         self.run.offer(self.standard.read(problem.model, problem, point))

@@ -11,8 +11,7 @@ from transforms.components import Block
 from transforms.methods.logic_based.gdpopt import LogicBased, Session
 from transforms.methods.logic_based.ric import decompose
 from transforms.model.problem import Problem
-from transforms.rewriting.envelopes.lifted import Lifted
-from transforms.rewriting.envelopes.linear import LinearGDP
+from transforms.rewriting.linearise import Linearise
 
 
 @dataclass(frozen=True)
@@ -31,8 +30,7 @@ class GDPoptGLOA(LogicBased):
 class _Algorithm(GDP_GLOA_Solver):
     def __init__(self, gdp: Problem) -> None:
         super().__init__()
-        self.gdp, self.linear = gdp, LinearGDP(gdp)
-        self.big_m = Lifted(self.linear.problem, lambda _: False)
+        self.gdp, (self.linear, self.big_m) = gdp, Linearise(hull=False).apply(gdp)
         self._enveloped: set[int] = set()
 
     def _add_cuts_to_discrete_problem(self, sub: Block, master: Block, *_: object) -> None:

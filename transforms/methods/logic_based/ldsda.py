@@ -14,7 +14,6 @@ from transforms.methods.logic_based.gdpopt import LogicBased, Session
 from transforms.model.problem import Problem
 from transforms.rewriting.bounds import complete_bounds, prepare_big_m, require_bounds, require_defined
 from transforms.search.neighbourhood import Neighbourhoods
-from transforms.solvers.outcome import Outcome
 
 
 @dataclass(frozen=True)
@@ -39,14 +38,9 @@ class LDSDA(LogicBased):
         if start is None:
             return
         session.offer(gdp, start)
-
-        def subproblem(problem: Problem) -> Outcome:
-            session.begin(algorithm.iteration)
-            return session.solve_subproblem(problem, self.subproblem_seconds)
-
         algorithm.solve(
             standard.model,
-            minlp_solver=session.subsolver("subproblem", subproblem),
+            minlp_solver=session.iterating(algorithm, self.subproblem_seconds),
             disjunction_list=[choice.component for choice in gdp.choices],
             starting_point=[
                 1 + [start[i] > 0.5 for i in choice.members].index(True) for choice in gdp.choices

@@ -24,11 +24,13 @@ from transforms.algebra.program import Point, Row
 from transforms.checking.check import check_point
 from transforms.components import Block, Component, Expression
 from transforms.errors import Infeasible, Unsupported
-from transforms.methods.enveloped.outer import Approximation
+from transforms.methods.enveloped.outer import MASTERS, Approximation
 from transforms.methods.logic_based.gdpopt import LogicBased, Session
 from transforms.methods.logic_based.ric import decompose
 from transforms.model.convexity import is_convex
 from transforms.model.problem import Problem
+from transforms.rewriting.linearise import Linearise
+from transforms.rewriting.steps import Step
 from transforms.running.result import GDPOPT
 from transforms.running.run import Run
 from transforms.solvers.outcome import Outcome
@@ -65,7 +67,7 @@ class LOA(LogicBased):
             raise ValueError("give init_algorithm or init_disjuncts, not both")
         if any(isinstance(start, str) for start in self.init_disjuncts):
             raise ValueError("init_disjuncts is a list of starts, and each start is a list of names")
-        if self.master not in ("bigm", "hull"):
+        if self.master not in MASTERS:
             raise ValueError(f"the master is bigm or hull, not {self.master!r}")
         if self.gdpopt:
             object.__setattr__(self, "name", "gdpopt.loa")
@@ -85,18 +87,19 @@ class LOA(LogicBased):
                 raise Unsupported(f"init_disjuncts names '{name}', which is no active disjunct of the model")
         return [[known[str(name)] for name in start] for start in self.init_disjuncts]
 
-    def run(self, run: Run) -> None:
-        problem = run.problem
+    def steps_for(self, problem: Problem) -> Sequence[Step | Linearise]:
         is_open = any(
             problem.lower[m] < problem.upper[m] for c in problem.choices if c.members[1:] for m in c.members
         )
-        if self.gdpopt or not is_open or is_convex(problem):
-            run.ran(GDPOPT)
-            super().run(run)
+        is_gdpopt = self.gdpopt or not is_open or is_convex(problem)
+        return super().steps_for(problem) if is_gdpopt else [MASTERS[self.master]]
+
+    def _after(self, run: Run, step: Step | Linearise) -> None:
+        if isinstance(step, Linearise):
+            Approximation(run, self._seconds, step).iterate(self.init_algorithm, self._starts(run.problem))
         else:
-            Approximation(run, self._seconds, self.master == "hull").iterate(
-                self.init_algorithm, self._starts(problem)
-            )
+            run.ran(GDPOPT)
+            super()._after(run, step)
 
     def drive(self, session: Session) -> None:
         session.require_big_m(nonlinear=True)
