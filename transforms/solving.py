@@ -15,6 +15,7 @@ from transforms.methods.names import algorithm_of
 from transforms.model.hints import drop_hints
 from transforms.model.problem import Problem
 from transforms.rewriting.scaling import rescaled
+from transforms.running.log import logger, show_if_debugging
 from transforms.running.options import Option, Options, takes_options
 from transforms.running.result import OnProgress, Result
 from transforms.running.run import Run
@@ -44,6 +45,8 @@ def solve(
 def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress | None) -> Result:
     if options.logfile:  # a file that cannot be written is found before the solve
         open(options.logfile, "ab").close()
+    show_if_debugging()
+    logger.info("%s: reading the model", chosen.name)
     lead, *helpers = chosen.tasks()
     result = _supervise(model, chosen.name, [partial(safeguarded, lead), *helpers], options, progress, _TRIAL)
     result.algorithm, result.hints = result.algorithm or algorithm_of(chosen), options.hints
@@ -53,6 +56,7 @@ def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress 
         short = replace(
             options, time_limit=0.1 * options.time_limit + 1 if relaxation is True else relaxation
         )
+        logger.info("%s: bounding the relaxation", chosen.name)
         relaxed = _supervise(model, chosen.name, [relax], short, None)
         result.relaxation, result.interrupted = relaxed.bound, relaxed.interrupted
         result.fractionality = relaxed.fractionality
@@ -64,10 +68,12 @@ def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress 
         and result.status != "unsupported"
         and not result.interrupted
     ):
+        logger.info("%s: solving the linear relaxation", chosen.name)
         ample = replace(options, time_limit=max(options.time_limit, _LINEAR_SECONDS))
         linear = _supervise(model, chosen.name, [partial(_bound_linearly, chosen)], ample, None)
         result.linear_relaxation, result.interrupted = linear.linear_relaxation, linear.interrupted
         result.linear_relaxation_plain = linear.linear_relaxation_plain
+    logger.info("%s: %s", chosen.name, "; ".join(filter(None, (result.status, result.message))))
     return result
 
 

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,13 @@ import pytest
 
 import gdpnet
 import transforms
+from transforms.running.log import logger
+
+
+@pytest.fixture(autouse=True)
+def _quiet_afterwards():
+    yield
+    logger.setLevel(logging.NOTSET)
 
 
 @pytest.mark.parametrize(
@@ -38,10 +46,24 @@ def test_tee_and_debugging_show_it_on_standard_error(debug, monkeypatch, capsys)
     assert not out and "SCIP Status" in err
 
 
-def test_our_progress_goes_to_a_logger(caplog):
-    with caplog.at_level(logging.DEBUG, "transforms"):
-        transforms.solve(battery.bilinear(), "ric")
-    assert all(word in caplog.text for word in ("iteration 1", "incumbent", "refute", "ric: optimal"))
+def test_our_progress_goes_to_a_logger_in_the_users_process(caplog):
+    with caplog.at_level(logging.DEBUG, "gdpnet"):
+        result = transforms.solve(battery.bilinear(), "ric")
+    assert {(record.name, record.process) for record in caplog.records} == {("gdpnet.solve", os.getpid())}
+    said = [record.getMessage() for record in caplog.records if record.levelno == logging.INFO]
+    assert (said[0], said[-1]) == ("ric: reading the model", "ric: optimal")
+    for words in ("solving", f"incumbent {result.objective:.9g}", f"bound {result.bound:.9g}", "refute"):
+        assert any(words in line for line in said), words
+    assert "'iterations': 1" in caplog.text and "iterations" not in str(said)
+
+
+def test_our_progress_is_silent_until_debugging_turns_it_on(monkeypatch, capsys):
+    for name, value in (("propagate", False), ("handlers", [])):  # as in a program with no logging set up
+        monkeypatch.setattr(logger, name, value)
+    for debug in ("", "1", "1"):
+        monkeypatch.setenv("GDPNET_DEBUG", debug)
+        transforms.solve(battery.linear(), "bigm")
+        assert capsys.readouterr().err.count("bigm: optimal") == len(debug)
 
 
 def test_the_log_is_not_added_to_the_case(tmp_path):

@@ -185,25 +185,25 @@ def test_highs_runs_after_the_user_ran_it_on_other_threads():
 
 
 def test_loa_goes_on_without_the_local_solver_and_its_duals(monkeypatch):
-    monkeypatch.setattr(local, "solve", lambda *args, **options: Outcome())
+    monkeypatch.setattr(local.Pounce, "solve", lambda *args, **options: Outcome())
     result = transforms.solve(battery.bilinear(), "loa")
     assert (result.status, result.objective) == ("feasible", pytest.approx(4, rel=1e-4))
 
 
 @pytest.mark.parametrize("method", ["bigm", "lbb", "ric", "loa", "enumerate"])
 def test_a_subsolver_stopped_by_a_limit_is_not_infeasibility(method, monkeypatch):
-    monkeypatch.setattr(scip, "solve", lambda *args, **options: Outcome())
+    monkeypatch.setattr(scip.Scip, "solve", lambda *args, **options: Outcome())
     assert transforms.solve(battery.circles(), method).status == "no-solution"
 
 
 def test_lbb_keeps_its_incumbent_at_a_limit(monkeypatch):
-    real = scip.solve
+    real = scip.Scip.solve
 
     def cut_short(*args, **options):
         found = real(*args, **{**options, "on_progress": None})
         return Outcome(found.point, found.objective)
 
-    monkeypatch.setattr(scip, "solve", cut_short)
+    monkeypatch.setattr(scip.Scip, "solve", cut_short)
     result = transforms.solve(battery.linear(), "lbb")
     assert (result.status, result.objective, result.bound) == ("feasible", 7, None)
 

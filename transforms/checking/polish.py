@@ -11,8 +11,10 @@ from transforms.checking.check import check_point
 from transforms.components import Implied
 from transforms.errors import Infeasible
 from transforms.model.problem import Problem
-from transforms.solvers import highs, local, scip
 from transforms.solvers.budget import Budget
+from transforms.solvers.highs import HIGHS
+from transforms.solvers.local import POUNCE, WARM
+from transforms.solvers.scip import SCIP
 
 _DRIFT = 1e-5
 """A polished point that is worse by more than this share may have slid to another local optimum."""
@@ -85,12 +87,12 @@ def _resolved(program: Program, point: Point, budget: Budget | float, thorough: 
     except Infeasible:
         return
     if program.is_linear:
-        attempts = [lambda: highs.solve(program, budget)]
+        attempts = [lambda: HIGHS.solve(program, budget)]
     else:
-        attempts = [lambda: local.solve(program, point, budget / 2, **local.WARM)]
+        attempts = [lambda: POUNCE.solve(program, budget / 2, start=point, tuning=WARM)]
         if thorough:
-            attempts.append(lambda: local.solve(program, point, budget / 4))
-            attempts.append(lambda: scip.solve(program, budget / 4, tolerance=1e-8))
+            attempts.append(lambda: POUNCE.solve(program, budget / 4, start=point))
+            attempts.append(lambda: SCIP.solve(program, budget / 4, tolerance=1e-8))
     for attempt in attempts:
         outcome = attempt()
         if outcome.point is not None and not outcome.unbounded:

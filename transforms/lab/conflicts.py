@@ -15,7 +15,7 @@ from transforms.lab.aside import compute, read
 from transforms.model.problem import Problem
 from transforms.rewriting.scaling import rescaled
 from transforms.search.neighbourhood import Neighbourhoods
-from transforms.solvers import highs, scip
+from transforms.solvers.selection import default_for
 
 T = TypeVar("T")
 
@@ -76,5 +76,5 @@ def _is_infeasible(problem: Problem, seconds: float) -> bool:
         program = Neighbourhoods(problem).program((), ())
     except Infeasible:
         return True
-    solver = highs if program.is_linear else scip
-    return solver.solve(program, seconds).bound == math.inf and BlindSpots(program).below(math.inf) is None
+    bound = default_for(program).solve(program, seconds).bound
+    return bound == math.inf and BlindSpots(program).below(math.inf) is None

@@ -19,7 +19,7 @@ from transforms.model.convexity import is_convex
 from transforms.model.problem import Problem
 from transforms.rewriting.derived import Derived
 from transforms.rewriting.envelopes.linear import LinearGDP
-from transforms.solvers import highs, scip
+from transforms.solvers.selection import default_for
 
 Polygon = list[tuple[float, float]]
 
@@ -127,7 +127,7 @@ def _outline(program: Program, axes: tuple[int, int], convex: bool) -> list[Poly
 
 def _extreme(program: Program, weights: dict[int, float]) -> list[float] | None:
     program = replace(program, objective=Form(linear={c: w for c, w in weights.items() if w}))
-    return (highs if program.is_linear else scip).solve(program, _SECONDS, 1e-4).point
+    return default_for(program).solve(program, _SECONDS, 1e-4).point
 
 
 def _by_support(program: Program, axes: tuple[int, int]) -> list[Polygon]:

@@ -26,7 +26,7 @@ class Indicator(Method):
         return [_Flattened()]
 
     def run(self, run: Run) -> None:
-        if run.options.solvers.names["minlp"] != "scip":
+        if not run.options.solvers.of("minlp").indicators:
             raise Unsupported("indicator constraints are SCIP's: use the default solver, or bigm")
         reformulated = Reformulated(self.steps_for(run.problem)[0], run)
         gdp, program = reformulated.derived.problem, reformulated.program

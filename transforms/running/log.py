@@ -1,12 +1,23 @@
-"""Bring the solvers' log from a worker to the user."""
+"""Our own log, and the solvers' on its way from a worker to the user."""
 
 from __future__ import annotations
 
+import logging
 import os
 import sys
 import tempfile
 
 from transforms.running.options import Options
+
+logger = logging.getLogger("gdpnet.solve")
+
+
+def show_if_debugging() -> None:
+    """Where the program has set up logging, its own handlers serve."""
+    if os.environ.get("GDPNET_DEBUG"):
+        logger.setLevel(logging.DEBUG)
+        if not logger.hasHandlers():
+            logger.addHandler(logging.StreamHandler())
 
 
 class SolverLog:

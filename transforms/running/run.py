@@ -175,7 +175,7 @@ class Run:
         back: Back | None = None,
         **options: Any,
     ) -> Outcome:
-        """A global solve by the user's solver for this role. The options are those of `scip.solve`.
+        """A global solve by the user's solver for this role. The options are fields of `Request`.
 
         A number caps the run's budget, in seconds. With the way `back` to the problem, points are offered.
         """

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -17,11 +16,10 @@ from transforms.components import Implied
 from transforms.model.problem import Problem
 from transforms.running.board import Board
 from transforms.running.claim import BOUND_TOLERANCE, Claim
+from transforms.running.log import logger
 from transforms.running.options import Options
 from transforms.running.result import Progress, Result, relative_gap
 from transforms.running.worker import Task, Worker, context
-
-_logger = logging.getLogger("transforms")
 
 _GRACE = 1.5
 """Seconds that a worker gets to report after it is told to stop."""
@@ -89,6 +87,7 @@ class Supervisor:
         if self.repeats and tasks[1:]:
             self.repeats = False
             self.notes.append("two processes race, so another run may differ")
+        self._say("solving, with %d variables", len(self.problem.variables))
         self._work(tasks, self.options, deadline, self._record, self._tick)
         answered = self.point is not None or self.claim.bound == math.inf
         failed = self.unbounded or len(self.failures) >= (len(tasks) if answered else 1)
@@ -153,10 +152,11 @@ class Supervisor:
             f"{self.result.method} claimed that {said}, but a checked design has "
             f"{self._own(claim.objective):.9g}, so that is withdrawn"
         )
-        _logger.info(self.notes[-1])
+        logger.info(self.notes[-1])
         claim.bound = self.floor = -math.inf
         self.result.root_bound = None
         if not self.result.interrupted and time.monotonic() < deadline:
+            self._say("proving again, with no risky reduction")
             self._renew_board()
             self._work(
                 [trial.prove_safely], replace(self.options, cautious=True), deadline, self._amend, self._tick
@@ -174,7 +174,7 @@ class Supervisor:
                 self._amend(kind, content, leads)
 
         if share := _SHARES.get(claim.status):
-            _logger.info("%s: trying to refute that it is %s", self.result.method, claim.status)
+            self._say("trying to refute that it is %s", claim.status)
             self._renew_board()
             deadline = time.monotonic() + min(max(share * seconds, _REFUTING[0]), _REFUTING[1])
             deadline = max(deadline, backstop) if self.repeats else deadline
@@ -201,8 +201,8 @@ class Supervisor:
 
     def _record(self, kind: str, content: list[Any], leads: bool) -> None:
         claim = self.claim
-        if kind == "count" and "iterations" in content[0]:
-            _logger.debug("%s: iteration %d", self.result.method, content[0]["iterations"])
+        if kind in ("count", "note"):
+            logger.debug("%s: %s", self.result.method, content[0])
         if kind == "design" and self.unit * content[0] < claim.objective:
             claim.objective, self.point = self.unit * content[0], content[1]
             self._credit(content[2])
@@ -214,6 +214,7 @@ class Supervisor:
             self.floor = max(self.floor, self.unit * content[0])
         elif kind == "built" and leads:
             self.result.size, self.result.build_seconds = content[0], time.monotonic() - self.started
+            self._say("built %d variables and %d constraints", content[0].variables, content[0].constraints)
         elif kind == "count":
             for name, count in content[0].items():
                 setattr(self.result, name, self.unit * count if name == "root_bound" else count)
@@ -246,6 +247,9 @@ class Supervisor:
         elif relative_gap(self.given, self.claim.objective, self.claim.slack) > BOUND_TOLERANCE:
             self.result.found_by = self.result.method.removeprefix("search+")
 
+    def _say(self, message: str, *figures: object) -> None:
+        logger.info(f"%s at %.2f s: {message}", self.result.method, time.monotonic() - self.started, *figures)
+
     def _own(self, level: float) -> float | None:
         """In the model's own sense. None if it is infinite."""
         return self.problem.sign * level + 0.0 if math.isfinite(level) else None
@@ -258,9 +262,12 @@ class Supervisor:
     def _tick(self) -> bool:
         """True once the problem is settled."""
         state, history = self._state(), self.result.history
-        if state[2:4] != (history[-1][2:4] if history else (None, None)):
+        before = history[-1][2:4] if history else (None, None)
+        if state[2:4] != before:
             history.append(state)
-            _logger.info("%s: at %.2f s, incumbent %s, bound %s", *state[:4])
+        for what, old, new in zip(("incumbent", "bound"), before, state[2:4], strict=True):
+            if new not in (old, None):
+                self._say("%s %.9g", what, new)
         if self.progress:
             self.progress(state)
         return self.claim.is_settled and not self.repeats
@@ -293,7 +300,6 @@ class Supervisor:
         result.message = "; ".join(dict.fromkeys([message for _, message in self.failures] + self.notes))
         result.seconds = time.monotonic() - self.started - result.refutation_seconds
         result.solve_seconds = result.seconds - result.build_seconds
-        _logger.info("%s: %s", result.method, "; ".join(filter(None, (result.status, result.message))))
         return result
 
     def _accept(self, point: Point) -> None:

@@ -13,7 +13,9 @@ from transforms.errors import Infeasible, Unbounded
 from transforms.running.run import Run
 from transforms.search.moves import Proposal
 from transforms.search.neighbourhood import Neighbourhoods
-from transforms.solvers import highs, local, scip
+from transforms.solvers.highs import HIGHS
+from transforms.solvers.local import POUNCE, WARM
+from transforms.solvers.scip import SCIP
 
 _LOCAL = {"tol": 1e-6, "constr_viol_tol": 1e-6, "acceptable_constr_viol_tol": 1e-6}
 _TRIES = 2
@@ -69,8 +71,8 @@ class Evaluator:
         except (Infeasible, ValueError, ArithmeticError):
             return None
         seed, budget = self.rng.randrange(2**20), self.run.budget.at_most(seconds)
-        outcome = highs.solve(
-            program, budget, 0.005, seed=seed, cutoff=limit, hasty=True, nodes=self.nodes, tee=self._tee
+        outcome = HIGHS.solve(
+            program, budget, 0.005, seed=seed, cutoff=limit, hasty=True, node_limit=self.nodes, tee=self._tee
         )
         self.run.work.charge(outcome.nodes)
         if outcome.point is None:
@@ -95,12 +97,12 @@ class Evaluator:
             if program.objective.value(point) < run.cutoff():
                 run.offer(point)
 
-        outcome = scip.solve(
+        outcome = SCIP.solve(
             program,
             run.budget.at_most(seconds),
             run.options.gap / 2,
             seed=self.rng.randrange(2**20),
-            cutoff=lambda: limit,
+            cutoff=limit,
             on_point=offer,
             nodes=self.nodes,
             tee=self._tee,
@@ -111,7 +113,7 @@ class Evaluator:
             return None
         # The neighbourhood may lack rows that have no M, so only a fixed structure shows this.
         trusted = outcome.unbounded and not run.blind.spots and not any(map(is_sharp, program.rows))
-        if trusted and scip.solve(self.problem.fixed(outcome.point), run.budget).unbounded:
+        if trusted and SCIP.solve(self.problem.fixed(outcome.point), run.budget).unbounded:
             raise Unbounded
         return self.size(outcome.point, afresh=True)
 
@@ -129,17 +131,10 @@ class Evaluator:
         budget = self.run.budget / 2
         self.run.work.charge()
         if program.is_linear:
-            outcome, tries = highs.solve(program, budget, tee=self._tee), _TRIES
+            outcome, tries = HIGHS.solve(program, budget, tee=self._tee), _TRIES
         else:
-            outcome = local.solve(
-                program,
-                start,
-                budget,
-                max_iter=iterations,
-                tee=self._tee,
-                **_LOCAL,
-                **(local.WARM if afresh else {"mu_init": 10.0}),
-            )
+            tuning = {**_LOCAL, "max_iter": iterations, **(WARM if afresh else {"mu_init": 10.0})}
+            outcome = POUNCE.solve(program, budget, start=start, tuning=tuning, tee=self._tee)
         if (
             outcome.finished
             and outcome.point is not None

@@ -11,8 +11,8 @@ from transforms.errors import Infeasible
 from transforms.model.hints import Move, hints_of
 from transforms.model.problem import Problem
 from transforms.search.neighbourhood import Neighbourhoods
-from transforms.solvers import scip
 from transforms.solvers.budget import Budget
+from transforms.solvers.scip import SCIP
 
 _NEAR = 1e-5
 """The share of its range by which a column may differ from a value that is known of it."""
@@ -120,6 +120,6 @@ def point_near(problem: Problem, move: Move, budget: Budget | float) -> Point | 
         room, guess = _NEAR * min(high - low, 1e3 * max(abs(guess), 1.0)), min(max(guess, low), high)
         near.lower[column], near.upper[column] = max(guess - room, low), min(guess + room, high)
     try:
-        return scip.solve(Neighbourhoods(near).program(chosen, free), budget, 1e-5).point
+        return SCIP.solve(Neighbourhoods(near).program(chosen, free), budget, 1e-5).point
     except Infeasible:
         return None

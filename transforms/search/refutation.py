@@ -16,7 +16,8 @@ from transforms.algebra.program import Point
 from transforms.errors import Infeasible
 from transforms.running.run import Run
 from transforms.search.evaluation import Evaluator
-from transforms.solvers import highs, scip
+from transforms.solvers.highs import HIGHS
+from transforms.solvers.scip import SCIP
 
 _TRIES, _NODES, _ITERATIONS = 9, 50, 40
 
@@ -47,7 +48,7 @@ def refute(run: Run) -> None:
 def _solve_cautiously(run: Run, evaluator: Evaluator) -> None:
     with contextlib.suppress(Infeasible):
         program = replace(evaluator.neighbourhoods.program((), ()), objective=Form())
-        if (point := scip.solve(program, run.budget * 0.8, cautious=True).point) is not None:
+        if (point := SCIP.solve(program, run.budget * 0.8, cautious=True).point) is not None:
             run.offer(point)
 
 
@@ -62,12 +63,11 @@ def _start(evaluator: Evaluator, chosen: set[int], free: list[int], rng: Random)
     for column in (c for c in bounded if program.integer[c] and program.lower[c] < program.upper[c]):
         level = float(rng.randint(int(program.lower[column]), int(program.upper[column])))
         program.lower[column] = program.upper[column] = level
-    run, effort = evaluator.run, {"mip_max_nodes": _NODES}
+    run = evaluator.run
     limit = math.inf if program.objective.terms else run.cutoff() - program.objective.constant
     relaxed = replace(program, objective=aim)
-    if (
-        point := highs.solve(relaxed, run.remaining, cutoff=limit, hasty=True, settings=effort).point
-    ) is None:
+    point = HIGHS.solve(relaxed, run.remaining, cutoff=limit, hasty=True, node_limit=_NODES).point
+    if point is None:
         return None
     for column in bounded:
         point[column] += rng.random() * (rng.choice((program.lower, program.upper))[column] - point[column])

@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import highspy
 import numpy as np
 
-from transforms.algebra.forms import Form
 from transforms.algebra.program import Point, Program
-from transforms.errors import Infeasible
 from transforms.solvers.budget import NODES_A_SECOND, Budget
 from transforms.solvers.outcome import Outcome
-from transforms.solvers.preparing.guard import guarded
+from transforms.solvers.request import Request
+from transforms.solvers.solver import LINEAR, Solver
 
 _Status = highspy.HighsModelStatus
 _LIMITS = (
@@ -40,85 +38,59 @@ _HASTY = {
 }
 
 
-@guarded
 def solve(
-    program: Program,
-    budget: Budget,
-    gap: float = 1e-7,
-    *,
-    seed: int = 0,
-    cutoff: float = math.inf,
-    hasty: bool = False,
-    settings: Mapping[str, Any] | None = None,
-    on_point: Callable[[Point], object] | None = None,
-    on_progress: Callable[[float, int], bool] | None = None,
-    nodes: int | None = None,
-    tee: bool = False,
+    program: Program, budget: Budget | float, gap: float = 1e-7, *, nodes: int | None = None, **options: Any
 ) -> Outcome:
-    """A point above `cutoff` is not returned. `hasty` suits the search: many small problems, no proof.
+    """The options are fields of `Request`."""
+    return HIGHS.solve(program, budget, gap, **{"node_limit": nodes, **options})
 
-    `on_point`, `on_progress`, `nodes` and `tee` are as for SCIP.
-    """
-    deadline, nodes = time.monotonic() + budget.seconds, budget.nodes(nodes)
-    try:
-        program = program.reduced()
-    except Infeasible:
-        return Outcome.infeasible()
-    point, columns = program.clip(), program.used_columns()
-    if not columns:
-        return Outcome(point, program.objective.constant, program.objective.constant, finished=True)
 
-    def whole(values: Sequence[float]) -> Point:
-        for column, x in zip(columns, values, strict=True):
-            point[column] = x
-        return program.clip(point)
+class Highs(Solver):
+    def run(self, program: Program, request: Request) -> Outcome:
+        point, columns = program.clip(), program.used_columns()
+        if not columns:
+            return Outcome(point, program.objective.constant, program.objective.constant, finished=True)
 
-    solver = highspy.Highs()
-    options = {"output_flag": tee, "threads": 1, "random_seed": seed, "mip_rel_gap": gap}
-    options |= (_HASTY if hasty else {}) | ({"objective_bound": cutoff} if cutoff < math.inf else {})
-    options |= {"mip_max_nodes": nodes} if nodes else {}
-    for name, setting in {
-        **options,
-        "time_limit": float(max(budget.seconds, 0.01)),
-        **(settings or {}),
-    }.items():
-        solver.setOptionValue(name, setting)
-    if solver.passModel(as_lp(program, columns)) == highspy.HighsStatus.kError:
-        return Outcome(doubtful=True)
-    if on_point:
-        solver.cbMipImprovingSolution.subscribe(lambda event: on_point(whole(event.data_out.mip_solution)))
-    if on_progress:
-        solver.cbMipInterrupt.subscribe(partial(_report, on_progress, [-math.inf], budget.work is not None))
-    if solver.run() == highspy.HighsStatus.kError and solver.getModelStatus() == _Status.kNotset:
-        # One pool of threads serves the process, and HiGHS refuses to run on a pool of another size.
-        highspy.Highs.resetGlobalScheduler(True)
-        solver.run()
-    status, info = solver.getModelStatus(), solver.getInfo()
-    if status in (_Status.kInfeasible, _Status.kObjectiveBound):
-        return Outcome(bound=cutoff, finished=True)
-    if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
-        if program.objective.is_constant:
-            return Outcome.infeasible()
-        found = solve(
-            replace(program, objective=Form()), replace(budget, seconds=deadline - time.monotonic())
-        )
-        return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
-    if status not in (_Status.kOptimal, *_LIMITS):
-        return Outcome(doubtful=True)
-    outcome = Outcome(finished=status == _Status.kOptimal, nodes=max(info.mip_node_count, 0))
-    if (
-        info.primal_solution_status == highspy.kSolutionStatusFeasible
-        and info.objective_function_value <= cutoff
-    ):
-        outcome.point, outcome.objective = (
-            whole(solver.getSolution().col_value),
-            info.objective_function_value,
-        )
-    if any(program.integer[column] for column in columns):
-        outcome.bound = min(info.mip_dual_bound, outcome.objective, cutoff)
-    elif outcome.finished:
-        outcome.bound = outcome.objective
-    return outcome
+        def whole(values: Sequence[float]) -> Point:
+            for column, x in zip(columns, values, strict=True):
+                point[column] = x
+            return program.clip(point)
+
+        solver, cutoff, budget = highspy.Highs(), request.cutoff_now(), request.budget
+        own: dict[str, Any] = {"output_flag": request.tee, "threads": 1, "random_seed": request.seed}
+        own |= {"objective_bound": cutoff} if cutoff < math.inf else {}
+        own |= {"mip_max_nodes": nodes} if (nodes := budget.nodes(request.node_limit)) else {}
+        for name, setting in self.options(program, request, own).items():
+            solver.setOptionValue(name, setting)
+        if solver.passModel(as_lp(program, columns)) == highspy.HighsStatus.kError:
+            return Outcome(doubtful=True)
+        if on_point := request.on_point:
+            solver.cbMipImprovingSolution.subscribe(
+                lambda event: on_point(whole(event.data_out.mip_solution))
+            )
+        if request.on_progress:
+            report = partial(_report, request.on_progress, [-math.inf], budget.work is not None)
+            solver.cbMipInterrupt.subscribe(report)
+        if solver.run() == highspy.HighsStatus.kError and solver.getModelStatus() == _Status.kNotset:
+            # One pool of threads serves the process, and HiGHS refuses to run on a pool of another size.
+            highspy.Highs.resetGlobalScheduler(True)
+            solver.run()
+        status, info = solver.getModelStatus(), solver.getInfo()
+        if status in (_Status.kInfeasible, _Status.kObjectiveBound):
+            return Outcome(bound=cutoff, finished=True)
+        if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
+            return Outcome(unbounded=True)
+        if status not in (_Status.kOptimal, *_LIMITS):
+            return Outcome(doubtful=True)
+        outcome = Outcome(finished=status == _Status.kOptimal, nodes=max(info.mip_node_count, 0))
+        level = info.objective_function_value
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible and level <= cutoff:
+            outcome.point, outcome.objective = whole(solver.getSolution().col_value), level
+        if any(program.integer[column] for column in columns):
+            outcome.bound = min(info.mip_dual_bound, outcome.objective, cutoff)
+        elif outcome.finished:
+            outcome.bound = outcome.objective
+        return outcome
 
 
 def _report(on_progress: Callable[[float, int], bool], last: list[float], steady: bool, event: Any) -> None:
@@ -135,6 +107,20 @@ def validate(settings: Mapping[str, Any]) -> None:
     for name, value in settings.items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS has no option '{name}' that can be {value!r}")
+
+
+HIGHS = Highs(
+    "highs",
+    ("minlp", "mip"),
+    takes=LINEAR,
+    proves=LINEAR,
+    reports=True,
+    time="time_limit",
+    gap="mip_rel_gap",
+    modes={"hasty": _HASTY},
+    cautious={"presolve": "off"},
+    validate=validate,
+)
 
 
 def as_lp(program: Program, columns: list[int]) -> highspy.HighsLp:

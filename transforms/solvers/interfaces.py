@@ -3,67 +3,75 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
-from transforms.algebra.program import Program, Row
-from transforms.model.convexity import row_is_convex
-from transforms.solvers import claims, highs, scip
+from transforms.algebra.program import Program
+from transforms.errors import Unsupported
+from transforms.solvers import claims
+from transforms.solvers.highs import HIGHS
+from transforms.solvers.request import Request, Settings
+from transforms.solvers.scip import SCIP
+from transforms.solvers.solver import LINEAR, NONLINEAR, QUADRATIC, Solver, merged, plain
 
-NOTHING, LINEAR, QUADRATIC, NONLINEAR = -1.0, 1.0, 2.0, math.inf
-"""The highest degree of a program's rows and objective."""
+_LONGEST = 1e6
+_STOPS_EARLY = re.compile("gap|ratio|allow|cutoff|^inc|objdiff", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Interface:
-    """The defaults are those of an unknown solver: it is given anything, and never believed."""
+class Interface(Solver):
+    """A solver as Pyomo has it. One with no option for the time is given Pyomo's `timelimit`."""
 
-    takes: float = NONLINEAR
-    integers: bool = True
-    convex_only: bool = False
-    lacks: tuple[str, ...] = ()
-    """Functions that it does not have. `abs` is rewritten, and any other is refused."""
     wider: str | None = None
     """Another interface of the same solver, for the programs that this one does not take."""
-    proves: float = NOTHING
     bound: claims.Reader = claims.dual_bound
     ending: Callable[[Any, Any], Any] = claims.reported_ending
-    time: str | Callable[[Any], str] | None = None
-    """Its option for seconds, which may depend on the solver. Without one, Pyomo is given `timelimit`."""
+    clock: Callable[[Any], str] | None = None
+    """Its option for seconds, where that depends on the installed version."""
     whole_seconds: bool = False
-    gap: str | None = None
-    """Its option for the relative gap."""
-    always: Mapping[str, Any] = field(default_factory=dict)
-    cautious: Mapping[str, Any] = field(default_factory=dict)
-    """The options that turn its risky reductions off."""
-    safe: Callable[[Program, float, bool], Mapping[str, Any]] | None = None
-    """Options that depend on the program, the tolerance and whether to be cautious."""
-    validate: Callable[[Mapping[str, Any]], None] | None = None
     statements: bool = False
     """Its options are written as GAMS statements."""
     factory: str | None = None
     """Pyomo's name for it, where that differs."""
 
-    def misfit(self, program: Program) -> str | None:
-        """Why it does not take this reduced program."""
-        if program.switches:
-            return "takes no indicator constraints"
-        if not self.integers and any(program.integer[column] for column in program.used_columns()):
-            return "takes no integer variables, and this model has some"
-        if degree(program) > self.takes:
-            kinds = "linear" if self.takes == LINEAR else "linear and quadratic"
-            found = "quadratic" if degree(program) == QUADRATIC else "nonlinear"
-            return f"takes {kinds} models only, and this one is {found}"
-        rows = (Row(program.objective, -math.inf, 0.0), *program.rows)
-        if self.convex_only and not all(row_is_convex(row, program.lower, program.upper) for row in rows):
-            return "takes convex models only, and this one is not shown convex"
-        used = {op for row in rows for _, op, _, _ in row.body.all_terms()}
-        return next((f"has no function {op}" for op in self.lacks if op in used - {"abs"}), None)
+    def limits(
+        self, solver: Any, program: Program, seconds: float, request: Request
+    ) -> tuple[dict[str, Any], float, float | None]:
+        """The keywords for Pyomo's `solve`, and the seconds and the gap that they give the solver.
+
+        A user's option cannot lengthen the time. If one may end the solve sooner, the gap is not known.
+        """
+        clock = self.clock(solver) if self.clock else self.time
+        seconds = min(max(seconds, 0.05), _LONGEST)
+        own = {clock: seconds} if clock else {}
+        if self.gap and request.gap is not None and self.bound is claims.within_gap:
+            own[self.gap] = request.gap / 2  # a bound inferred from the gap must close it after rounding
+        options = self.options(program, request, own)
+        seconds = min(seconds, _number(options, clock))
+        if self.whole_seconds or not clock:
+            seconds = max(math.floor(seconds + 0.25), 1)
+        keywords: dict[str, Any] = {} if clock else {"timelimit": seconds}
+        keywords |= {"tee": True} if request.tee else {}
+        options = merged(options, {clock: seconds} if clock else {})
+        if self.statements:
+            keywords["add_options"] = [f"option {key}={value};" for key, value in options.items()]
+        else:
+            keywords["options"] = options
+        gap = _number(options, self.gap)
+        others = (key for key in request.settings or () if plain(key) != plain(self.gap or ""))
+        known = gap < math.inf and not any(map(_STOPS_EARLY.search, others))
+        return keywords, seconds, gap if known else None
 
 
-def degree(program: Program) -> float:
-    return max(form.degree for form in (program.objective, *(row.body for row in program.rows)))
+def _number(options: Settings, option: str | None) -> float:
+    given = (value for key, value in options.items() if option and plain(key) == plain(option))
+    value = next(given, math.inf)
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise Unsupported(f"the solver's option '{option}' must be a number, not {value!r}") from None
 
 
 def _ipopt_clock(solver: Any) -> str:
@@ -84,20 +92,11 @@ _GUROBI = replace(
     cautious={"Presolve": 0, "DualReductions": 0},
 )
 _GUROBI_QUADRATIC = replace(_GUROBI, takes=QUADRATIC, wider="gurobi_direct_minlp")
-_SCIP = replace(
-    _GLOBAL,
-    lacks=("abs",),
-    time="limits/time",
-    gap="limits/gap",
-    safe=scip.safe_settings,
-    validate=scip.validate,
-)
+_SCIP = replace(_GLOBAL, lacks=("abs",), time=SCIP.time, gap=SCIP.gap, safe=SCIP.safe, validate=SCIP.validate)
 _SCIP_EXECUTABLE = replace(
     _SCIP, lacks=(), bound=claims.scip_log_bound, ending=claims.scip_log_ending, factory="scip"
 )
-_HIGHS = replace(
-    _MILP, time="time_limit", gap="mip_rel_gap", cautious={"presolve": "off"}, validate=highs.validate
-)
+_HIGHS = replace(_MILP, time=HIGHS.time, gap=HIGHS.gap, cautious=HIGHS.cautious, validate=HIGHS.validate)
 _CPLEX = replace(
     _CONVEX, time="timelimit", gap="mip_tolerances_mipgap", cautious={"preprocessing_presolve": 0}
 )
@@ -156,8 +155,8 @@ INTERFACES: dict[str, Interface] = {
     ),
     "cuopt": Interface(takes=LINEAR, time="time_limit", gap="mip_relative_gap"),
     "sas": Interface(takes=LINEAR, time="maxtime"),
-    **dict.fromkeys(("ipopt", "ipopt_v2"), replace(_LOCAL, time=_ipopt_clock)),
-    "appsi_ipopt": replace(_LOCAL, time=_ipopt_clock, factory="ipopt"),  # its own writer has no tanh
+    **dict.fromkeys(("ipopt", "ipopt_v2"), replace(_LOCAL, clock=_ipopt_clock)),
+    "appsi_ipopt": replace(_LOCAL, clock=_ipopt_clock, factory="ipopt"),  # its own writer has no tanh
     "cyipopt": replace(_LOCAL, time="max_cpu_time"),
     "conopt": replace(_LOCAL, time="maxftime"),
     "knitroampl": Interface(time="maxtime_real", gap="mip_opt_gap_rel"),
@@ -166,7 +165,3 @@ INTERFACES: dict[str, Interface] = {
     "gams": replace(_GAMS, statements=True),
     "gams_v2": _GAMS,
 }
-
-
-def interface(name: str) -> Interface:
-    return INTERFACES.get(name, Interface())

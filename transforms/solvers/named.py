@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import logging
 import math
 import re
@@ -18,18 +17,18 @@ from pyomo.common.tee import capture_output
 from pyomo.opt import SolverStatus, TerminationCondition as Ending
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
-from transforms.algebra.forms import Form
 from transforms.algebra.program import Point, Program
-from transforms.errors import Infeasible, Unsupported
+from transforms.errors import Unsupported
 from transforms.solvers.budget import Budget
 from transforms.solvers.claims import Answer
-from transforms.solvers.interfaces import INTERFACES, degree, interface
-from transforms.solvers.limits import Request, limits
+from transforms.solvers.interfaces import INTERFACES, Interface
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.domains import with_domains
-from transforms.solvers.preparing.guard import guarded
+from transforms.solvers.preparing.guard import Refused
 from transforms.solvers.preparing.kinks import without_abs
 from transforms.solvers.preparing.lowering import Lowered
+from transforms.solvers.request import Request, Settings
+from transforms.solvers.solver import Solver, degree
 
 _FAILED = (Ending.error, Ending.solverFailure, Ending.internalSolverError, Ending.invalidProblem)
 _LICENCE = re.compile("licen[cs]|size limit|community edition|promotional version", re.IGNORECASE)
@@ -48,102 +47,88 @@ def available(name: str) -> bool:
             return False
 
 
-def validate(name: str, settings: Mapping[str, Any]) -> None:
-    plugin = pyo.SolverFactory.get_class(name) if name in pyo.SolverFactory else None
-    if name not in INTERFACES and getattr(plugin, "__module__", "").startswith("pyomo."):
-        raise ValueError(f"Pyomo's '{name}' cannot serve as a solver here: name one such as gurobi or ipopt")
-    if not available(name):
-        raise ValueError(f"the solver '{name}' is not installed, or Pyomo knows none of that name")
-    if check := interface(name).validate:
-        check(settings)
+def solver(name: str) -> Named:
+    return Named(**{**vars(INTERFACES.get(name, Interface())), "name": name})
 
 
 def proves(name: str, program: Program) -> bool:
-    return degree(program) <= interface(name).proves
+    return degree(program) <= solver(name).proves
 
 
 def solve(
     name: str,
     program: Program,
     budget: Budget | float,
-    settings: Mapping[str, Any],
+    settings: Settings,
     start: Sequence[float] | None = None,
     gap: float | None = None,
-    *,
-    tolerance: float = 1e-6,
-    cautious: bool = False,
-    tee: bool = False,
+    **options: Any,
 ) -> Outcome:
-    """The time and the gap go into the solver's own options. Raises `Unsupported` if it does not fit."""
-    with contextlib.suppress(Infeasible):  # the guard decides whether that is a proof
-        name = _fitting(name, program.reduced())
-    return _solve(program, budget, name, Request(settings, gap, tolerance, cautious, tee), start)
+    """The options are fields of `Request`."""
+    return solver(name).solve(program, budget, gap, settings=settings, start=start, **options)
 
 
 def _create(name: str) -> Any:
-    return pyo.SolverFactory(interface(name).factory or name)
+    return pyo.SolverFactory(solver(name).factory or name)
 
 
-def _fitting(name: str, program: Program) -> str:
-    """The interface of this solver that takes the program."""
-    if not (misfit := interface(name).misfit(program)):
-        return name
-    wider = interface(name).wider
-    if not wider or interface(wider).misfit(program):
-        raise Unsupported(f"the solver '{name}' {misfit}: use the default solver")
-    if not available(wider):
-        raise Unsupported(
-            f"the solver '{name}' {misfit}, and '{wider}' needs a recent Python package of that solver: "
-            "install one, or use the default solver"
-        )
-    return wider
+class Named(Interface):
+    def require(self, role: str, settings: Settings) -> None:
+        name = self.name
+        plugin = pyo.SolverFactory.get_class(name) if name in pyo.SolverFactory else None
+        if name not in INTERFACES and getattr(plugin, "__module__", "").startswith("pyomo."):
+            raise ValueError(
+                f"Pyomo's '{name}' cannot serve as a solver here: name one such as gurobi or ipopt"
+            )
+        if not available(name):
+            raise ValueError(f"the solver '{name}' is not installed, or Pyomo knows none of that name")
+        super().require(role, settings)
 
+    def fitting(self, program: Program) -> Solver:
+        """The interface of this solver that takes the program."""
+        if not self.wider or not (misfit := self.misfit(program)) or solver(self.wider).misfit(program):
+            return super().fitting(program)
+        if not available(self.wider):
+            raise Unsupported(
+                f"the solver '{self.name}' {misfit}, and '{self.wider}' needs a recent Python package of "
+                "that solver: install one, or use the default solver"
+            )
+        return solver(self.wider)
 
-@guarded
-def _solve(
-    whole: Program, budget: Budget, name: str, request: Request, start: Sequence[float] | None
-) -> Outcome:
-    began, seconds = time.monotonic(), budget.seconds
-    try:
-        whole = whole.reduced()
-    except Infeasible:
-        return Outcome.infeasible()
-    trusted = proves(name, whole)
-    program = Lowered(with_domains(whole, invert_roots=request.cautious)).program if trusted else whole
-    if "abs" in interface(name).lacks:
-        program = without_abs(program)
-    point = whole.clip(start) + program.clip()[len(whole.lower) :]
-    if not program.used_columns():
-        return Outcome(point, program.objective.constant, program.objective.constant, finished=True)
-    model, solver = _model(program, point), _create(name)
-    built = time.monotonic()
-    # Pyomo takes about twice as long to hand the model over, before the solver's clock starts.
-    told = limits(interface(name), solver, program, seconds - 3 * (built - began), request)
-    if (results := _call(name, solver, model, told.keywords)) is None:
-        return Outcome()
-    ending = interface(name).ending(solver, results)
-    if ending == Ending.licensingProblems:
-        raise Unsupported(f"the solver '{name}' has no licence for this model: name another")
-    if ending in (Ending.infeasible, Ending.unbounded, Ending.infeasibleOrUnbounded):
-        # CBC and GLPK also say "infeasible" when the clock stops them before their first point.
-        if not trusted or time.monotonic() - built >= told.seconds:
+    def run(self, whole: Program, request: Request) -> Outcome:
+        trusted = degree(whole) <= self.proves
+        program = Lowered(with_domains(whole, invert_roots=request.cautious)).program if trusted else whole
+        if "abs" in self.lacks:
+            program = without_abs(program)
+        point = whole.clip(request.start) + program.clip()[len(whole.lower) :]
+        if not program.used_columns():
+            return Outcome(point, program.objective.constant, program.objective.constant, finished=True)
+        model, plugin = _model(program, point), _create(self.name)
+        built = time.monotonic()
+        # Pyomo takes about twice as long to hand the model over, before the solver's clock starts.
+        seconds = request.budget.seconds - 3 * (built - request.began)
+        keywords, seconds, gap = self.limits(plugin, program, seconds, request)
+        if (results := _call(self.name, plugin, model, keywords)) is None:
             return Outcome()
-        if ending == Ending.infeasible or program.objective.is_constant:
-            return Outcome.infeasible()
-        rest = replace(budget, seconds=began + seconds - time.monotonic())
-        found = _solve(replace(whole, objective=Form()), rest, name, request, start)
-        return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
-    outcome = Outcome(finished=pyo.check_optimal_termination(results), doubtful=ending in _FAILED)
-    if _load(results, model, point) and (outcome.finished or _is_incumbent(program, point)):
-        point = program.clip(point)
-        outcome.point, outcome.objective = point[: len(whole.lower)], program.objective.value(point)
-    if trusted and not outcome.doubtful:
-        integers = any(program.integer[column] for column in model.x)
-        bound = interface(name).bound(Answer(solver, results, ending, outcome.objective, integers, told.gap))
-        outcome.bound = min(bound, outcome.objective)
-        if told.gap is not None and math.isfinite(left := outcome.objective - outcome.bound):
-            outcome.finished |= left <= told.gap * max(abs(outcome.objective), abs(outcome.bound))
-    return outcome
+        ending = self.ending(plugin, results)
+        if ending == Ending.licensingProblems:
+            raise Unsupported(f"the solver '{self.name}' has no licence for this model: name another")
+        if ending in (Ending.infeasible, Ending.unbounded, Ending.infeasibleOrUnbounded):
+            # CBC and GLPK also say "infeasible" when the clock stops them before their first point.
+            if not trusted or time.monotonic() - built >= seconds:
+                return Outcome()
+            return Outcome.infeasible() if ending == Ending.infeasible else Outcome(unbounded=True)
+        outcome = Outcome(finished=pyo.check_optimal_termination(results), doubtful=ending in _FAILED)
+        if _load(results, model, point) and (outcome.finished or _is_incumbent(program, point)):
+            point = program.clip(point)
+            outcome.point, outcome.objective = point[: len(whole.lower)], program.objective.value(point)
+        if trusted and not outcome.doubtful:
+            integers = any(program.integer[column] for column in model.x)
+            bound = self.bound(Answer(plugin, results, ending, outcome.objective, integers, gap))
+            outcome.bound = min(bound, outcome.objective)
+            if gap is not None and math.isfinite(left := outcome.objective - outcome.bound):
+                outcome.finished |= left <= gap * max(abs(outcome.objective), abs(outcome.bound))
+        return outcome
 
 
 def _model(program: Program, point: Point) -> Any:
@@ -178,7 +163,7 @@ def _call(name: str, solver: Any, model: Any, keywords: Mapping[str, Any]) -> An
             raise Unsupported(
                 f"the solver '{name}' has no licence for this model: name another. It says: {error}"
             ) from error
-        raise Unsupported(f"the solver '{name}' refused this model or an option: {reason}") from error
+        raise Refused(f"the solver '{name}' refused this model or an option: {reason}") from error
 
 
 def _load(results: Any, model: Any, point: Point) -> bool:

@@ -6,27 +6,25 @@ import itertools
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import pyscipopt
 from pyomo.common.tee import capture_output
 from pyscipopt import SCIP_EVENTTYPE, SCIP_LPSOLSTAT, SCIP_RESULT
 
-from transforms.algebra.forms import Form
 from transforms.algebra.hazards import defined_throughout
-from transforms.algebra.program import Point, Program, Row
-from transforms.errors import Infeasible
-from transforms.solvers.budget import Budget
+from transforms.algebra.program import Point, Program
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.domains import with_domains
-from transforms.solvers.preparing.guard import guarded
 from transforms.solvers.preparing.lowering import Lowered
 from transforms.solvers.preparing.perspectives import with_bounded_quotients
+from transforms.solvers.request import Request
+from transforms.solvers.solver import NONLINEAR, Solver, curved
 
 _FINISHED = ("optimal", "gaplimit")
 _TICK = 0.1
 _EVENTS_A_TICK = 50
+_LEAN = {"propagating/obbt/freq": -1, "heuristics/mpec/freq": -1}
 _HURRIED = {
     "separating/maxrounds": 1,
     "constraints/nonlinear/maxproprounds": 2,
@@ -50,117 +48,62 @@ _CAUTIOUS = {
 _BEST_FIRST = {"nodeselection/bfs/stdpriority": 1_000_000, "nodeselection/bfs/maxplungedepth": 0}
 
 
-@guarded
-def solve(
-    program: Program,
-    budget: Budget,
-    gap: float = 1e-7,
-    *,
-    seed: int = 0,
-    on_point: Callable[[Point], object] | None = None,
-    on_progress: Callable[[float, int], bool] | None = None,
-    cutoff: Callable[[], float] = lambda: math.inf,
-    tolerance: float = 1e-6,
-    priorities: Mapping[int, int] | None = None,
-    heuristics: bool = True,
-    lean: bool = False,
-    settings: Mapping[str, Any] | None = None,
-    hurried: bool = False,
-    best_first: bool = False,
-    refute: Callable[[Point], Row] | None = None,
-    on_relaxed: Callable[[Callable[[], Point]], object] | None = None,
-    nodes: int | None = None,
-    steady: bool = False,
-    cautious: bool = False,
-    tee: bool = False,
-) -> Outcome:
-    """`on_point` gets each better point; `on_progress(bound, nodes)` returns True to stop the solve.
+class Scip(Solver):
+    def run(self, program: Program, request: Request) -> Outcome:
+        stated = program
+        if not _is_polynomial(program):
+            stated = with_domains(with_bounded_quotients(program), invert_roots=request.cautious)
+        lowered = Lowered(stated)
+        model, variables = _build(lowered.program)
+        model.hideOutput(not request.tee)
+        for column in lowered.whole:
+            model.markDoNotAggrVar(variables[column])
+            model.markDoNotMultaggrVar(variables[column])
+        variables = {column: x for column, x in variables.items() if column < len(program.lower)}
+        if not request.heuristics:
+            model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+        if request.lean:
+            model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
+        nodes = request.budget.nodes(request.node_limit or request.nodes)
+        own = {"limits/totalnodes": -1 if nodes is None else nodes}
+        own["randomization/randomseedshift"] = request.seed
+        model.setParams(self.options(program, request, own))
+        for column, priority in (request.priorities or {}).items():
+            if column in variables:
+                model.chgVarBranchPriority(variables[column], priority)
+        rest = program.clip()
 
-    Only points below `cutoff()`, which may fall meanwhile, are sought. Columns of higher priority are
-    branched on first. `lean` does little at each node, and so visits many. `hurried` branches
-    before the nonlinear rows are met, too. `best_first` raises the bound and never dives for a point.
-    With `refute`, no point is accepted: it gets each one whose discrete columns are whole, and answers
-    with a linear row against it. `on_relaxed` is told of each LP, and may ask for its point.
-    `nodes` limits the work. With `steady`, progress is reported by work and not by the clock, so that a
-    solve that is stopped from there ends alike every time. `cautious` is as in `safe_settings`.
-    `tee` lets SCIP write its log.
-    """
-    deadline, nodes = time.monotonic() + budget.seconds, budget.nodes(nodes)
-    try:
-        program = program.reduced()
-    except Infeasible:
-        return Outcome.infeasible()
-    lowered = Lowered(with_domains(with_bounded_quotients(program), invert_roots=cautious))
-    model, variables = _build(lowered.program)
-    model.hideOutput(not tee)
-    for column in lowered.whole:
-        model.markDoNotAggrVar(variables[column])
-        model.markDoNotMultaggrVar(variables[column])
-    variables = {column: variable for column, variable in variables.items() if column < len(program.lower)}
-    model.setParams(
-        {
-            "limits/time": min(max(deadline - time.monotonic(), 0.01), 1e9),
-            "limits/gap": gap,
-            "limits/totalnodes": -1 if nodes is None else nodes,
-            "misc/catchctrlc": False,
-            "randomization/randomseedshift": seed,
-            **safe_settings(program, tolerance, cautious),
-        }
-    )
-    if not heuristics:
-        model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-    if lean:
-        model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
-        model.setParams({"propagating/obbt/freq": -1, "heuristics/mpec/freq": -1})
-    model.setParams(
-        {**(_HURRIED if hurried else {}), **(_BEST_FIRST if best_first else {}), **(settings or {})}
-    )
-    for column, priority in (priorities or {}).items():
-        if column in variables:
-            model.chgVarBranchPriority(variables[column], priority)
-    rest = program.clip()
+        def point_of(solution: Any) -> Point:
+            point = list(rest)
+            for column, variable in variables.items():
+                point[column] = model.getSolVal(solution, variable)
+            return program.clip(point)
 
-    def best_point() -> Point:
-        return point_of(model.getBestSol())
-
-    def point_of(solution: Any) -> Point:
-        point = list(rest)
-        for column, variable in variables.items():
-            point[column] = model.getSolVal(solution, variable)
-        return program.clip(point)
-
-    watcher = _Watcher(on_point and (lambda: on_point(best_point())), on_progress, cutoff)
-    if steady or budget.work is not None:
-        watcher.clock = itertools.count(step=_TICK / _EVENTS_A_TICK).__next__
-    watcher.on_relaxed = on_relaxed and (lambda: on_relaxed(lambda: point_of(None)))
-    model.includeEventhdlr(watcher, "watcher", "reports points and bounds")
-    if refute:
-        settled = {column: x for column, x in enumerate(rest) if column not in variables}
-        _Refuter(model, variables, lambda: refute(point_of(None)), settled, watcher)
-    watcher.lower_limit()
-    try:
-        model.optimize()
-    except Exception:  # PySCIPOpt has no narrower class for an LP that SCIP could not solve
-        return Outcome(doubtful=True)
-    finally:
-        watcher.on_point = watcher.on_progress = (
-            None  # freeing the model fires events long after they are true
-        )
-    if watcher.error:
-        raise watcher.error
-    status, nodes = model.getStatus(), int(model.getNTotalNodes())
-    if status == "infeasible":
-        return Outcome(bound=watcher.limit, finished=True, nodes=nodes, root_bound=watcher.root_bound())
-    if status in ("unbounded", "inforunbd"):
-        found = solve(
-            replace(program, objective=Form()), replace(budget, seconds=deadline - time.monotonic())
-        )
-        return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
-    outcome = Outcome(bound=watcher.bound(), finished=status in _FINISHED, nodes=nodes)
-    outcome.root_bound = watcher.root_bound()
-    if model.getNSols():
-        outcome.point, outcome.objective = best_point(), model.getSolObjVal(model.getBestSol())
-    return outcome
+        watcher = _Watcher(request, point_of)
+        model.includeEventhdlr(watcher, "watcher", "reports points and bounds")
+        if refute := request.refute:
+            settled = {column: x for column, x in enumerate(rest) if column not in variables}
+            _Refuter(model, variables, lambda: refute(point_of(None)), settled, watcher)
+        watcher.lower_limit()
+        try:
+            model.optimize()
+        except Exception:  # PySCIPOpt has no narrower class for an LP that SCIP could not solve
+            return Outcome(doubtful=True)
+        finally:
+            watcher.on_point = watcher.on_progress = None  # freeing the model fires late events
+        if watcher.error:
+            raise watcher.error
+        status, nodes = model.getStatus(), int(model.getNTotalNodes())
+        if status == "infeasible":
+            return Outcome(bound=watcher.limit, finished=True, nodes=nodes, root_bound=watcher.root_bound())
+        if status in ("unbounded", "inforunbd"):
+            return Outcome(unbounded=True)
+        outcome = Outcome(bound=watcher.bound(), finished=status in _FINISHED, nodes=nodes)
+        outcome.root_bound = watcher.root_bound()
+        if model.getNSols():
+            best = model.getBestSol()
+            outcome.point, outcome.objective = point_of(best), model.getSolObjVal(best)
+        return outcome
 
 
 def safe_settings(program: Program, tolerance: float = 1e-6, cautious: bool = False) -> dict[str, Any]:
@@ -173,11 +116,17 @@ def safe_settings(program: Program, tolerance: float = 1e-6, cautious: bool = Fa
         # At the default of 1e-9, rounding in propagation has ruled out designs that meet a row exactly.
         "constraints/nonlinear/conssiderelaxamount": tolerance,
     }
-    if _needs_room(program):
+    is_plain = _is_polynomial(program)
+    if not is_plain and _needs_room(program):
         settings["constraints/nonlinear/varboundrelax"] = "b"
-    if cautious or not _is_smooth(program):
+    if cautious or not (is_plain or _is_smooth(program)):
         settings |= _NO_DUAL_REDUCTIONS
     return settings | (_CAUTIOUS if cautious else {})
+
+
+def _is_polynomial(program: Program) -> bool:
+    """Then it has no quotient, root, domain or `exp` to look for."""
+    return all(form.degree < NONLINEAR for form in curved(program))
 
 
 def _needs_room(program: Program) -> bool:
@@ -185,9 +134,7 @@ def _needs_room(program: Program) -> bool:
 
     Where a root may be taken of zero, that slows the last nodes a hundredfold, so it is not done there.
     """
-    terms = [
-        term for form in (program.objective, *(row.body for row in program.rows)) for term in form.all_terms()
-    ]
+    terms = [term for form in curved(program) for term in form.all_terms()]
     roots = (a for _, op, a, b in terms if op == "^" and b is not None and b.constant % 1)
     has_sum = any(op == "exp" and len(a.linear) + len(a.terms) > 1 for _, op, a, _ in terms)
     return has_sum and all(a.range(program.lower, program.upper)[0] > 0 for a in roots)
@@ -195,8 +142,8 @@ def _needs_room(program: Program) -> bool:
 
 def _is_smooth(program: Program) -> bool:
     """Whether every function is defined throughout the box. Dual reductions take no account of a domain."""
-    forms = (program.objective, *(row.body for row in program.rows))
-    return all(defined_throughout(form, program.lower, program.upper, entropy=False) for form in forms)
+    box = program.lower, program.upper
+    return all(defined_throughout(form, *box, entropy=False) for form in curved(program))
 
 
 def validate(settings: Mapping[str, Any]) -> None:
@@ -210,6 +157,22 @@ def validate(settings: Mapping[str, Any]) -> None:
                 model.setParam(name, value)
         except (ValueError, TypeError, OverflowError):
             raise ValueError(f"SCIP's option '{name}' cannot be {value!r}") from None
+
+
+SCIP = Scip(
+    "scip",
+    ("minlp", "mip"),
+    indicators=True,
+    proves=NONLINEAR,
+    reports=True,
+    time="limits/time",
+    gap="limits/gap",
+    always={"misc/catchctrlc": False},
+    modes={"lean": _LEAN, "hurried": _HURRIED, "best_first": _BEST_FIRST},
+    safe=safe_settings,
+    validate=validate,
+)
+solve = SCIP.solve
 
 
 def _build(program: Program) -> tuple[Any, dict[int, Any]]:
@@ -247,12 +210,14 @@ def _finite(end: float) -> float | None:
 
 
 class _Watcher(pyscipopt.Eventhdlr):
-    def __init__(self, on_point: Callable[[], object] | None, on_progress: Any, cutoff: Any) -> None:
-        self.on_point, self.on_progress, self.cutoff = on_point, on_progress, cutoff
-        self.on_relaxed: Callable[[], object] | None = None
+    def __init__(self, request: Request, point_of: Callable[[Any], Point]) -> None:
+        self.on_point, self.on_progress = request.on_point, request.on_progress
+        self.on_relaxed, self.cutoff, self.point_of = request.on_relaxed, request.cutoff_now, point_of
         self.limit = math.inf
         self.error: Exception | None = None
         self.clock: Callable[[], float] = time.monotonic
+        if request.steady or request.budget.work is not None:
+            self.clock = itertools.count(step=_TICK / _EVENTS_A_TICK).__next__
         self.next_tick = 0.0
 
     def bound(self) -> float:
@@ -276,12 +241,12 @@ class _Watcher(pyscipopt.Eventhdlr):
         try:
             if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
                 if self.on_point:
-                    self.on_point()
+                    self.on_point(self.point_of(self.model.getBestSol()))
                 self.next_tick = 0.0
             elif self.on_progress and self.model.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
                 solved = event.getType() in (SCIP_EVENTTYPE.FIRSTLPSOLVED, SCIP_EVENTTYPE.LPSOLVED)
                 if solved and self.on_relaxed and self.model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL:
-                    self.on_relaxed()
+                    self.on_relaxed(lambda: self.point_of(None))
                 # The bound also rises while SCIP prunes its tree. Pruning again from there frees nodes twice.
                 if event.getType() != SCIP_EVENTTYPE.DUALBOUNDIMPROVED:
                     self.lower_limit()

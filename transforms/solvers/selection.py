@@ -7,19 +7,24 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from transforms.algebra.program import Program
-from transforms.errors import Unsupported
-from transforms.solvers import highs, local, named, scip
+from transforms.solvers import named
 from transforms.solvers.budget import Budget
-from transforms.solvers.interfaces import LINEAR, interface
+from transforms.solvers.highs import HIGHS
+from transforms.solvers.local import POUNCE
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.request import Settings
+from transforms.solvers.scip import SCIP
+from transforms.solvers.solver import Solver
 
-DEFAULTS = {"minlp": "scip", "mip": "highs", "nlp": "pounce"}
-_OWN = {"minlp": ("scip", "highs"), "mip": ("highs", "scip"), "nlp": ("pounce",)}
-_VALIDATORS = {"scip": scip.validate, "highs": highs.validate}
+DEFAULTS = {"minlp": SCIP.name, "mip": HIGHS.name, "nlp": POUNCE.name}
+_OWN = {solver.name: solver for solver in (SCIP, HIGHS, POUNCE)}
 
-Settings = Mapping[str, Any]
-"""A solver's own options."""
 Names = str | Mapping[str, str] | None
+
+
+def default_for(program: Program) -> Solver:
+    """The global solver of our own solves, whatever the user has chosen."""
+    return HIGHS if program.is_linear else SCIP
 
 
 @dataclass(frozen=True)
@@ -37,69 +42,28 @@ class Solvers:
         for key, value in (options or {}).items():
             role, _, option = key.rpartition(":")
             settings.setdefault(role or "minlp", {})[option] = value
-        names = DEFAULTS | {role: name.strip().lower() for role, name in given.items()}
+        solvers = cls(DEFAULTS | {role: name.strip().lower() for role, name in given.items()}, settings)
         for role in (*given, *settings):
             if role not in DEFAULTS:
                 raise ValueError(f"unknown solver role '{role}': choose from {', '.join(DEFAULTS)}")
-            name = names[role]
-            if name in DEFAULTS.values() and name not in _OWN[role]:
-                raise ValueError(f"{name} cannot be the {role} solver")
-            if name in _VALIDATORS:
-                _VALIDATORS[name](settings.get(role, {}))
-            elif name not in DEFAULTS.values():
-                named.validate(name, settings.get(role, {}))
-                if role == "mip" and not interface(name).integers:
-                    raise ValueError(f"{name} cannot be the mip solver: it takes no integer variables")
-                if role == "nlp" and interface(name).takes == LINEAR:
-                    raise ValueError(f"{name} cannot be the nlp solver: it takes linear models only")
-        return cls(names, settings)
+            solvers.of(role).require(role, settings.get(role, {}))
+        return solvers
+
+    def of(self, role: str) -> Solver:
+        return _OWN.get(self.names[role]) or named.solver(self.names[role])
 
     def globally(
         self, role: str, program: Program, budget: Budget | float, gap: float, **options: Any
     ) -> Outcome:
-        """The options are those of `scip.solve`. HiGHS takes the seed and `hasty`.
-
-        Every solver takes `cautious`, which turns its risky reductions off. `nodes` is an effort that only
-        SCIP is held to, and a `node_limit` is a promise, which a named solver refuses.
-        """
-        name, settings = self.names[role], self.settings.get(role, {})
-        hasty, node_limit = options.pop("hasty", False), options.pop("node_limit", None)
-        if name == "scip":
-            options |= {"nodes": node_limit} if node_limit else {}
-            return scip.solve(program, budget, gap, settings=settings, **options)
-        cautious, tee = options.get("cautious", False), options.get("tee", False)
-        if name != "highs":
-            if node_limit:
-                raise Unsupported(
-                    f"Pyomo gives no count of the nodes of '{name}': set its own limit as a solver option"
-                )
-            tolerance = options.get("tolerance", 1e-6)
-            return named.solve(
-                name, program, budget, settings, gap=gap, tolerance=tolerance, cautious=cautious, tee=tee
-            )
-        if not program.is_linear:
-            raise Unsupported(
-                "HiGHS takes linear models only, and this one is nonlinear: use the default solver"
-            )
-        if cautious:
-            settings = {**settings, **interface(name).cautious}
-        watching = {key: options[key] for key in ("on_point", "on_progress", "tee") if key in options}
-        return highs.solve(
-            program,
-            budget,
-            gap,
-            seed=options.get("seed", 0),
-            hasty=hasty,
-            settings=settings,
-            nodes=node_limit,
-            **watching,
-        )
+        """The options are fields of `Request`."""
+        return self.of(role).solve(program, budget, gap, settings=self.settings.get(role), **options)
 
     def locally(
         self, program: Program, start: Sequence[float], budget: Budget | float, **options: Any
     ) -> Outcome:
         """The options are those of `local.solve`, and other solvers take `tee` alone."""
-        name, settings = self.names["nlp"], self.settings.get("nlp", {})
-        if name == "pounce":
-            return local.solve(program, start, budget, **{**options, **settings})
-        return named.solve(name, program, budget, settings, start, tee=options.get("tee", False))
+        asked = {key: options.pop(key) for key in ("anchor", "tee") if key in options}
+        settings = self.settings.get("nlp")
+        return self.of("nlp").solve(
+            program, budget, None, settings=settings, start=start, tuning=options, **asked
+        )

@@ -10,7 +10,8 @@ import gdpnet
 import transforms
 from transforms.errors import Unsupported
 from transforms.solvers import named
-from transforms.solvers.interfaces import INTERFACES, LINEAR, NONLINEAR
+from transforms.solvers.interfaces import INTERFACES
+from transforms.solvers.solver import LINEAR, NONLINEAR
 
 
 def one_thread(name):

@@ -2,6 +2,7 @@
 
 import math
 import subprocess
+import time
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -17,8 +18,10 @@ from transforms.algebra.forms import Form, call, unit_form
 from transforms.algebra.program import Program
 from transforms.errors import Unsupported
 from transforms.solvers import highs, named, scip
+from transforms.solvers.budget import Budget
 from transforms.solvers.interfaces import INTERFACES
 from transforms.solvers.preparing.kinks import without_abs
+from transforms.solvers.request import Request
 from transforms.solvers.selection import Solvers
 
 
@@ -117,13 +120,13 @@ def test_named_scip_gets_the_safe_settings(mock, name, cautious):
     assert scip.safe_settings(program("quadratic").reduced(), 1e-8, cautious).items() <= mock.options.items()
 
 
-def test_a_cautious_solve_has_no_presolve(mock, monkeypatch):
+def test_a_cautious_solve_has_no_presolve(mock):
     Solvers.chosen("gurobi", {"presolve": 2}).globally("minlp", program(), 5, 0.01, cautious=True)
     assert mock.options["Presolve"] == mock.options["DualReductions"] == 0 and "presolve" not in mock.options
     Solvers.chosen("appsi_highs").globally("minlp", program(), 5, 0.01, cautious=True)
     assert mock.options["presolve"] == "off"
-    monkeypatch.setattr(highs, "solve", lambda *_, settings, **__: settings)
-    assert Solvers().globally("mip", program(), 5, 0.01, cautious=True) == {"presolve": "off"}
+    request = Request(Budget(5), settings={"presolve": "on"}, cautious=True)
+    assert highs.HIGHS.options(program(), request, {})["presolve"] == "off"
 
 
 @pytest.mark.parametrize(
@@ -165,7 +168,9 @@ def test_infeasible_is_believed_only_where_it_is_meant(mock, monkeypatch):
     assert named.solve("glpk", program(), 5, {}).bound == -math.inf
     either = SimpleNamespace(solver=SimpleNamespace(message="infeasible or unbounded"))
     assert INTERFACES["scip_ampl"].ending(mock, either) == Ending.infeasibleOrUnbounded
-    monkeypatch.setattr(named, "time", SimpleNamespace(monotonic=iter([0, 0, 6]).__next__))
+    monkeypatch.setattr(
+        named, "time", SimpleNamespace(monotonic=iter([now := time.monotonic(), now + 6]).__next__)
+    )
     assert named.solve("cbc", program(), 5, {}).bound == -math.inf
 
 
@@ -236,6 +241,15 @@ def test_a_solvers_own_errors_become_answers(mock):
     assert result.status == "unsupported" and "no licence" in result.message
     mock.error = subprocess.TimeoutExpired("cbc", 5)
     assert named.solve("cbc", program(), 5, {}).bound == -math.inf
+
+
+def test_on_unsafe_numbers_a_missing_licence_is_said_and_another_refusal_is_a_doubt(mock):
+    unsafe = replace(program(), objective=Form(linear={0: 1e12}))
+    mock.error = RuntimeError("Model too large for size-limited license")
+    with pytest.raises(Unsupported, match="no licence"):
+        named.solve("gurobi", unsafe, 5, {})
+    mock.error = RuntimeError("a coefficient is too large")
+    assert named.solve("gurobi", unsafe, 5, {}).doubtful
 
 
 @pytest.mark.parametrize(

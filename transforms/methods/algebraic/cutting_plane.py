@@ -18,9 +18,11 @@ from transforms.model.expressions import parse
 from transforms.model.problem import Problem
 from transforms.rewriting.bounds import complete_bounds, prepare_big_m, require_bounds, require_defined
 from transforms.rewriting.standard import StandardForm
-from transforms.solvers import adapter, highs, local, scip
+from transforms.solvers import adapter
 from transforms.solvers.budget import Budget
+from transforms.solvers.local import POUNCE
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.selection import default_for
 
 _MARGIN = 1e-7
 """By which a cut is slackened, against the tolerance of its proof."""
@@ -65,8 +67,8 @@ class CuttingPlane(Reformulation):
             if not budget():
                 return Outcome()
             if problem.goal is not None and problem.goal.local_name == "separation_objective":
-                return local.solve(program, problem.start(), budget())
-            outcome = (highs if program.is_linear else scip).solve(program, budget(), 1e-4)
+                return POUNCE.solve(program, budget(), start=problem.start())
+            outcome = default_for(program).solve(program, budget(), 1e-4)
             return Outcome() if outcome.unbounded else outcome
 
         def make_valid(cut: Any, hull_block: Block, to_hull: dict[int, Any], *_: Any) -> None:
@@ -76,7 +78,7 @@ class CuttingPlane(Reformulation):
             body = sum(slope * x for slope, x in zip(slopes, repn.linear_vars, strict=True) if slope)
             form = parse(replace_expressions(body, to_hull), hull.column)
             program = replace(hull.program(), objective=form)
-            least = (highs if program.is_linear else scip).solve(program, budget().at_least(0.1), 1e-4).bound
+            least = default_for(program).solve(program, budget().at_least(0.1), 1e-4).bound
             if math.isfinite(least):
                 cut.set_value(body >= least - _MARGIN * max(1.0, abs(least)))
             else:

@@ -13,8 +13,8 @@ from transforms.methods.algebraic.reformulation import Reformulation
 from transforms.model.problem import Problem
 from transforms.rewriting.bounds import complete_bounds, require_bounds, require_defined
 from transforms.rewriting.standard import StandardForm
-from transforms.solvers import highs, scip
 from transforms.solvers.budget import Budget
+from transforms.solvers.selection import default_for
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class MultipleBigM(Reformulation):
             if not budget:
                 return plain
             program = replace(within, objective=form)
-            bound = (highs if program.is_linear else scip).solve(program, budget).bound
+            bound = default_for(program).solve(program, budget).bound
             return plain if bound == math.inf else max(plain, bound)
 
         below = least(row.body) - row.lower if row.lower > -math.inf else 0.0

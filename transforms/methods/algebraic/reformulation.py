@@ -20,7 +20,7 @@ from transforms.rewriting.steps import Step
 from transforms.running.run import Run
 from transforms.running.worker import Task
 from transforms.search.rounding import Rounding
-from transforms.solvers import highs, scip
+from transforms.solvers.selection import default_for
 from transforms.solvers.warm import WarmLP
 
 LARGE = 5000
@@ -65,9 +65,8 @@ class Reformulation(Step, Method):
         reformulated = Reformulated(self, run)
         program = replace(reformulated.program, integer=[False] * len(reformulated.program.integer))
         if reformulated.exact:
-            solver = highs.solve if program.is_linear else scip.solve
-            watch: dict[str, Any] = {} if program.is_linear else {"on_progress": lambda x, _: run.prove(x)}
-            outcome = solver(program, run.remaining, 1e-6, **watch)
+            solver = default_for(program)
+            outcome = solver.solve(program, run.remaining, 1e-6, on_progress=lambda x, _: run.prove(x))
             if outcome.point is not None and not outcome.unbounded:
                 run.relaxed(reformulated.derived.invert(outcome.point))
             run.count(relaxation_solved=outcome.finished)
@@ -120,7 +119,7 @@ class Reformulated:
         if self.exact and not program.objective.terms:
             rows = [row for row in program.rows if not row.body.terms]
             relaxed = replace(program, rows=rows, integer=[False] * len(program.integer))
-            bound = highs.solve(relaxed, self.run.budget / 10).bound
+            bound = default_for(relaxed).solve(relaxed, self.run.budget / 10).bound
             if bound < math.inf:
                 self.run.prove(bound)
 

@@ -9,6 +9,7 @@ from typing import Concatenate, ParamSpec
 
 from transforms.algebra.hazards import unsafe_row
 from transforms.algebra.program import Program
+from transforms.errors import Unsupported
 from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
 
@@ -16,9 +17,11 @@ P = ParamSpec("P")
 Solve = Callable[Concatenate[Program, Budget | float, P], Outcome]
 
 
-def guarded(
-    solve: Callable[Concatenate[Program, Budget, P], Outcome],
-) -> Solve[P]:
+class Refused(Unsupported):
+    """A solver gave up on a program, for a reason that may lie in its numbers."""
+
+
+def guarded(solve: Callable[Concatenate[Program, Budget, P], Outcome]) -> Solve[P]:
     """Such a program gets a third of its budget, and only its point is passed on. A number is seconds."""
 
     @functools.wraps(solve)
@@ -32,7 +35,9 @@ def guarded(
             options["on_progress"] = lambda _, nodes: watch(-math.inf, nodes)
         try:
             found = solve(program, budget / 3, *args, **options)
-        except Exception:  # PySCIPOpt has no narrower class for data that SCIP refuses
+        except Exception as error:  # PySCIPOpt has no narrower class for data that SCIP refuses
+            if isinstance(error, Unsupported) and not isinstance(error, Refused):
+                raise
             found = Outcome()
         finished = found.finished and found.point is not None
         return Outcome(found.point, found.objective, finished=finished, nodes=found.nodes, doubtful=True)

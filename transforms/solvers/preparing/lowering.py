@@ -28,7 +28,7 @@ class Lowered:
         """The new columns that a solver must not substitute out again."""
         self._known: dict[Hashable, Form] = {}
         forms = (program.objective, *(row.body for row in program.rows))
-        terms = (term for form in forms for term in form.all_terms())
+        terms = (term for form in forms if form.terms for term in form.all_terms())
         if any(_needs_care(*term[1:]) or _swells(term) for term in terms):
             self.program = Program(
                 [*program.lower], [*program.upper], [*program.integer], [], Form(), program.switches
@@ -41,14 +41,17 @@ class Lowered:
         result = Form(form.constant, dict(form.linear))
         for c, op, a, b in form.terms:
             care, a, b = _needs_care(op, a, b), self._form(a), b and self._form(b)
+            swells = _swells((c, op, a, b))
             if op == "tanh":
                 result.add(self._tanh(a), c)
-            elif b is not None and _swells((c, op, a, b)):
+            elif swells and op == "*" and b is not None:
                 result.add_term(c, op, *(self._named(x) if x.terms else x for x in (a, b)))
             elif care and op == "*" and b is not None:
                 result.add_term(c, op, *(self._named(x) if abs(x.constant) > _OFFSET else x for x in (a, b)))
+            elif care or swells:
+                result.add_term(c, op, self._named(a, 0.0 if op == "xlogx" else -math.inf), b)
             else:
-                result.add_term(c, op, self._named(a, 0.0 if op == "xlogx" else -math.inf) if care else a, b)
+                result.add_term(c, op, a, b)
         return result
 
     def _tanh(self, x: Form) -> Form:
@@ -84,8 +87,10 @@ class Lowered:
 
 
 def _swells(term: Term) -> bool:
-    """Whether it is a polynomial of polynomials, of which a solver would drop or drown some part."""
+    """Whether a solver would drop or drown some part of it once multiplied out, as of `(64 * x) ** 7`."""
     _, op, a, b = term
+    if op == "^" and b is not None and b.constant > 2 and b.constant.is_integer():
+        return any(abs(math.log10(abs(c))) * b.constant > 4 for c in a.linear.values())
     if b is None or not (a.terms or b.terms):
         return False
     degree = a.degree + b.degree if op == "*" else a.degree * 2 if b.constant == 2 else math.inf
@@ -113,9 +118,7 @@ def _needs_care(op: str, a: Form, b: Form | None) -> bool:
         return min(abs(a.constant), abs(b.constant)) > _OFFSET
     if op == "^" and b is not None and b.constant > 1 and b.constant.is_integer():
         is_sum = len(a.linear) + len(a.terms) + bool(a.constant) > 1
-        orders = max((abs(math.log10(abs(c))) for c in a.linear.values()), default=0.0) * b.constant
-        is_lopsided = b.constant > 2 and orders > 4  # as (64 * x) ** 7 would be, once multiplied out
-        return is_lopsided or (is_sum and (b.constant > 2 or abs(a.constant) > _OFFSET))
+        return is_sum and (b.constant > 2 or abs(a.constant) > _OFFSET)
     if op == "exp":  # of a sum, SCIP's propagation has ruled out true points at the edge of the box
         return len(a.linear) + len(a.terms) > 1
     return op in ("tanh", "xlogx")
