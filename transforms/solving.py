@@ -62,12 +62,8 @@ def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress 
         result.fractionality = relaxed.fractionality
         if relaxed.bound is not None:
             result.relaxation_solved = bool(relaxed.relaxation_solved)
-    if (
-        relaxation
-        and chosen.has_linear_relaxation
-        and result.status != "unsupported"
-        and not result.interrupted
-    ):
+    goes_on = result.status != "unsupported" and not result.interrupted
+    if relaxation and chosen.has_linear_relaxation and goes_on:
         logger.info("%s: solving the linear relaxation", chosen.name)
         ample = replace(options, time_limit=max(options.time_limit, _LINEAR_SECONDS))
         linear = _supervise(model, chosen.name, [partial(_bound_linearly, chosen)], ample, None)

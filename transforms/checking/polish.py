@@ -89,9 +89,9 @@ def _resolved(program: Program, point: Point, budget: Budget | float, thorough: 
     if program.is_linear:
         attempts = [lambda: HIGHS.solve(program, budget)]
     else:
-        attempts = [lambda: POUNCE.solve(program, budget / 2, start=point, tuning=WARM)]
+        attempts = [lambda: POUNCE.locally(program, point, budget / 2, **WARM)]
         if thorough:
-            attempts.append(lambda: POUNCE.solve(program, budget / 4, start=point))
+            attempts.append(lambda: POUNCE.locally(program, point, budget / 4))
             attempts.append(lambda: SCIP.solve(program, budget / 4, tolerance=1e-8))
     for attempt in attempts:
         outcome = attempt()

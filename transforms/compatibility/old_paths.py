@@ -41,7 +41,7 @@ ARGUMENTS = {
         for module in (
             *("checking.idle", "checking.polish", "running.pieces", "running.run", "running.safeguard"),
             *("search.annealing", "search.moves"),
-            *("solvers.highs", "solvers.local", "solvers.named", "solvers.solver", "solvers.selection"),
+            *("solvers.highs", "solvers.named", "solvers.solver", "solvers.selection"),
         )
     },
 }

@@ -26,13 +26,6 @@ _GRACE = 1.5
 
 _TRACE_STEPS = 400
 
-_NOT_FOR_HELPERS: dict[str, Any] = {
-    "node_limit": None,
-    "iteration_limit": None,
-    "tee": False,
-    "logfile": None,
-}
-
 BEFORE_THE_WORK_LIMIT = "stopped at the time limit and not by work, so another run may differ"
 
 _REFUTING = 0.3, 3.0
@@ -109,7 +102,8 @@ class Supervisor:
         try:
             for task in tasks:
                 workers.append(Worker(task, self.problem, options, deadline, self.board))
-                options = replace(options, **_NOT_FOR_HELPERS)
+                # The work limit and the log are the leader's alone.
+                options = replace(options, node_limit=None, iteration_limit=None, tee=False, logfile=None)
             self._watch(workers, deadline, listen, done)
         except KeyboardInterrupt:
             self.result.interrupted = True
@@ -173,18 +167,16 @@ class Supervisor:
             if kind == "design" and claim.excludes(self.unit * content[0]):
                 self._amend(kind, content, leads)
 
+        def refuted() -> bool:
+            return not self.repeats and claim.excludes(claim.objective)
+
         if share := _SHARES.get(claim.status):
             self._say("trying to refute that it is %s", claim.status)
             self._renew_board()
             deadline = time.monotonic() + min(max(share * seconds, _REFUTING[0]), _REFUTING[1])
             deadline = max(deadline, backstop) if self.repeats else deadline
-            self._work(
-                [task],
-                replace(self.options, tee=False, logfile=None),
-                deadline,
-                listen,
-                lambda: not self.repeats and claim.excludes(claim.objective),
-            )
+            quiet = replace(self.options, tee=False, logfile=None)
+            self._work([task], quiet, deadline, listen, refuted)
 
     def _renew_board(self) -> None:
         """With the best design, and no bound."""

@@ -59,19 +59,15 @@ class Annealing:
 
     def search(self) -> None:
         """Until the run is over, or many walks in a row have met no new structure."""
-        with self.run.credited_to("search"):
-            self._search()
-
-    def _search(self) -> None:
         run, stale = self.run, 0
         run.record.solved = True
-        open_by_hints(self.evaluator, self.moves)
-        while not run.over and stale < 5:
-            before = self.evaluator.structures
-            start = self._start()
-            if start and run.problem.choices:
-                self._walk(start)
-            stale = stale + 1 if self.evaluator.structures == before else 0
+        with run.credited_to("search"):
+            open_by_hints(self.evaluator, self.moves)
+            while not run.over and stale < 5:
+                before = self.evaluator.structures
+                if (start := self._start()) and run.problem.choices:
+                    self._walk(start)
+                stale = stale + 1 if self.evaluator.structures == before else 0
 
     def _start(self) -> Design | None:
         """The best design so far, or a new one. While there is none at all, SCIP gets a growing share."""
@@ -164,11 +160,8 @@ def start_plainly(run: Run) -> None:
     """Try the model's own values. On a large model, then each disjunction's first disjunct, and its last."""
     problem, start = run.problem, run.problem.start()
     evaluator = Evaluator(run, Random(run.options.seed))
-    if all(
-        sum(start[member] for member in choice.members) == 1
-        for choice in problem.choices
-        if choice.owner == GLOBAL
-    ):
+    outermost = (choice for choice in problem.choices if choice.owner == GLOBAL)
+    if all(sum(start[member] for member in choice.members) == 1 for choice in outermost):
         evaluator.size(start, afresh=True) or evaluator.size(start)
     for end in (0, -1) if len(problem.choices) > 200 else ():
         if run.objective == math.inf and not run.over:

@@ -133,13 +133,10 @@ class Evaluator:
         if program.is_linear:
             outcome, tries = HIGHS.solve(program, budget, tee=self._tee), _TRIES
         else:
-            tuning = {**_LOCAL, "max_iter": iterations, **(WARM if afresh else {"mu_init": 10.0})}
-            outcome = POUNCE.solve(program, budget, start=start, tuning=tuning, tee=self._tee)
-        if (
-            outcome.finished
-            and outcome.point is not None
-            and (best is None or outcome.objective < best.objective)
-        ):
+            tuning = _LOCAL | (WARM if afresh else {"mu_init": 10.0})
+            outcome = POUNCE.locally(program, start, budget, max_iter=iterations, tee=self._tee, **tuning)
+        is_better = best is None or outcome.objective < best.objective
+        if outcome.finished and outcome.point is not None and is_better:
             best = self.design_at(outcome.objective, outcome.point)
             if best.objective < self.run.cutoff():
                 self.run.offer(best.point)

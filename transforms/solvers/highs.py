@@ -14,8 +14,7 @@ import numpy as np
 from transforms.algebra.program import Point, Program
 from transforms.solvers.budget import NODES_A_SECOND, Budget
 from transforms.solvers.outcome import Outcome
-from transforms.solvers.request import Request
-from transforms.solvers.solver import LINEAR, Solver
+from transforms.solvers.solver import LINEAR, Request, Solver
 
 _Status = highspy.HighsModelStatus
 _LIMITS = (

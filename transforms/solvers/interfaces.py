@@ -12,9 +12,8 @@ from transforms.algebra.program import Program
 from transforms.errors import Unsupported
 from transforms.solvers import claims
 from transforms.solvers.highs import HIGHS
-from transforms.solvers.request import Request, Settings
 from transforms.solvers.scip import SCIP
-from transforms.solvers.solver import LINEAR, NONLINEAR, QUADRATIC, Solver, merged, plain
+from transforms.solvers.solver import LINEAR, NONLINEAR, QUADRATIC, Request, Settings, Solver, merged, plain
 
 _LONGEST = 1e6
 _STOPS_EARLY = re.compile("gap|ratio|allow|cutoff|^inc|objdiff", re.IGNORECASE)

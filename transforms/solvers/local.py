@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,8 +13,7 @@ from transforms.errors import Infeasible
 from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.aggregation import aggregate
-from transforms.solvers.request import Request
-from transforms.solvers.solver import Solver
+from transforms.solvers.solver import Request, Solver
 
 _CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
 _INFINITY = 1e20
@@ -31,23 +29,13 @@ WARM: dict[str, Any] = {"mu_init": 1e-5, "bound_push": 1e-7, "bound_frac": 1e-7}
 """Options that keep the solver near a start that is almost a solution."""
 
 
-def solve(
-    program: Program,
-    start: Sequence[float],
-    budget: Budget | float,
-    anchor: float = 0.0,
-    tee: bool = False,
-    **options: Any,
-) -> Outcome:
-    """Solve a reduced program (see `Program.reduced`) from a start. Integrality is ignored.
+class Pounce(Solver):
+    """It ignores integrality.
 
     With an `anchor`, each variable is measured by its range and held to its start by a spring of that
     stiffness. Where many points are about equally good, this saves the solver from wandering among them.
     """
-    return POUNCE.solve(program, budget, start=start, anchor=anchor, tee=tee, tuning=options)
 
-
-class Pounce(Solver):
     def solve(
         self, program: Program, budget: Budget | float, gap: float | None = None, **options: Any
     ) -> Outcome:
@@ -95,3 +83,4 @@ class Pounce(Solver):
 
 
 POUNCE = Pounce("pounce", ("nlp",), integers=False, time="max_wall_time", always=_OPTIONS)
+solve = POUNCE.locally

@@ -27,8 +27,7 @@ from transforms.solvers.preparing.domains import with_domains
 from transforms.solvers.preparing.guard import Refused
 from transforms.solvers.preparing.kinks import without_abs
 from transforms.solvers.preparing.lowering import Lowered
-from transforms.solvers.request import Request, Settings
-from transforms.solvers.solver import Solver, degree
+from transforms.solvers.solver import Request, Settings, Solver, degree
 
 _FAILED = (Ending.error, Ending.solverFailure, Ending.internalSolverError, Ending.invalidProblem)
 _LICENCE = re.compile("licen[cs]|size limit|community edition|promotional version", re.IGNORECASE)

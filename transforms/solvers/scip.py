@@ -18,8 +18,7 @@ from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.domains import with_domains
 from transforms.solvers.preparing.lowering import Lowered
 from transforms.solvers.preparing.perspectives import with_bounded_quotients
-from transforms.solvers.request import Request
-from transforms.solvers.solver import NONLINEAR, Solver, curved
+from transforms.solvers.solver import NONLINEAR, Request, Solver, curved
 
 _FINISHED = ("optimal", "gaplimit")
 _TICK = 0.1
@@ -94,10 +93,10 @@ class Scip(Solver):
         if watcher.error:
             raise watcher.error
         status, nodes = model.getStatus(), int(model.getNTotalNodes())
-        if status == "infeasible":
-            return Outcome(bound=watcher.limit, finished=True, nodes=nodes, root_bound=watcher.root_bound())
         if status in ("unbounded", "inforunbd"):
             return Outcome(unbounded=True)
+        if status == "infeasible":
+            return Outcome(bound=watcher.limit, finished=True, nodes=nodes, root_bound=watcher.root_bound())
         outcome = Outcome(bound=watcher.bound(), finished=status in _FINISHED, nodes=nodes)
         outcome.root_bound = watcher.root_bound()
         if model.getNSols():

@@ -12,9 +12,8 @@ from transforms.solvers.budget import Budget
 from transforms.solvers.highs import HIGHS
 from transforms.solvers.local import POUNCE
 from transforms.solvers.outcome import Outcome
-from transforms.solvers.request import Settings
 from transforms.solvers.scip import SCIP
-from transforms.solvers.solver import Solver
+from transforms.solvers.solver import Settings, Solver
 
 DEFAULTS = {"minlp": SCIP.name, "mip": HIGHS.name, "nlp": POUNCE.name}
 _OWN = {solver.name: solver for solver in (SCIP, HIGHS, POUNCE)}
@@ -62,8 +61,4 @@ class Solvers:
         self, program: Program, start: Sequence[float], budget: Budget | float, **options: Any
     ) -> Outcome:
         """The options are those of `local.solve`, and other solvers take `tee` alone."""
-        asked = {key: options.pop(key) for key in ("anchor", "tee") if key in options}
-        settings = self.settings.get("nlp")
-        return self.of("nlp").solve(
-            program, budget, None, settings=settings, start=start, tuning=options, **asked
-        )
+        return self.of("nlp").locally(program, start, budget, settings=self.settings.get("nlp"), **options)

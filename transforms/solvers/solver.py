@@ -1,23 +1,79 @@
-"""A solver: what it takes, proves and reports, how it is told its limits, and how every solve begins."""
+"""The one interface to the solvers: what a solve asks, and what a solver takes, proves and reports."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from transforms.algebra.forms import Form
-from transforms.algebra.program import Program, Row
+from transforms.algebra.program import Point, Program, Row
 from transforms.errors import Infeasible, Unsupported
 from transforms.model.convexity import row_is_convex
 from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.preparing.guard import guarded
-from transforms.solvers.request import Request, Settings
 
 NOTHING, LINEAR, QUADRATIC, NONLINEAR = -1.0, 1.0, 2.0, math.inf
 """The highest degree of a program's rows and objective."""
+Settings = Mapping[str, Any]
+"""A solver's own options."""
+
+
+@dataclass
+class Request:
+    """A solver passes over the callbacks and the advice that it has no use for."""
+
+    budget: Budget
+    gap: float | None = None
+    settings: Settings | None = None
+    """The user's options."""
+    start: Sequence[float] | None = None
+    anchor: float = 0.0
+    tuning: Settings = field(default_factory=dict)
+    """Our options for POUNCE."""
+    seed: int = 0
+    tolerance: float = 1e-6
+    cautious: bool = False
+    tee: bool = False
+    cutoff: float | Callable[[], float] = math.inf
+    """Only points below it are sought. SCIP follows one that falls meanwhile."""
+    node_limit: int | None = None
+    """A promise, which a solver that reports no nodes refuses."""
+    on_point: Callable[[Point], object] | None = None
+    on_progress: Callable[[float, int], bool] | None = None
+    """It gets the bound and the nodes, and returns True to stop the solve."""
+    hasty: bool = False
+    """For HiGHS in the search: many small problems, and no proof."""
+
+    # The rest is for SCIP alone.
+    nodes: int | None = None
+    """An effort, where there is no `node_limit`."""
+    priorities: Mapping[int, int] | None = None
+    """Columns of higher priority are branched on first."""
+    heuristics: bool = True
+    lean: bool = False
+    """Do little at each node, and so visit many."""
+    hurried: bool = False
+    """Branch before the nonlinear rows are met, too."""
+    best_first: bool = False
+    """Raise the bound, and never dive for a point."""
+    steady: bool = False
+    """Report progress by work and not by the clock, so that a solve stopped from there always ends alike."""
+    refute: Callable[[Point], Row] | None = None
+    """It gets each point whose discrete columns are whole, and answers with a linear row against it."""
+    on_relaxed: Callable[[Callable[[], Point]], object] | None = None
+    """It is told of each LP, and may ask for its point."""
+    began: float = field(default_factory=time.monotonic, init=False)
+
+    @property
+    def remaining(self) -> float:
+        return self.began + self.budget.seconds - time.monotonic()
+
+    def cutoff_now(self) -> float:
+        return self.cutoff() if callable(self.cutoff) else self.cutoff
 
 
 @dataclass(frozen=True)
@@ -58,6 +114,13 @@ class Solver:
         if "hasty" not in self.modes:  # or the guard would stand down
             options.pop("hasty", None)
         return guarded(self._solve)(program, budget, gap, **options)
+
+    def locally(
+        self, program: Program, start: Sequence[float], budget: Budget | float, anchor: float = 0, **own: Any
+    ) -> Outcome:
+        """Solve a reduced program from a start. Options other than `tee` and `settings` are POUNCE's own."""
+        asked = {key: own.pop(key) for key in ("tee", "settings") if key in own}
+        return self.solve(program, budget, None, start=start, anchor=anchor, tuning=own, **asked)
 
     def _solve(self, program: Program, budget: Budget, gap: float | None, **options: Any) -> Outcome:
         request = Request(budget, gap, **options)

@@ -21,8 +21,8 @@ from transforms.solvers import highs, named, scip
 from transforms.solvers.budget import Budget
 from transforms.solvers.interfaces import INTERFACES
 from transforms.solvers.preparing.kinks import without_abs
-from transforms.solvers.request import Request
 from transforms.solvers.selection import Solvers
+from transforms.solvers.solver import Request
 
 
 class Mock:

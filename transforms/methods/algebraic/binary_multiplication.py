@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import pyomo.environ as pyo
 
 from transforms.methods.algebraic.reformulation import Reformulation
-from transforms.rewriting.bounds import complete_bounds, require_bounds, require_defined
 from transforms.rewriting.standard import StandardForm
 
 
@@ -19,8 +18,6 @@ class BinaryMultiplication(Reformulation):
     keeps_convexity = False
 
     def apply(self, standard: StandardForm) -> str | None:
-        box = complete_bounds(standard)
-        require_bounds(standard, (row for row, _ in standard.disjunctive), box)
-        require_defined(standard, box, self.name)
+        self.require_box(standard)
         pyo.TransformationFactory("gdp.binary_multiplication").apply_to(standard.model)
         return None

@@ -16,7 +16,7 @@ from transforms.methods.algebraic.reformulation import Reformulation
 from transforms.model.convexity import row_is_convex
 from transforms.model.expressions import parse
 from transforms.model.problem import Problem
-from transforms.rewriting.bounds import complete_bounds, prepare_big_m, require_bounds, require_defined
+from transforms.rewriting.bounds import prepare_big_m
 from transforms.rewriting.standard import StandardForm
 from transforms.solvers import adapter
 from transforms.solvers.budget import Budget
@@ -45,9 +45,7 @@ class CuttingPlane(Reformulation):
             raise ValueError(f"max_cuts must be 1 or more, not {self.max_cuts}")
 
     def apply(self, standard: StandardForm) -> str | None:
-        box = complete_bounds(standard)
-        require_bounds(standard, (row for row, _ in standard.disjunctive), box)
-        require_defined(standard, box, self.name)
+        box = self.require_box(standard)
         prepare_big_m(standard, box)
 
         def budget() -> Budget:
@@ -67,7 +65,7 @@ class CuttingPlane(Reformulation):
             if not budget():
                 return Outcome()
             if problem.goal is not None and problem.goal.local_name == "separation_objective":
-                return POUNCE.solve(program, budget(), start=problem.start())
+                return POUNCE.locally(program, problem.start(), budget())
             outcome = default_for(program).solve(program, budget(), 1e-4)
             return Outcome() if outcome.unbounded else outcome
 

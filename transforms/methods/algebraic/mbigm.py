@@ -11,7 +11,6 @@ from transforms.algebra.forms import Form
 from transforms.algebra.program import Program, Row
 from transforms.methods.algebraic.reformulation import Reformulation
 from transforms.model.problem import Problem
-from transforms.rewriting.bounds import complete_bounds, require_bounds, require_defined
 from transforms.rewriting.standard import StandardForm
 from transforms.solvers.budget import Budget
 from transforms.solvers.selection import default_for
@@ -29,9 +28,7 @@ class MultipleBigM(Reformulation):
     seconds_each: float = 1.0
 
     def apply(self, standard: StandardForm) -> str | None:
-        box = complete_bounds(standard)
-        require_bounds(standard, (row for row, _ in standard.disjunctive), box)
-        require_defined(standard, box, self.name)
+        self.require_box(standard)
         standard.normalise_bounds()
         gdp = Problem(standard.model)
         values = {}

@@ -14,7 +14,6 @@ from transforms.components import Expression
 from transforms.methods.algebraic.reformulation import Reformulation
 from transforms.model.expressions import parse
 from transforms.model.problem import Problem
-from transforms.rewriting.bounds import complete_bounds, require_bounds, require_defined
 from transforms.rewriting.standard import StandardForm
 
 
@@ -31,9 +30,7 @@ class PSplit(Reformulation):
             raise ValueError(f"parts must be 1 or more, not {self.parts}")
 
     def apply(self, standard: StandardForm) -> str | None:
-        box = complete_bounds(standard)
-        require_bounds(standard, (row for row, _ in standard.disjunctive), box)
-        require_defined(standard, box, self.name)
+        self.require_box(standard)
         gdp = Problem(standard.model)
         partitions = ComponentMap((choice.component, self._deal(gdp, choice)) for choice in gdp.choices)
 

@@ -13,6 +13,7 @@ from transforms.errors import Unbounded
 from transforms.methods.base import Method
 from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
+from transforms.rewriting.bounds import Box, complete_bounds, require_bounds, require_defined
 from transforms.rewriting.envelopes.lifted import Lifted
 from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.rewriting.standard import StandardForm
@@ -43,6 +44,13 @@ class Reformulation(Step, Method):
 
     def copy_for(self, problem: Problem, deadline: float) -> StandardForm:
         return StandardForm(problem, self.flat, deadline, self.named)
+
+    def require_box(self, standard: StandardForm) -> Box:
+        """Bounds within which every row of the disjuncts is bounded and defined."""
+        box = complete_bounds(standard)
+        require_bounds(standard, (row for row, _ in standard.disjunctive), box)
+        require_defined(standard, box, self.name)
+        return box
 
     def relaxation_task(self) -> Task | None:
         return self.relax
@@ -140,9 +148,6 @@ class Reformulated:
             report(outcome.bound)
             if self.exact and is_first and math.isfinite(outcome.root_bound):
                 run.count(root_bound=outcome.root_bound)
-            if (
-                run.over
-                or outcome.point is None
-                or not (outcome.finished and self.exact and math.isfinite(outcome.bound))
-            ):
+            is_proved = outcome.finished and self.exact and math.isfinite(outcome.bound)
+            if run.over or outcome.point is None or not is_proved:
                 return
