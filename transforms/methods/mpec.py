@@ -44,10 +44,8 @@ class MPEC(Method):
     def run(self, run: Run) -> None:
         problem, begin = run.problem, run.counter("iteration")
         pairs = {choice.members: sides_of(problem, choice) for choice in problem.choices}
-        discrete = [
-            c for row in problem.rows + problem.logic for c in row.body.columns() if problem.integer[c]
-        ]
-        for column in (*discrete, *(c for c in problem.objective.columns() if problem.integer[c])):
+        forms = (*(row.body for row in problem.rows + problem.logic), problem.objective)
+        for column in (c for form in forms for c in form.columns() if problem.integer[c]):
             if problem.lower[column] < problem.upper[column] and problem.variables[column] is not None:
                 raise Unsupported(
                     f"{problem.label(problem.variables[column])} is discrete, "

@@ -211,11 +211,8 @@ class Run:
             return report(bound) if bound < math.inf else self.over
 
         options |= {"cutoff": self.cutoff, "on_progress": watch, "node_limit": left}
-        outcome = (
-            Outcome()
-            if left is not None and left <= 0
-            else self.solve("minlp", program, budget, gap, **options)
-        )
+        is_spent = left is not None and left <= 0
+        outcome = Outcome() if is_spent else self.solve("minlp", program, budget, gap, **options)
         work.nodes += outcome.nodes
         self.count(nodes=work.nodes)
         if left is not None and outcome.nodes >= left and not outcome.finished:

@@ -139,9 +139,8 @@ class Supervisor:
         self._refute(trial.refute, seconds, deadline)
         if not claim.excludes(claim.objective):
             return
-        said = (
-            "there is no design" if claim.bound == math.inf else f"the bound is {self._own(claim.bound):.9g}"
-        )
+        bound = self._own(claim.bound)
+        said = "there is no design" if bound is None else f"the bound is {bound:.9g}"
         self.notes.append(
             f"{self.result.method} claimed that {said}, but a checked design has "
             f"{self._own(claim.objective):.9g}, so that is withdrawn"
@@ -152,9 +151,8 @@ class Supervisor:
         if not self.result.interrupted and time.monotonic() < deadline:
             self._say("proving again, with no risky reduction")
             self._renew_board()
-            self._work(
-                [trial.prove_safely], replace(self.options, cautious=True), deadline, self._amend, self._tick
-            )
+            cautious = replace(self.options, cautious=True)
+            self._work([trial.prove_safely], cautious, deadline, self._amend, self._tick)
             self._refute(trial.refute, seconds, deadline)
             if claim.bound > -math.inf and not self.withdrawn and not claim.excludes(claim.objective):
                 self.notes.append("the bound now given was proved again, with no risky reduction")
@@ -211,10 +209,8 @@ class Supervisor:
             for name, count in content[0].items():
                 setattr(self.result, name, self.unit * count if name == "root_bound" else count)
         elif kind == "log" and len(self.result.trace) < _TRACE_STEPS:
-            step = content[0].items()
-            self.result.trace.append(
-                {key: self.problem.own(x) if isinstance(x, float) else x for key, x in step}
-            )
+            step = {key: self.problem.own(x) if isinstance(x, float) else x for key, x in content[0].items()}
+            self.result.trace.append(step)
         elif kind == "limit":
             self.limit = content[0]
         elif kind == "note":
@@ -274,10 +270,8 @@ class Supervisor:
             claim.bound = self.floor if stands else -math.inf
             self.notes += ["only the linear GDP's bound stands"] * stands
         _, seconds, result.objective, result.bound, result.gap = self._state()
-        if result.root_bound is not None:
-            result.root_bound = (
-                None if result.bound is None else self._own(min(result.root_bound, claim.objective))
-            )
+        if (root := result.root_bound) is not None:
+            result.root_bound = None if result.bound is None else self._own(min(root, claim.objective))
         result.status = claim.status
         if self.point is not None:
             self._accept(self.point)

@@ -109,9 +109,8 @@ def baron_ending(solver: Any, results: Any) -> Any:
     """BARON invents the bounds that it misses, and then proves nothing."""
     ending = reported_ending(solver, results)
     invented = str(getattr(results.problem, "missing_bounds", 0)) != "0"
-    return (
-        Ending.unknown if invented and ending in (*_BOUNDED, Ending.infeasible, Ending.unbounded) else ending
-    )
+    is_proof = ending in (*_BOUNDED, Ending.infeasible, Ending.unbounded)
+    return Ending.unknown if invented and is_proof else ending
 
 
 def _number(bound: object) -> float:

@@ -63,10 +63,8 @@ class Highs(Solver):
             solver.setOptionValue(name, setting)
         if solver.passModel(as_lp(program, columns)) == highspy.HighsStatus.kError:
             return Outcome(doubtful=True)
-        if on_point := request.on_point:
-            solver.cbMipImprovingSolution.subscribe(
-                lambda event: on_point(whole(event.data_out.mip_solution))
-            )
+        if offer := request.on_point:
+            solver.cbMipImprovingSolution.subscribe(lambda event: offer(whole(event.data_out.mip_solution)))
         if request.on_progress:
             report = partial(_report, request.on_progress, [-math.inf], budget.work is not None)
             solver.cbMipInterrupt.subscribe(report)

@@ -7,7 +7,7 @@ import math
 import re
 import subprocess
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -31,6 +31,7 @@ from transforms.solvers.solver import Request, Settings, Solver, degree
 
 _FAILED = (Ending.error, Ending.solverFailure, Ending.internalSolverError, Ending.invalidProblem)
 _LICENCE = re.compile("licen[cs]|size limit|community edition|promotional version", re.IGNORECASE)
+_UNLICENSED = "the solver '{}' has no licence for this model: name another"
 _NEARLY = 1e-4
 """A stopped solver's point that is further than this from feasible is an iterate, and no incumbent."""
 
@@ -111,7 +112,7 @@ class Named(Interface):
             return Outcome()
         ending = self.ending(plugin, results)
         if ending == Ending.licensingProblems:
-            raise Unsupported(f"the solver '{self.name}' has no licence for this model: name another")
+            raise Unsupported(_UNLICENSED.format(self.name))
         if ending in (Ending.infeasible, Ending.unbounded, Ending.infeasibleOrUnbounded):
             # CBC and GLPK also say "infeasible" when the clock stops them before their first point.
             if not trusted or time.monotonic() - built >= seconds:
@@ -145,7 +146,7 @@ def _model(program: Program, point: Point) -> Any:
     return model
 
 
-def _call(name: str, solver: Any, model: Any, keywords: Mapping[str, Any]) -> Any:
+def _call(name: str, solver: Any, model: Any, keywords: Settings) -> Any:
     """Pyomo's results, or None if the solver overran its time or broke down on the numbers."""
     try:
         if isinstance(solver, PersistentSolver):
@@ -159,9 +160,7 @@ def _call(name: str, solver: Any, model: Any, keywords: Mapping[str, Any]) -> An
         log = str(getattr(solver, "_log", None) or "").strip().splitlines()
         reason = " ".join(" ".join((str(error) or type(error).__name__, *log[-3:])).split())
         if _LICENCE.search(str(error)):
-            raise Unsupported(
-                f"the solver '{name}' has no licence for this model: name another. It says: {error}"
-            ) from error
+            raise Unsupported(f"{_UNLICENSED.format(name)}. It says: {error}") from error
         raise Refused(f"the solver '{name}' refused this model or an option: {reason}") from error
 
 

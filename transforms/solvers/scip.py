@@ -20,7 +20,6 @@ from transforms.solvers.preparing.lowering import Lowered
 from transforms.solvers.preparing.perspectives import with_bounded_quotients
 from transforms.solvers.solver import NONLINEAR, Request, Solver, curved
 
-_FINISHED = ("optimal", "gaplimit")
 _TICK = 0.1
 _EVENTS_A_TICK = 50
 _LEAN = {"propagating/obbt/freq": -1, "heuristics/mpec/freq": -1}
@@ -97,7 +96,7 @@ class Scip(Solver):
             return Outcome(unbounded=True)
         if status == "infeasible":
             return Outcome(bound=watcher.limit, finished=True, nodes=nodes, root_bound=watcher.root_bound())
-        outcome = Outcome(bound=watcher.bound(), finished=status in _FINISHED, nodes=nodes)
+        outcome = Outcome(bound=watcher.bound(), finished=status in ("optimal", "gaplimit"), nodes=nodes)
         outcome.root_bound = watcher.root_bound()
         if model.getNSols():
             best = model.getBestSol()

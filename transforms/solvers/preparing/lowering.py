@@ -30,9 +30,8 @@ class Lowered:
         forms = (program.objective, *(row.body for row in program.rows))
         terms = (term for form in forms if form.terms for term in form.all_terms())
         if any(_needs_care(*term[1:]) or _swells(term) for term in terms):
-            self.program = Program(
-                [*program.lower], [*program.upper], [*program.integer], [], Form(), program.switches
-            )
+            box = [*program.lower], [*program.upper], [*program.integer]
+            self.program = Program(*box, [], Form(), program.switches)
             self.program.objective = self._form(program.objective)
             rows = [row._replace(body=self._form(row.body)) for row in program.rows]
             self.program.rows += rows
