@@ -7,7 +7,6 @@ shows that it holds no better design. Far weaker than a reformulation, it is for
 
 from __future__ import annotations
 
-import heapq
 import itertools
 import math
 from collections.abc import Iterator
@@ -24,6 +23,7 @@ from transforms.errors import Infeasible, Unbounded
 from transforms.rewriting.scaling import Scaler
 from transforms.running.result import just_under, relative_gap
 from transforms.running.run import Run
+from transforms.running.tree import BranchAndBound
 from transforms.solvers import highs, scip
 from transforms.solvers.budget import Budget
 from transforms.solvers.outcome import Outcome
@@ -50,47 +50,45 @@ class Pieces:
         self.budget = Budget.of(budget)
         self.end = run.now + self.budget.span
         self.objective = run.objective
-        self._order = itertools.count(0, -1)  # among equals the newest comes first, which is depth first
-        self._open = [Piece(-math.inf, 0, self.problem.lower, self.problem.upper)]
-        self._closed = math.inf
+        self._tree = BranchAndBound(Piece(-math.inf, 0, self.problem.lower, self.problem.upper), self._visit)
 
     @property
     def bound(self) -> float:
-        return min(self._closed, self._open[0].bound if self._open else math.inf)
+        return self._tree.bound
 
     def step(self) -> bool:
         """Work on the piece of the least bound. False if there is nothing left to do, or no time."""
         self.objective = min(self.objective, self.run.objective)
-        if not self._open or self.run.now >= self.end or self.run.cancelled:
+        if not self._tree.open or self.run.now >= self.end or self.run.cancelled:
             return False
         self.run.work.charge()
-        piece, problem = heapq.heappop(self._open), self.problem
-        cutoff = (
-            just_under(self.objective, self.run.slack) if self.run.options.gap >= 1e-6 else self.objective
-        )
-        self._closed = min(self._closed, cutoff)
+        self._tree.step()
+        return True
+
+    def _visit(self, piece: Piece) -> list[Piece]:
+        run, problem = self.run, self.problem
+        cutoff = just_under(self.objective, run.slack) if run.options.gap >= 1e-6 else self.objective
+        self._tree.close(cutoff)
         rows = [*problem.rows, *problem.logic, Row(problem.objective, -math.inf, cutoff)]
         try:
             box = Propagation(rows, problem.choices, piece.lower, piece.upper, problem.integer).settle()
         except Infeasible:
-            return True
+            return []
         bound = max(piece.bound, problem.objective.range(box.lower, box.upper)[0])
         piece = piece._replace(bound=bound, lower=box.lower, upper=box.upper)
         members = (m for choice in problem.choices if choice.owner in box.enforced for m in choice.members)
         undecided = next((m for m in members if box.lower[m] < box.upper[m]), None)
         if undecided is None:
-            self._solve(piece, problem.enforced(box.lower))
-        else:
-            self._branch(piece, undecided, (0.0, 0.0), (1.0, 1.0))
-        return True
+            return self._solve(piece, problem.enforced(box.lower))
+        return [self._part(piece, undecided, level, level) for level in (0.0, 1.0)]
 
-    def _branch(self, piece: Piece, column: int, *ranges: tuple[float, float]) -> None:
-        for low, high in ranges:
-            lower, upper = list(piece.lower), list(piece.upper)
-            lower[column], upper[column] = low, high
-            heapq.heappush(self._open, piece._replace(order=next(self._order), lower=lower, upper=upper))
+    def _part(self, piece: Piece, column: int, low: float, high: float) -> Piece:
+        lower, upper = list(piece.lower), list(piece.upper)
+        lower[column], upper[column] = low, high
+        return piece._replace(order=next(self._tree.numbers), lower=lower, upper=upper)
 
-    def _solve(self, piece: Piece, chosen: set[int]) -> None:
+    def _solve(self, piece: Piece, chosen: set[int]) -> list[Piece]:
+        """Gives its two halves, if it is not settled and a range can be split."""
         problem = self.problem
         rows = [row for owner in chosen for row in problem.rows_of(owner)]
         rows += [choice.row() for choice in problem.choices if choice.owner in chosen]
@@ -112,19 +110,19 @@ class Pieces:
             piece = piece._replace(bound=max(piece.bound, bound * units.objective))
             gap = relative_gap(self.objective, piece.bound, self.run.slack)
             if piece.bound == math.inf or gap <= self.run.options.gap:
-                self._closed = min(self._closed, piece.bound)
-                return
+                self._tree.close(piece.bound)
+                return []
             if not self._has_room(program):
-                return
+                return []
         culprit = spot.form if spot else row.body if (row := unsafe_row(program)) else None
         forms = [culprit] if culprit else [program.objective, *(row.body for row in program.rows)]
         columns = sorted({column for form in forms for column in form.nonlinear_columns() or form.columns()})
         halves = split(columns, piece.lower, piece.upper, problem.integer)
         ends = [abs(end) for half in halves[1:] for end in half] if halves else [0.0]
         if halves and piece.splits < _SPLITS and max(ends) > _NEAR_ZERO and min(ends) < NO_BOUND:
-            self._branch(piece._replace(splits=piece.splits + 1), *halves)
-        else:
-            self._closed = min(self._closed, piece.bound)
+            return [self._part(piece._replace(splits=piece.splits + 1), halves[0], *x) for x in halves[1:]]
+        self._tree.close(piece.bound)
+        return []
 
     def _in_own_units(self, whole: Program) -> tuple[Program, Outcome, Units]:
         scaler = Scaler(whole)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from transforms.algebra.forms import Form
 from transforms.algebra.program import GLOBAL, Program, Row
 from transforms.errors import Infeasible
 from transforms.model.problem import Problem
+from transforms.rewriting.envelopes.lifted import big_m
 
 
 class Neighbourhoods:
@@ -58,33 +59,20 @@ class Neighbourhoods:
         rows: list[Row] = []
         for row in [*program.rows, *(row for row in gated if gates[row.owner])]:
             gate = gates[row.owner]
-            if not any(fixed.get(column) == 0 for column in gate):
-                rows.extend(_relaxed(row, gate, program, fixed, approximate))
+            if any(fixed.get(column) == 0 for column in gate):
+                continue
+            row = _restricted(row, fixed) if gate else row
+            kept = approximate(row) if approximate and row.body.terms else row
+            if kept and gate:
+                rows += big_m(kept, Form(len(gate), dict.fromkeys(gate, -1.0)), program.lower, program.upper)
+            elif kept:
+                rows.append(kept)
         return replace(program, rows=rows)
 
 
-def _relaxed(
-    row: Row,
-    gate: Sequence[int],
-    program: Program,
-    fixed: dict[int, float],
-    approximate: Callable[[Row], Row | None] | None,
-) -> Iterator[Row]:
-    """The row, slack by M for each column of the gate that is 0. A side with no finite M is dropped."""
-    if gate:
-        try:
-            row = row._replace(body=row.body.restrict(fixed))
-        except Infeasible:
-            row = row._replace(body=Form(), lower=1.0, upper=math.inf)
-    kept = approximate(row) if approximate and row.body.terms else row
-    if kept is None:
-        return
-    if not gate:
-        yield kept
-        return
-    least, most = kept.body.range(program.lower, program.upper)
-    off = Form(len(gate), dict.fromkeys(gate, -1.0))
-    if 0 < kept.lower - least < math.inf:
-        yield Row(Form().add(kept.body).add(off, kept.lower - least), kept.lower, math.inf)
-    if 0 < most - kept.upper < math.inf:
-        yield Row(Form().add(kept.body).add(off, kept.upper - most), -math.inf, kept.upper)
+def _restricted(row: Row, fixed: dict[int, float]) -> Row:
+    """A row that is undefined at the fixed values cannot hold."""
+    try:
+        return row._replace(body=row.body.restrict(fixed))
+    except Infeasible:
+        return row._replace(body=Form(), lower=1.0, upper=math.inf)

@@ -24,7 +24,6 @@ class WarmLP:
         count = len(program.lower)
         self.lower, self.upper = np.array(program.lower), np.array(program.upper)
         self._offset, self._rows = program.objective.constant, list(program.rows)
-        self._kept = len(self._rows)
         self._trusted = unsafe_row(replace(program, rows=[])) is None
         self._solver = highspy.Highs()
         for name, setting in {"output_flag": False, "threads": 1}.items():
@@ -33,15 +32,11 @@ class WarmLP:
         self._trusted &= self._solver.passModel(lp) != highspy.HighsStatus.kError
         self._sides = _sides(self._rows)
 
-    def add(self, rows: Sequence[Row]) -> None:
-        """For good."""
-        self._replace(rows)
-        self._kept, self._sides = len(self._rows), np.hstack([self._sides, _sides(rows)])
-
-    def _replace(self, rows: Sequence[Row]) -> None:
-        if passing := len(self._rows) - self._kept:
-            self._solver.deleteRows(passing, np.arange(self._kept, len(self._rows), dtype=np.int32))
-        self._rows[self._kept :] = rows
+    def _pass(self, rows: Sequence[Row]) -> None:
+        """In place of the passing rows of the last solve."""
+        kept, total = len(self._rows), self._solver.getNumRow()
+        if total > kept:
+            self._solver.deleteRows(total - kept, np.arange(kept, total, dtype=np.int32))
         if rows:
             starts = np.cumsum([0, *(len(row.body.linear) for row in rows)], dtype=np.int32)
             columns = np.array([column for row in rows for column in row.body.linear], dtype=np.int32)
@@ -58,7 +53,7 @@ class WarmLP:
             return Outcome(doubtful=True)
         if not count:
             return Outcome([], self._offset, self._offset, finished=True)
-        self._replace(passing)
+        self._pass(passing)
         solver.changeColsBounds(count, np.arange(count, dtype=np.int32), self.lower, self.upper)
         solver.setOptionValue("time_limit", float(solver.getRunTime() + max(seconds, 0.01)))
         solver.run()
@@ -74,7 +69,7 @@ class WarmLP:
         bound = self._offset + _least(np.array(solution.col_dual), self.lower, self.upper)
         bound += _least(prices, *np.hstack([self._sides, _sides(passing)]))
         outcome = Outcome(list(solution.col_value), level, min(bound, level), finished=True)
-        outcome.multipliers = list(zip(self._rows, -prices, strict=True)) if duals else []
+        outcome.multipliers = list(zip([*self._rows, *passing], -prices, strict=True)) if duals else []
         return outcome
 
 

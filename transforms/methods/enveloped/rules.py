@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-_WHOLE = 1e-5
+from transforms.model.hints import hints_of
+from transforms.model.problem import Problem
+from transforms.running.tree import NodeOrder, best_bound
+
+WHOLE = 1e-5
 
 
 class Candidate(NamedTuple):
@@ -21,26 +25,22 @@ class Candidate(NamedTuple):
     """From the hints. The higher is the more decisive, and 0 is none."""
 
 
-class OpenNode(NamedTuple):
-    bound: float
-    """That of its parent, on the objective as it is minimised."""
-    depth: int
-    number: int
-    """In the order of creation."""
+def priorities(problem: Problem) -> dict[int, int]:
+    """By the id of each disjunction that the hints rank."""
+    groups = hints_of(problem.model).branch_first
+    return {id(item): len(groups) - i for i, group in enumerate(groups) for item in group}
 
 
 Branching = Callable[[Sequence[Candidate]], Candidate]
-NodeOrder = Callable[[OpenNode], Any]
-"""A key: the node with the least is taken next."""
 
 BRANCHING: dict[str, Branching] = {
-    "priority": lambda all_: max(all_, key=lambda c: (c.fractionality > _WHOLE, c.priority, c.fractionality)),
+    "priority": lambda all_: max(all_, key=lambda c: (c.fractionality > WHOLE, c.priority, c.fractionality)),
     "most-fractional": lambda all_: max(all_, key=lambda c: c.fractionality),
-    "first-fractional": lambda all_: max(all_, key=lambda c: c.fractionality > _WHOLE),
+    "first-fractional": lambda all_: max(all_, key=lambda c: c.fractionality > WHOLE),
 }
 NODE_ORDERS: dict[str, NodeOrder] = {
-    "plunge": lambda node: (node.bound, -node.number),
-    "best-bound": lambda node: (node.bound, -node.number),
+    "plunge": best_bound,
+    "best-bound": best_bound,
     "depth-first": lambda node: (-node.depth, node.number),
     "breadth-first": lambda node: node.number,
 }

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-import heapq
 import itertools
 import math
 from dataclasses import dataclass
+from functools import partial
 from random import Random
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from transforms.algebra.forms import unit_form
 from transforms.algebra.intervals import Interval
@@ -17,26 +17,18 @@ from transforms.algebra.propagation import Snapshot
 from transforms.errors import Infeasible
 from transforms.methods.algebraic.reformulation import lp_bound
 from transforms.methods.base import Method
-from transforms.methods.enveloped.rules import (
-    BRANCHING,
-    NODE_ORDERS,
-    Branching,
-    Candidate,
-    NodeOrder,
-    OpenNode,
-)
-from transforms.model.hints import hints_of
+from transforms.methods.enveloped.rules import BRANCHING, NODE_ORDERS, WHOLE, Branching, Candidate, priorities
 from transforms.model.problem import Problem
 from transforms.rewriting.excluding import Structure
 from transforms.rewriting.linearise import Linearise
 from transforms.running.run import Run
+from transforms.running.tree import BranchAndBound, NodeOrder
 from transforms.search.annealing import start_from_hints
 from transforms.search.evaluation import Evaluator
 from transforms.search.structures import Structures
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.warm import WarmLP
 
-_WHOLE = 1e-5
 _LEAF_NODES = 500
 _NODES_A_SIZING = 4
 _PLUNGE = 8
@@ -80,17 +72,21 @@ class LBBHull(LBBBigM):
 
 class Node(NamedTuple):
     bound: float
+    """That of its parent, on the objective as it is minimised."""
     order: int
     parent: int
     settings: tuple[tuple[int, float], ...]
     """The indicators that the way down has set."""
     box: Snapshot | None = None
     """That of its parent."""
-    key: Any = None
-    """From the node order."""
 
-    def __lt__(self, other: Any) -> bool:
-        return (self.key, self.order) < (other.key, other.order)
+    @property
+    def depth(self) -> int:
+        return len(self.settings)
+
+    @property
+    def number(self) -> int:
+        return self.order
 
 
 class Tree:
@@ -98,82 +94,65 @@ class Tree:
         self, run: Run, hull: bool, branching: str | Branching = "priority", order: str | NodeOrder = "plunge"
     ) -> None:
         self._branching = branching if callable(branching) else BRANCHING[branching]
-        self._key = order if callable(order) else NODE_ORDERS[order]
-        self._plunges, self._is_by_bound = order == "plunge", order in ("plunge", "best-bound")
-        self.run, self.problem = run, run.problem
+        key = order if callable(order) else NODE_ORDERS[order]
+        self.tree = BranchAndBound(Node(-math.inf, 0, 0, ()), self._visit, key)
+        self.run, self.problem, self._plunges = run, run.problem, order == "plunge"
         self.linear, self.lifted = Linearise(hull).apply(run.problem)
         self.lp = WarmLP(self.lifted.program)
         self.leaves = Structures(run, by_nodes=True)
         self.nodes, self._begin = 0, run.counter("node")
-        self._order = itertools.count(1)
-        self._open = [Node(-math.inf, 0, 0, ())]
-        self._pruned = math.inf
         self._evaluator = Evaluator(run, Random(run.options.seed))
         self._sized = 0
         """How many structures were sized above the leaves."""
-        groups = hints_of(run.problem.model).branch_first
-        self._rank = {id(item): len(groups) - i for i, group in enumerate(groups) for item in group}
+        self._priorities = priorities(run.problem)
 
     def grow(self) -> None:
-        run = self.run
+        run, tree, leaves = self.run, self.tree, self.leaves
         run.built(self.lifted.program.size())
         run.record.solved, help_at = True, run.now + (run.budget / 4).span
         for turn in itertools.count():
-            waiting = self.leaves.put_off[0][0] if self.leaves.put_off else math.inf
-            if run.over or not (self._open or self.leaves.put_off):
+            waiting = leaves.put_off[0][0] if leaves.put_off else math.inf
+            if run.over or not (tree.open or leaves.put_off):
                 return
             if run.objective == math.inf and run.now > help_at:
                 help_at = math.inf
                 start_from_hints(run, run.budget / 2)
-            elif not self._open or (turn % 20 == 0 and waiting < self._open_bound):
+                continue
+            if not tree.open or (turn % 20 == 0 and waiting < tree.open_bound):
                 if run.work.is_clock:  # or the leaves that were put off would never reach the limit
                     self._count()
-                self.leaves.resume()
-                self._report()
+                leaves.resume()
             else:
-                self._descend(
-                    help_at if run.objective == math.inf else -math.inf if turn % _PLUNGE else math.inf
-                )
+                until = help_at if run.objective == math.inf else -math.inf if turn % _PLUNGE else math.inf
+                tree.step(partial(self._goes_on, until) if self._plunges else None)
+            run.prove(min(tree.bound, leaves.bound))
 
-    def _descend(self, until: float) -> None:
-        """Visit the best node, then its first child and so on, `until` that time."""
-        children = self._visit(heapq.heappop(self._open))
-        while True:
-            plunges = self._plunges and bool(children) and self.run.now < until and not self.run.over
-            for child in children[plunges:]:
-                heapq.heappush(self._open, child)
-            self._report(*(child.bound for child in children))
-            if not plunges:
-                return
-            children = self._visit(children[0])
+    def _goes_on(self, until: float, bound: float) -> bool:
+        """Whether to plunge on, which ends at that time. The tree's bound is reported on the way."""
+        if plunges := self.run.now < until and not self.run.over:
+            self.run.prove(min(bound, self.leaves.bound))
+        return plunges
 
     def _count(self) -> None:
         self.nodes += 1
         self._begin(self.nodes)
         self.run.work.charge()
 
-    def _report(self, *bounds: float) -> None:
-        self.run.prove(min(self._pruned, self.leaves.bound, self._open_bound, *bounds))
-
-    @property
-    def _open_bound(self) -> float:
-        return min((node.bound for node in self._open[: 1 if self._is_by_bound else None]), default=math.inf)
-
     def _visit(self, node: Node) -> list[Node]:
-        """Its children, the most promising first."""
-        run, box = self.run, self.linear.box
+        run, box, (_, _, parent, settings, start) = self.run, self.linear.box, node
         if self._is_beaten(node.bound):
             return []
         self._count()
         outcome, choice, chosen = Outcome.infeasible(), None, frozenset[int]()
         with contextlib.suppress(Infeasible), box.trial():
-            if node.box:
-                box.restore(node.box)
-                column, level = node.settings[-1]
+            if start:
+                box.restore(start)
+                column, level = settings[-1]
                 box.narrow(column, level, level)
             box.settle()
             if (cutoff := run.cutoff()) < math.inf:  # what this rules out is no better than the cutoff
-                outcome, self._pruned = Outcome(bound=cutoff), min(self._pruned, cutoff)
+                outcome = Outcome(bound=cutoff)
+                self.tree.close(cutoff)
                 box.require(self.problem.objective, -math.inf, cutoff)
                 box.settle()
             chosen = frozenset(self.problem.enforced(box.lower))
@@ -184,47 +163,31 @@ class Tree:
         bound, point = max(node.bound, outcome.bound), outcome.point
         if self.nodes == 1 and math.isfinite(bound):
             run.count(root_bound=bound)
-        if point and choice and bound < run.cutoff():
-            self._try_rounding(point)
-        fate = (
-            "infeasible"
-            if bound == math.inf
-            else "pruned"
-            if self._is_beaten(bound)
-            else "branched"
-            if choice
-            else "leaf"
-        )
-        if fate == "leaf":
-            self._solve_leaf(chosen, bound, point)
-        path = [column for column, level in node.settings if level]
-        branch = self._label(*node.settings[-1]) if node.settings else ""
-        run.log_solve(
-            "node",
-            path,
-            bound,
-            bound < math.inf,
-            node=self.nodes,
-            parent=node.parent,
-            branch=branch,
-            fate=fate,
-        )
+        if point and choice and bound < run.cutoff() and self._is_worth_sizing(point):
+            self._size(point)
+            self._sized += 1
+        fate = "pruned" if self._is_beaten(bound) else "branched" if choice else "leaf"
+        fate = "infeasible" if bound == math.inf else fate
+        if fate == "leaf" and point:
+            self._size(point)
+        if fate == "leaf" and not self._is_beaten(bound):
+            self.leaves.solve(chosen, bound, _LEAF_NODES)
+        path = [column for column, level in settings if level]
+        place = {"node": self.nodes, "parent": parent, "branch": self._label(*settings[-1]) if start else ""}
+        run.log_solve("node", path, bound, bound < math.inf, **place, fate=fate)
         if not choice or fate != "branched":
             return []
         live.sort(key=lambda member: -point[member] if point else 0.0)
         ways = [(member, 1.0) for member in live] if choice.exclusive else [(live[0], 1.0), (live[0], 0.0)]
-        children = [OpenNode(bound, len(node.settings) + 1, next(self._order)) for _ in ways]
-        return [
-            Node(bound, child.number, self.nodes, (*node.settings, way), narrowed, self._key(child))
-            for child, way in zip(children, ways, strict=True)
-        ]
+        return [Node(bound, next(self.tree.numbers), self.nodes, (*settings, way), narrowed) for way in ways]
 
     def _label(self, member: int, level: float) -> str:
         return "not " * (not level) + self.problem.label(self.problem.disjuncts[member])
 
     def _is_beaten(self, bound: float) -> bool:
         beaten = bound == math.inf or self.run.gap_to(bound) <= self.run.options.gap / 2
-        self._pruned = min(self._pruned, bound) if beaten else self._pruned
+        if beaten:
+            self.tree.close(bound)
         return beaten
 
     def _relax(self, chosen: Structure) -> Outcome:
@@ -244,37 +207,27 @@ class Tree:
 
     def _pick(self, chosen: Structure, point: Point | None) -> Choice | None:
         """The disjunction to branch on, of those open and in force."""
-        box, choices, candidates = self.linear.box, [], []
+        box, choices, candidates = self.linear.box, {}, []
         for choice in self.problem.choices:
             if choice.owner in chosen and any(box.lower[m] < box.upper[m] for m in choice.members):
                 levels = [point[m] if point else 0.5 for m in choice.members]
                 split = 1 - max(levels) if choice.exclusive else max(min(y, 1 - y) for y in levels)
-                candidates.append(
-                    Candidate(choice.component, levels, split, self._rank.get(id(choice.component), 0))
-                )
-                choices.append(choice)
-        if not choices:
+                priority = self._priorities.get(id(choice.component), 0)
+                candidates.append(Candidate(choice.component, levels, split, priority))
+                choices[id(candidates[-1])] = choice
+        if not candidates:
             return None
-        picked = self._branching(tuple(candidates))
-        for choice, candidate in zip(choices, candidates, strict=True):
-            if candidate is picked:
-                return choice
-        raise TypeError(f"a branching rule must return one of its candidates, not {picked!r}")
+        if id(picked := self._branching(tuple(candidates))) not in choices:
+            raise TypeError(f"a branching rule must return one of its candidates, not {picked!r}")
+        return choices[id(picked)]
 
-    def _try_rounding(self, point: Point) -> None:
+    def _is_worth_sizing(self, point: Point) -> bool:
         """A point that splits no disjunction names a structure, which is worth sizing now and then."""
-        weights = self.lifted.weight.values()
-        if self._sized <= self.nodes / _NODES_A_SIZING and all(
-            abs(w.value(point) - 0.5) > 0.5 - _WHOLE for w in weights
-        ):
-            self._evaluator.size(self.problem.program().clip(point[: len(self.problem.lower)]))
-            self._sized += 1
+        whole = (abs(w.value(point) - 0.5) > 0.5 - WHOLE for w in self.lifted.weight.values())
+        return self._sized <= self.nodes / _NODES_A_SIZING and all(whole)
 
-    def _solve_leaf(self, structure: Structure, bound: float, point: Point | None) -> None:
-        if point:
-            self._evaluator.size(self.problem.program().clip(point[: len(self.problem.lower)]))
-        if not self._is_beaten(bound):
-            self.leaves.solve(structure, bound, _LEAF_NODES)
+    def _size(self, point: Point) -> None:
+        self._evaluator.size(self.problem.program().clip(point[: len(self.problem.lower)]))
 
 
 def _is_narrower(now: Interval, before: Interval) -> bool:

@@ -15,9 +15,9 @@ from pyomo.gdp import Disjunct, Disjunction
 from transforms.algebra.program import Point
 from transforms.components import Block
 from transforms.errors import Infeasible, Stopped, Unbounded
+from transforms.methods.enveloped.rules import priorities
 from transforms.methods.logic_based.gdpopt import LogicBased, Session
 from transforms.methods.logic_based.nodes import Nodes
-from transforms.model.hints import hints_of
 from transforms.model.problem import Problem
 from transforms.solvers.outcome import Outcome
 
@@ -143,13 +143,12 @@ class _Tree(GDP_LBB_Solver):
 
     def _sorted(self, indices: list[int], point: Point | None) -> list[int]:
         """Those that the point violates come first: by the hints, their gains so far, and the violation."""
-        groups = hints_of(self.run.problem.model).branch_first
-        rank = {id(item): i for i, group in enumerate(groups) for item in group}
+        rank, origin = priorities(self.run.problem), self.session.standard.origin
 
         def key(index: int) -> tuple[float, ...]:
             violation = self.nodes.violation(index, point) if point else 0.0
-            place = rank.get(id(self.session.standard.origin(self.gdp.choices[index].component)), len(groups))
+            priority = rank.get(id(origin(self.gdp.choices[index].component)), 0)
             gain = fmean(self._gains.get(index, [math.inf]))
-            return violation <= 1e-6, not self.nodes.left_out([index]), place, -gain, -violation
+            return violation <= 1e-6, not self.nodes.left_out([index]), -priority, -gain, -violation
 
         return sorted(indices, key=key)

@@ -7,7 +7,7 @@ whose numbers a solver cannot hold is left out, which only relaxes it.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from transforms.algebra import intervals
 from transforms.algebra.forms import Form, unit_form
@@ -21,6 +21,18 @@ from transforms.runtime.garbage import uncollected
 Scope = dict[int, Form]
 """What stands for each column inside a disjunct of a hull: its value there times the disjunct's weight."""
 _LARGEST_SIDE = 1e13
+
+
+def big_m(row: Row, off: Form, lower: Sequence[float], upper: Sequence[float]) -> Iterator[Row]:
+    """Each side of the row, slack by `M * off`. M is the most by which the box lets that side be violated.
+
+    `off` is 0 while the row is in force, and else at least 1. A side with no finite M is dropped.
+    """
+    least, most = row.body.range(lower, upper)
+    if 0 < row.lower - least < math.inf:
+        yield Row(Form().add(row.body).add(off, row.lower - least), row.lower, math.inf)
+    if 0 < most - row.upper < math.inf:
+        yield Row(Form().add(row.body).add(off, row.upper - most), -math.inf, row.upper)
 
 
 class Lifted:
@@ -45,9 +57,10 @@ class Lifted:
             if row.lower == row.upper == row.body.constant
         }
         self._add(problem.rows_of(GLOBAL))
+        box = dict(enumerate(zip(problem.lower, problem.upper, strict=True)))
         for choice in self._inside.get(GLOBAL, ()):
             first = len(self.program.rows)
-            self._hull(choice, None, {}) if hull(choice) else self._big_m(choice)
+            self._hull(choice, None, box) if hull(choice) else self._big_m(choice)
             self.rows_by_choice[choice] = range(first, len(self.program.rows))
 
     def as_problem(self) -> Problem:
@@ -65,26 +78,17 @@ class Lifted:
 
     def lift(self, row: Row) -> list[Row]:
         """The rows of the program that stand for one more row of the problem."""
+        return list(self._safe([row] if row.owner == GLOBAL else self._switched(row)))
+
+    def _switched(self, row: Row) -> Iterator[Row]:
+        """Over its disjunct's copies if all its columns have one, and else by big-M."""
         scope, weight = self._scopes.get(row.owner), self.weight[row.owner]
-        sides = [(row.lower, 0.0, math.inf), (row.upper, -math.inf, 0.0)]
-        if row.owner == GLOBAL:
-            lifted = [row]
-        elif scope is not None and scope.keys() >= row.body.linear.keys():
-            body = Form().add(weight, row.body.constant)
-            for column, c in row.body.linear.items():
-                body.add(scope[column], c)
-            sides = [(row.lower, 0.0, 0.0)] if row.lower == row.upper else sides
-            lifted = [
-                Row(Form().add(body).add(weight, -end), a, b) for end, a, b in sides if math.isfinite(end)
-            ]
-        else:
-            least, most = row.body.range(self.problem.lower, self.problem.upper)
-            lifted = [
-                Row(Form(-far).add(row.body).add(weight, far - end), a, b)
-                for (end, a, b), far, way in zip(sides, (least, most), (1, -1), strict=True)
-                if 0 < way * (end - far) < math.inf
-            ]
-        return list(self._safe(lifted))
+        if scope is None or not scope.keys() >= row.body.linear.keys():
+            return big_m(row, Form(1.0).add(weight, -1), self.problem.lower, self.problem.upper)
+        body = Form().add(weight, row.body.constant)
+        for column, c in row.body.linear.items():
+            body.add(scope[column], c)
+        return _between(body, weight, row.lower, row.upper, row.lower == row.upper)
 
     def _add(self, rows: Iterable[Row]) -> None:
         self.program.rows += self._safe(rows)
@@ -124,7 +128,7 @@ class Lifted:
     def _big_m(self, choice: Choice) -> None:
         self._weigh(choice)
         for member in choice.members:
-            self.program.rows += [lifted for row in self.problem.rows_of(member) for lifted in self.lift(row)]
+            self._add(new for row in self.problem.rows_of(member) for new in self._switched(row))
             for inner in self._inside.get(member, ()):
                 self._big_m(inner)
 
@@ -153,18 +157,15 @@ class Lifted:
                 if choice.exclusive and len(users) == len(group):
                     self._add([Row(rest, 0.0, 0.0)])
                 else:
-                    self._between(rest, share, *box.get(column, self._bounds(column)))
+                    self._add(_between(rest, share, *box[column]))
         for member in choice.members:
             rows = (row for row in self.problem.rows_of(member) if row.as_bound() is None)
-            self.program.rows += [lifted for row in rows for lifted in self.lift(row)]
+            self._add(new for row in rows for new in self._switched(row))
             for inner in self._inside.get(member, ()):
                 self._hull(inner, self._scopes[member], boxes[member])
 
-    def _bounds(self, column: int) -> Interval:
-        return self.problem.lower[column], self.problem.upper[column]
-
     def _box(self, member: int, outer: dict[int, Interval]) -> dict[int, Interval]:
-        box = {column: outer.get(column, self._bounds(column)) for column in sorted(self._uses(member))}
+        box = {column: outer[column] for column in sorted(self._uses(member))}
         for column, ends in filter(None, map(Row.as_bound, self.problem.rows_of(member))):
             box[column] = intervals.meet(box[column], ends)
         return box
@@ -176,10 +177,12 @@ class Lifted:
         if low == high and abs(low) <= HUGE:
             return Form().add(weight, low)
         copy = unit_form(self.program.add_column(min(low, 0.0), max(high, 0.0)))
-        self._between(copy, weight, low or -math.inf, high or math.inf)
+        self._add(_between(copy, weight, low or -math.inf, high or math.inf))
         return copy
 
-    def _between(self, amount: Form, weight: Form, low: float, high: float) -> None:
-        for end, sides in ((low, (0.0, math.inf)), (high, (-math.inf, 0.0))):
-            if math.isfinite(end):
-                self._add([Row(Form().add(amount).add(weight, -end), *sides)])
+
+def _between(amount: Form, weight: Form, low: float, high: float, is_equation: bool = False) -> Iterator[Row]:
+    """`low * weight <= amount <= high * weight`."""
+    for end, a, b in [(low, 0.0, 0.0)] if is_equation else [(low, 0.0, math.inf), (high, -math.inf, 0.0)]:
+        if math.isfinite(end):
+            yield Row(Form().add(amount).add(weight, -end), a, b)

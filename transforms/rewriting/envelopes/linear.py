@@ -14,12 +14,11 @@ from transforms.algebra import intervals
 from transforms.algebra.forms import Form, unit_form
 from transforms.algebra.intervals import EMPTY, Interval
 from transforms.algebra.program import GLOBAL, Choice, Row
-from transforms.algebra.propagation import Propagation
 from transforms.components import Implied
 from transforms.errors import Infeasible
 from transforms.model.convexity import row_is_convex
 from transforms.model.problem import Problem
-from transforms.rewriting.envelopes.terms import Need, Terms
+from transforms.rewriting.envelopes.terms import Need, Terms, tangent_at
 from transforms.runtime.garbage import uncollected
 
 
@@ -30,15 +29,13 @@ class LinearGDP:
     def __init__(self, source: Problem, narrowed: bool = True) -> None:
         """Unless `narrowed`, the boxes shape the envelopes alone, and the variables keep their own bounds."""
         self.source, self.terms, self._narrowed = source, Terms(len(source.lower)), narrowed
-        written = source.rows + source.logic + source.cuts
-        self.box = Propagation(written, source.choices, source.lower, source.upper, source.integer).settle()
+        rows = source.rows + source.logic + source.cuts
+        self._written = source.part(source.choices, rows, source.lower, source.upper)
+        self.box = self._written.propagation().settle()
         self.needs: dict[int, dict[Need, tuple[Interval, Interval]]] = {}
         """For each disjunct that can hold: what its rows lean on, and the operands' ranges there."""
         self._fixed = {c: x for c, x in enumerate(self.box.lower) if x == self.box.upper[c]}
-        self._written: dict[int, list[Row]] = {}
         self._choices: dict[int, list[Choice]] = {}
-        for row in written:
-            self._written.setdefault(row.owner, []).append(row)
         for choice in source.choices:
             self._choices.setdefault(choice.owner, []).append(choice)
         self._rows: list[Row] = []
@@ -52,7 +49,7 @@ class LinearGDP:
         lower, upper, terms = self.box.lower, self.box.upper, self.terms
         rows = [
             row._replace(body=terms.linear(row.body.restrict(self._fixed))) if row.body.terms else row
-            for row in self._written.get(owner, ())
+            for row in self._written.rows_of(owner)
         ]
         needs = {need for row in (*rows, *more) for need in terms.needs(row, lower, upper)}
         self.needs[owner] = {need: terms.ranges(need[0], lower, upper) for need in sorted(needs)}
@@ -129,13 +126,9 @@ class LinearGDP:
         for need in self.needs.get(owner, ()):
             yield from (row._replace(owner=owner) for row in self.terms.planes(need, lower, upper, point))
         goal = Row(Form().add(self.source.objective).add(self.problem.objective, -1), -math.inf, 0.0)
-        for row in [*self._written.get(owner, ()), *[goal] * (owner == GLOBAL)]:
+        for row in [*self._written.rows_of(owner), *[goal] * (owner == GLOBAL)]:
+            # A convex sum may have terms that are not.
             if any(op == "*" for _, op, *_ in row.body.terms) and row_is_convex(row, lower, upper):
-                with contextlib.suppress(
-                    ValueError, ArithmeticError
-                ):  # a convex sum may have terms that are not
-                    tangent = row.body.tangent(point)
-                    room = 1e-10 * (
-                        abs(tangent.constant) + sum(abs(c * point[j]) for j, c in tangent.linear.items())
-                    )
-                    yield Row(tangent, row.lower - room, row.upper + room, owner)
+                with contextlib.suppress(ValueError, ArithmeticError):
+                    tangent, size = tangent_at(row.body, point)
+                    yield Row(tangent, row.lower - 1e-10 * size, row.upper + 1e-10 * size, owner)

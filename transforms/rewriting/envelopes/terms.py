@@ -14,11 +14,12 @@ from transforms.algebra import intervals
 from transforms.algebra.forms import Form, call, unit_form
 from transforms.algebra.intervals import Interval
 from transforms.algebra.program import Row
+from transforms.model.convexity import shape
 from transforms.rewriting.envelopes.lines import OVER, UNDER, lines
 
 Bounds = Sequence[float]
 Need = tuple[int, int]
-"""A term's column, and the side on which a row leans on it."""
+"""A lock: a term's column, and the side on which a row needs its envelope."""
 
 _ROUNDING = 1e-12
 
@@ -71,31 +72,30 @@ class Terms(dict[int, Term]):
         return intervals.outward(*self[column].form().range(lower, upper))
 
     def needs(self, row: Row, lower: Bounds, upper: Bounds) -> set[Need]:
-        """What a linear row leans on. It is a relaxation without the other sides, and no weaker."""
+        """The locks of a linear row. It is a relaxation without the other sides, and no weaker."""
         found: set[Need] = set()
-        for side, end in ((UNDER, row.upper), (OVER, row.lower)):
-            if math.isfinite(end):
-                self._lean(row.body, side, lower, upper, found)
+        held = [
+            (row.body, side) for side, end in ((UNDER, row.upper), (OVER, row.lower)) if math.isfinite(end)
+        ]
+        for form, side in held:
+            for column, c in form.linear.items():
+                if column in self and (need := (column, side if c > 0 else -side)) not in found:
+                    found.add(need)
+                    held += self._operand_locks(need, lower, upper)
         return found
 
-    def _lean(self, form: Form, side: int, lower: Bounds, upper: Bounds, found: set[Need]) -> None:
-        for column, c in form.linear.items():
-            if column in self and (need := (column, side if c > 0 else -side)) not in found:
-                found.add(need)
-                term = self[column]
-                if term.a.terms or (term.b and term.b.terms):
-                    for operand, way in zip((term.x, term.y), self._ways(column, lower, upper), strict=True):
-                        for inner in (need[1] * way,) if way else (UNDER, OVER):
-                            self._lean(operand or Form(), inner, lower, upper, found)
-
-    def _ways(self, column: int, lower: Bounds, upper: Bounds) -> tuple[int, int]:
-        """For each operand: 1 if the term rises with it, -1 if it falls, and else 0."""
-        term, (a, b) = self[column], self.ranges(column, lower, upper)
-        if term.op == "*":
-            return _sign(b), _sign(a)
-        if term.op == "^" and term.b and a[0] >= 0:
-            return 1 if term.b.constant > 0 else -1, 0
-        return int(term.op in ("exp", "log", "tanh")), 0
+    def _operand_locks(self, need: Need, lower: Bounds, upper: Bounds) -> Iterator[tuple[Form, int]]:
+        """A lock passes to an operand that the term rises with, turned if it falls, and else both ways."""
+        term = self[need[0]]
+        if term.a.terms or (term.b and term.b.terms):
+            a, b = self.ranges(need[0], lower, upper)
+            slope = shape(term.op, term.b.constant if term.b else 0.0, *a)[1]
+            for operand, way in (
+                ((term.x, _sign(b)), (term.y, _sign(a))) if term.op == "*" else ((term.x, slope),)
+            ):
+                yield from (
+                    (operand or Form(), side) for side in ((need[1] * way,) if way else (UNDER, OVER))
+                )
 
     def planes(self, need: Need, lower: Bounds, upper: Bounds, at: Bounds | None = None) -> Iterator[Row]:
         """With a point `at`, only the tangents there."""
@@ -133,9 +133,14 @@ class Terms(dict[int, Term]):
             }
             if all(lower[c] <= x <= upper[c] and math.isfinite(x) for c, x in point.items()):
                 with contextlib.suppress(ValueError, ArithmeticError):
-                    tangent = form.tangent(point)  # type: ignore[arg-type]
-                    size = abs(tangent.constant) + sum(abs(c * point[j]) for j, c in tangent.linear.items())
+                    tangent, size = tangent_at(form, point)  # type: ignore[arg-type]
                     yield _plane(unit_form(column).add(tangent, -1), OVER, 100 * size)
+
+
+def tangent_at(form: Form, point: Bounds) -> tuple[Form, float]:
+    """With the size of its parts there, which its rounding error grows with."""
+    tangent = form.tangent(point)
+    return tangent, abs(tangent.constant) + sum(abs(c * point[j]) for j, c in tangent.linear.items())
 
 
 def _factored(form: Form) -> tuple[Form, float]:
