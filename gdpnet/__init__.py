@@ -2,7 +2,7 @@
 
 # The public names are listed in `__init__.pyi`, and imported on first use.
 from gdpnet.old_paths import OLD_PATHS
-from transforms.runtime.public import offer
+from transforms.interpreter.public import offer
 
 __getattr__, __dir__ = offer(__name__)
 OLD_PATHS.keep()

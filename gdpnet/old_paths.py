@@ -1,11 +1,19 @@
 """Where the modules and names of earlier releases are now. Whoever moves or renames one adds a line."""
 
-from transforms.compatibility.moved import OldPaths, gathered
+from transforms.compatibility.moved import OldPaths, gathered, renamed_members
 
 
 def _of_kind(kind: str, folder: str, modules: str) -> dict[str, str]:
     return gathered(f"gdpnet.networks.{kind}", f"gdpnet.networks.{kind}.{folder}", modules)
 
+
+def _regrouped(kind: str, modules: str) -> dict[str, str]:
+    home = f"gdpnet.networks.{kind}"
+    folders = f"{home}.parts", f"{home}.formulation"
+    return {folders[0]: folders[1], f"{home}.lifts": f"{home}.limits", **gathered(*folders, modules)}
+
+
+_KINDS = ("fuel_gas", "fuel_schedule", "heat_network", "hydrogen", "work_heat")
 
 MODULES = {
     **gathered("gdpnet", "gdpnet.outputs", "report saving tables"),
@@ -19,13 +27,18 @@ MODULES = {
         "gdpnet", "gdpnet.networks.common", "case design drawing equipment equipment_check grid schema"
     ),
     **gathered("gdpnet.drawing", "gdpnet.networks.common.drawing", "blocks figure network panel"),
-    **_of_kind("fuel_gas", "parts", "blending energy layout streams"),
-    **_of_kind("fuel_schedule", "parts", "fuels layout mixing steady"),
-    **_of_kind("heat_network", "parts", "layout pinch"),
+    **_of_kind("fuel_gas", "formulation", "blending energy layout streams"),
+    **_of_kind("fuel_schedule", "formulation", "fuels layout mixing steady"),
+    **_of_kind("heat_network", "formulation", "layout pinch"),
     **_of_kind("heat_network", "cuts", "floors machines outline temperatures"),
-    **_of_kind("hydrogen", "parts", "layout target"),
-    **_of_kind("work_heat", "parts", "blocks boundaries flowsheet layout"),
+    **_of_kind("hydrogen", "formulation", "layout target"),
+    **_of_kind("work_heat", "formulation", "blocks boundaries flowsheet layout"),
     **_of_kind("work_heat", "search", "placement plans"),
+    **_regrouped("fuel_gas", "blending energy layout streams"),
+    **_regrouped("fuel_schedule", "fuels layout mixing steady"),
+    **_regrouped("heat_network", "columns layout pinch places tables"),
+    **_regrouped("hydrogen", "layout target"),
+    **_regrouped("work_heat", "blocks boundaries flowsheet layout outline"),
     "gdpnet.api": "gdpnet.studies.study",
     "gdpnet.audit": "gdpnet.networks.common.checklist",
     "gdpnet.drawing.plots": "gdpnet.outputs.plots",
@@ -38,7 +51,9 @@ MODULES = {
 NAMES: dict[str, dict[str, str]] = {
     "gdpnet.audit": {"gdpnet.networks.common.checklist": "Audit=Checklist"},
     "gdpnet.building": {"gdpnet.networks.common.strengthening": "Strengthening"},
-    "gdpnet.conflicts": {"gdpnet.networks.common.case": "Lifts"},
+    "gdpnet.conflicts": {"gdpnet.networks.common.case": "Lifts=Limits"},
+    "gdpnet.networks.common.case": {"gdpnet.networks.common.case": "Lifts=Limits"},
+    **{f"gdpnet.networks.{k}.lifts": {f"gdpnet.networks.{k}.limits": "lifts=limits"} for k in _KINDS},
     "gdpnet.drawing.plots": {"gdpnet.solving.progress": "plot_progress"},
     "gdpnet.lab": {"gdpnet.studies.strength": "REFORMULATIONS Strength strength"},
     "gdpnet.networks": {"gdpnet.networks.kinds": "KINDS Kind"},
@@ -50,7 +65,7 @@ NAMES: dict[str, dict[str, str]] = {
 }
 """For an old module, the modules that took some of its names, with those names. `old=new` is a new name."""
 
-ARGUMENTS = {"gdpnet.networks.work_heat.parts.blocks": {"carrier": "fluid"}} | {
+ARGUMENTS = {"gdpnet.networks.work_heat.formulation.blocks": {"carrier": "fluid"}} | {
     f"gdpnet.networks.{module}": {"audit": "checklist"}
     for module in (
         *("fuel_gas.check", "fuel_schedule.check", "heat_network.check", "hydrogen.check", "work_heat.check"),
@@ -59,4 +74,7 @@ ARGUMENTS = {"gdpnet.networks.work_heat.parts.blocks": {"carrier": "fluid"}} | {
 }
 """For a module of today, the arguments of its functions that had another name."""
 
-OLD_PATHS = OldPaths(MODULES, NAMES, ARGUMENTS)
+CLASSES = {"gdpnet.networks.kinds": renamed_members("Kind", lifts="limits")}
+"""For a module of today, what gives its classes the members that they had."""
+
+OLD_PATHS = OldPaths(MODULES, NAMES, ARGUMENTS, CLASSES)

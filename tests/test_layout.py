@@ -148,7 +148,7 @@ def test_a_reader_takes_a_piecewise_by_its_block_and_a_conditional():
     reader = Reader(problem)
     reader.source = model.curve
     reader.piecewise(model.curve)
-    assert [len(choice.members) for choice in problem.choices] == [3]
+    assert [len(choice.members) for choice in problem.disjunctions] == [3]
     assert reader.span(reader.conditional(pyo.Expr_if(model.x <= 1, 2, 7))) == (2, 7)
 
 
@@ -163,7 +163,7 @@ def test_a_renamed_argument_keeps_its_old_name():
 
 
 def test_saturation_takes_a_carrier_by_its_name():
-    from gdpnet.networks.work_heat.parts.blocks import saturation
+    from gdpnet.networks.work_heat.formulation.blocks import saturation
 
     layout = gdpnet.load("blocks-expander", {"settings.formulation": "intensive"}).build(False).layout
     name = next(iter(layout.fluids))
@@ -180,3 +180,16 @@ def test_both_solves_spell_out_the_same_options():
 def test_a_case_that_was_pickled_still_changes_and_builds():
     case = pickle.loads(pickle.dumps(gdpnet.load("hydrogen-1"))).with_changes({"settings.headers": 1})
     assert case.settings.headers == 1 and case.build().name == "hydrogen-1"
+
+
+def test_hints_and_a_problem_answer_to_their_old_words():
+    from dataclasses import replace
+
+    from transforms.model.problem import Problem
+
+    hints = transforms.Hints(openers=["mpec"], outline=["rows"])
+    assert (hints.heuristics, hints.master, hints.outline) == (["mpec"], ["rows"], ["rows"])
+    hints.openers = []
+    assert hints.heuristics == [] and replace(hints, outline=[]).master == []
+    problem = Problem(gdpnet.load("blocks-expander").build())
+    assert problem.choices is problem.disjunctions and problem.choice_of(0) is problem.disjunction_of(0)

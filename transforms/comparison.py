@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from transforms.components import Block
 from transforms.defaults import COMPARED
+from transforms.interpreter.packing import clone
 from transforms.methods import Method, get_method
 from transforms.methods.names import told_apart
 from transforms.running.claim import BOUND_TOLERANCE
 from transforms.running.options import Option
 from transforms.running.result import ABSOLUTE_GAP, LINEAR, Result
-from transforms.runtime.packing import clone
 from transforms.solving import solve
 
 if TYPE_CHECKING:

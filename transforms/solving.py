@@ -10,6 +10,7 @@ from pyomo.core.base.block import BlockData
 
 from transforms.components import Block
 from transforms.errors import Infeasible, Unsupported
+from transforms.interpreter.alarm import OutOfTime, alarm
 from transforms.methods import Auto, Method, get_method
 from transforms.methods.names import algorithm_of
 from transforms.model.hints import drop_hints
@@ -22,7 +23,6 @@ from transforms.running.run import Run
 from transforms.running.safeguard import prove_by_pieces, safeguarded
 from transforms.running.supervisor import Supervisor, Trial
 from transforms.running.worker import Task
-from transforms.runtime.alarm import OutOfTime, alarm
 from transforms.search.refutation import refute
 
 _LINEAR_SECONDS = 30.0

@@ -14,8 +14,8 @@ from gdpnet.errors import InputError, suggest
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.kinds import Kind
 from transforms.components import Block, Component, Variable
-from transforms.runtime.deadline import check_time
-from transforms.runtime.garbage import uncollected
+from transforms.interpreter.deadline import check_time
+from transforms.interpreter.garbage import uncollected
 
 
 @uncollected()

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
 
-    from gdpnet.networks.common.case import Case, Lifts
+    from gdpnet.networks.common.case import Case, Limits
     from gdpnet.networks.common.checklist import Checklist, Tables
     from gdpnet.networks.common.design import Design
     from gdpnet.networks.common.drawing.panel import Panel
@@ -66,9 +66,9 @@ class Kind:
         return self._part("draw", "DRAWINGS")
 
     @property
-    def lifts(self) -> Callable[[Case], Lifts]:
-        """`lifts(case)` gives its demands and limits, each with the changes that lift it."""
-        return self._part("lifts", "lifts")
+    def limits(self) -> Callable[[Case], Limits]:
+        """`limits(case)` gives its demands and limits, each with the changes that lift it."""
+        return self._part("limits", "limits")
 
     @property
     def starter(self) -> Path:

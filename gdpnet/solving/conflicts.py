@@ -18,12 +18,12 @@ def find_conflicts(case: Case | Block, time_limit: float = 20.0) -> list[str]:
     """
     if not isinstance(case, Case):
         return conflicts(case, time_limit)
-    lifts = Kind(case.kind).lifts(case)
+    limits = Kind(case.kind).limits(case)
 
     def conflict_without(keys: list[str], seconds: float) -> bool:
-        return _proved_infeasible(case, {key: x for name in keys for key, x in lifts[name].items()}, seconds)
+        return _proved_infeasible(case, {key: x for name in keys for key, x in limits[name].items()}, seconds)
 
-    return needed(list(lifts), conflict_without, time_limit)
+    return needed(list(limits), conflict_without, time_limit)
 
 
 def _proved_infeasible(case: Case, changes: Changes, seconds: float) -> bool:

@@ -27,12 +27,12 @@ from gdpnet.solving.conflicts import find_conflicts
 from gdpnet.solving.free import solve_free
 from gdpnet.solving.result import Result
 from transforms.components import Block
+from transforms.interpreter.alarm import OutOfTime, alarm
+from transforms.interpreter.packing import clone
 from transforms.methods.names import algorithm_of
 from transforms.model.hints import hints_of
 from transforms.running.options import Option, Options, takes_options
 from transforms.running.result import OnProgress, Progress, relative_gap
-from transforms.runtime.alarm import OutOfTime, alarm
-from transforms.runtime.packing import clone
 
 Subject: TypeAlias = Case | Block
 """What is solved: a case or a Pyomo model."""

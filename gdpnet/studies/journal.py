@@ -17,7 +17,7 @@ from gdpnet.networks.common.case import Case
 from gdpnet.solving.result import Result
 from gdpnet.solving.solver import Subject
 from transforms import Method
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.errors import Unsupported
 from transforms.model.problem import Problem
 from transforms.running.options import Option
@@ -60,7 +60,7 @@ def fingerprint(subject: Subject, method: Method, options: Mapping[str, Option])
         try:
             problem = Problem(subject)
             rows = [(_spelt(row.body), *row[1:4]) for row in problem.rows + problem.logic + problem.cuts]
-            choices = [choice[1:] for choice in problem.choices]
+            choices = [choice[1:] for choice in problem.disjunctions]
             goal = _spelt(problem.objective), problem.sign
             content = problem.lower, problem.upper, problem.integer, choices, rows, goal
         except (Unsupported, ValueError) as error:
@@ -70,5 +70,5 @@ def fingerprint(subject: Subject, method: Method, options: Mapping[str, Option])
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def _spelt(form: Form) -> tuple[Any, ...]:
+def _spelt(form: Expr) -> tuple[Any, ...]:
     return form.constant, form.linear, [(c, op, _spelt(a), b and _spelt(b)) for c, op, a, b in form.terms]

@@ -45,7 +45,7 @@ def disjunctions(target: Target) -> pd.DataFrame:
         problem = read(model)
     rows = [
         (choice.component.name, ", ".join(problem.disjuncts[i].local_name for i in choice.members))
-        for choice in problem.choices
+        for choice in problem.disjunctions
     ]
     return pd.DataFrame(rows, columns=["disjunction", "disjuncts"])
 

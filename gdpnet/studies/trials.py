@@ -20,11 +20,11 @@ from gdpnet.solving.result import Result
 from gdpnet.solving.solver import Subject, solve
 from gdpnet.studies.journal import Journal, fingerprint
 from transforms import Method, Progress
+from transforms.interpreter.packing import clone, pack
 from transforms.methods.names import algorithm_of
 from transforms.running import worker
 from transforms.running.options import Option, Options
 from transforms.running.result import OnProgress
-from transforms.runtime.packing import clone, pack
 from transforms.solving import require_model
 
 Finished = Generator[tuple[int, Result], None, None]

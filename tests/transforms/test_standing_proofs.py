@@ -10,7 +10,7 @@ from pyomo.gdp import Disjunction
 from random_gdps import assert_no_false_claim
 
 import transforms
-from transforms.algebra.forms import Form, call, unit_form
+from transforms.algebra.expr import Expr, call, unit_expr
 from transforms.algebra.program import Program, Row
 from transforms.running.claim import Claim
 from transforms.solvers import scip
@@ -188,13 +188,13 @@ def test_a_true_claim_stays_the_methods_own():
 
 
 def program(term, lower):
-    return Program([lower, 0.0], [4.0, 1.0], [False, False], [Row(term, -math.inf, 3.0)], unit_form(0))
+    return Program([lower, 0.0], [4.0, 1.0], [False, False], [Row(term, -math.inf, 3.0)], unit_expr(0))
 
 
-DIFFERENCE = Form(linear={0: 1.0, 1: -1.0})
+DIFFERENCE = Expr(linear={0: 1.0, 1: -1.0})
 
 
-@pytest.mark.parametrize("term", [call("^", DIFFERENCE, Form(0.5)), call("log", DIFFERENCE)])
+@pytest.mark.parametrize("term", [call("^", DIFFERENCE, Expr(0.5)), call("log", DIFFERENCE)])
 def test_dual_reductions_need_every_function_defined(term):
     assert "misc/allowweakdualreds" not in scip.safe_settings(program(term, 2.0))
     risky = program(term, 0.0)
@@ -205,7 +205,7 @@ def test_dual_reductions_need_every_function_defined(term):
 
 @pytest.mark.parametrize("x", [0.0, 1e-12, 1e-5, 1 / math.e, 1.0, 4.0])
 def test_the_rows_for_an_entropy_hold_at_its_value(x):
-    stated = with_domains(program(call("xlogx", unit_form(0)), 0.0))
+    stated = with_domains(program(call("xlogx", unit_expr(0)), 0.0))
     point = [x, 0.0, x, x and x * math.log(x)]
     assert all(row.lower - 1e-14 <= row.body.value(point) <= row.upper + 1e-14 for row in stated.rows[1:])
 
@@ -213,12 +213,12 @@ def test_the_rows_for_an_entropy_hold_at_its_value(x):
 @pytest.mark.parametrize(("y", "share"), [(0.0, 0.0), (1e-4, 1.0), (0.3, -0.5), (1.0, 1.0), (1.0, -0.5)])
 def test_a_bounded_quotient_keeps_the_value_of_a_perspective(y, share):
     """The copy v lies between -2 y and 4 y."""
-    weight, v = Form(1e-4, {1: 1 - 1e-4}), 4 * share * y
-    quotient = call("*", unit_form(0), call("^", weight, Form(-1.0)))
+    weight, v = Expr(1e-4, {1: 1 - 1e-4}), 4 * share * y
+    quotient = call("*", unit_expr(0), call("^", weight, Expr(-1.0)))
     given = program(call("*", weight, call("exp", quotient).add(quotient, 2)), -2.0)
     given.rows += [
-        Row(Form(linear={0: 1, 1: -4}), -math.inf, 0),
-        Row(Form(linear={0: -1, 1: -2}), -math.inf, 0),
+        Row(Expr(linear={0: 1, 1: -4}), -math.inf, 0),
+        Row(Expr(linear={0: -1, 1: -2}), -math.inf, 0),
     ]
     bounded, point = with_bounded_quotients(given), [v, y, quotient.value([v, y])]
     assert (bounded.lower[2], bounded.upper[2]) == pytest.approx((-2, 4))

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from transforms.algebra import intervals
-from transforms.algebra.forms import Form, has_pole
-from transforms.algebra.program import GLOBAL, Choice, Program, Row
+from transforms.algebra.expr import Expr, has_pole
+from transforms.algebra.program import GLOBAL, NumberedDisjunction, Program, Row
 from transforms.algebra.propagation import Propagation
 from transforms.errors import Infeasible
 
@@ -59,14 +59,14 @@ def unsafe_row(program: Program) -> Row | None:
     return None
 
 
-def _unsafe(form: Form, lower: Sequence[float], upper: Sequence[float]) -> bool:
+def _unsafe(expr: Expr, lower: Sequence[float], upper: Sequence[float]) -> bool:
     """Dropping a tiny coefficient is harmless if its whole term is smaller than the tolerance."""
-    for column, c in form.linear.items():
+    for column, c in expr.linear.items():
         if not TINY < abs(c) <= HUGE:
             reach = max(abs(lower[column]), abs(upper[column])) if lower[column] < upper[column] else 0.0
             if abs(c) > HUGE or abs(c) * reach > 1e-7:
                 return True
-    for c, op, a, b in form.terms:
+    for c, op, a, b in expr.terms:
         if abs(c) > HUGE or any(x and (abs(x.constant) > HUGE or _unsafe(x, lower, upper)) for x in (a, b)):
             return True
         if abs(c) <= TINY and max(map(abs, _alone(c, op, a, b).range(lower, upper))) > 1e-7:
@@ -74,10 +74,10 @@ def _unsafe(form: Form, lower: Sequence[float], upper: Sequence[float]) -> bool:
     return False
 
 
-def _alone(c: float, op: str, a: Form, b: Form | None) -> Form:
-    form = Form()
-    form.terms = [(c, op, a, b)]
-    return form
+def _alone(c: float, op: str, a: Expr, b: Expr | None) -> Expr:
+    expr = Expr()
+    expr.terms = [(c, op, a, b)]
+    return expr
 
 
 class Spot(NamedTuple):
@@ -85,7 +85,7 @@ class Spot(NamedTuple):
 
     row: Row
     owner: int
-    form: Form
+    form: Expr
     low: float
     high: float
 
@@ -97,9 +97,11 @@ class Spot(NamedTuple):
 class BlindSpots:
     """A solver's bound holds for the whole problem if no blind spot has a point below it."""
 
-    def __init__(self, program: Program, choices: Sequence[Choice] = ()) -> None:
+    def __init__(self, program: Program, choices: Sequence[NumberedDisjunction] = ()) -> None:
         self._program, self._choices = program, choices
-        self._parent = {member: choice.owner for choice in choices for member in choice.members}
+        self._parent = {
+            member: disjunction.owner for disjunction in choices for member in disjunction.members
+        }
         self._lower = [
             max(low, min(high, 0.0) - FAR) if math.isinf(low) else low for low, high in self._ends()
         ]
@@ -196,7 +198,7 @@ def split(
 
 
 def defined_throughout(
-    form: Form, lower: Sequence[float], upper: Sequence[float], entropy: bool = True
+    form: Expr, lower: Sequence[float], upper: Sequence[float], entropy: bool = True
 ) -> bool:
     """False if a logarithm, root or division may meet an argument outside its domain in the box.
 

@@ -1,4 +1,4 @@
-"""Interval arithmetic for every operator of a form, forwards and backwards.
+"""Interval arithmetic for every operator of an expression, forwards and backwards.
 
 Where an operator is undefined on part of an interval, the result covers the rest. `EMPTY` is what is left
 if it is defined nowhere.

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from transforms.algebra.forms import Form, has_pole
+from transforms.algebra.expr import Expr, has_pole
 from transforms.components import Component
 from transforms.errors import Infeasible
 
@@ -29,7 +29,7 @@ _TOUCHING = 1e-11
 class Row(NamedTuple):
     """`lower <= body <= upper`, enforced when the disjunct `owner` is."""
 
-    body: Form
+    body: Expr
     lower: float
     upper: float
     owner: int = GLOBAL
@@ -51,7 +51,7 @@ class Row(NamedTuple):
         return (body, low) if low == high else (low, body, high)
 
 
-class Choice(NamedTuple):
+class NumberedDisjunction(NamedTuple):
     """A disjunction: the disjunct it lies in, and its members. An exclusive one takes exactly one."""
 
     component: Component
@@ -61,7 +61,7 @@ class Choice(NamedTuple):
 
     def row(self) -> Row:
         """How many of its members are chosen."""
-        total = Form(linear=dict.fromkeys(self.members, 1.0))
+        total = Expr(linear=dict.fromkeys(self.members, 1.0))
         return Row(total, 1.0, 1.0 if self.exclusive else math.inf, self.owner)
 
 
@@ -84,7 +84,7 @@ class Program:
     upper: list[float]
     integer: list[bool]
     rows: list[Row]
-    objective: Form
+    objective: Expr
     switches: dict[int, int] = field(default_factory=dict)
     """Columns that are zero while a binary column is 1, each with that column. Only SCIP takes them."""
 
@@ -164,8 +164,8 @@ class _Box:
     @cached_property
     def _near_poles(self) -> set[int]:
         """The columns under a logarithm or in a divisor, where no range is too small to matter."""
-        forms = (self._program.objective, *(row.body for row in self._program.rows))
-        terms = (term for form in forms for term in form.all_terms())
+        exprs = (self._program.objective, *(row.body for row in self._program.rows))
+        terms = (term for expr in exprs for term in expr.all_terms())
         return {column for _, op, a, b in terms if has_pole(op, b) for column in a.columns()}
 
     def narrow(self, column: int, low: float, high: float) -> None:
@@ -182,7 +182,7 @@ class _Box:
             low = high = self.fixed[column] = low if low < self.upper[column] else self.upper[column]
         self.lower[column], self.upper[column] = low, high
 
-    def absorb(self, body: Form, row: Row) -> bool:
+    def absorb(self, body: Expr, row: Row) -> bool:
         """Take in what a linear row implies. True if the row is still needed."""
         if len(body.linear) == 1:
             ((column, c),) = body.linear.items()

@@ -17,11 +17,11 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from transforms.algebra import intervals
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.intervals import Interval
-from transforms.algebra.program import GLOBAL, Choice, Row
+from transforms.algebra.program import GLOBAL, NumberedDisjunction, Row
 from transforms.errors import Infeasible
-from transforms.runtime.deadline import check_time
+from transforms.interpreter.deadline import check_time
 
 _PROGRESS = 1e-3
 """The share of its width that a column must lose for its rows to be looked at again."""
@@ -45,7 +45,7 @@ class Propagation:
     def __init__(
         self,
         rows: Iterable[Row],
-        choices: Iterable[Choice],
+        choices: Iterable[NumberedDisjunction],
         lower: Sequence[float],
         upper: Sequence[float],
         integer: Sequence[bool],
@@ -53,9 +53,9 @@ class Propagation:
         self.lower, self.upper, self._integer = list(lower), list(upper), integer
         self.enforced: set[int] = set()
         """GLOBAL, and the disjuncts that hold throughout the box."""
-        self._items: list[Row | Choice] = [*rows]
-        for choice in choices:
-            self._items += [choice.row(), choice]
+        self._items: list[Row | NumberedDisjunction] = [*rows]
+        for disjunction in choices:
+            self._items += [disjunction.row(), disjunction]
         self._owned: dict[int, list[int]] = {}
         for index, item in enumerate(self._items):
             self._owned.setdefault(item.owner, []).append(index)
@@ -78,7 +78,7 @@ class Propagation:
     def settle(self) -> Propagation:
         """Carry every change so far through the whole problem."""
         rows: deque[int] = deque()
-        choices: deque[int] = deque()
+        disjunctions: deque[int] = deque()
         waiting: set[int] = set()
 
         def queue(indices: Iterable[int]) -> None:
@@ -86,7 +86,7 @@ class Propagation:
                 item = self._items[index]
                 if index not in waiting and item.owner in self.enforced:
                     waiting.add(index)
-                    (rows if isinstance(item, Row) else choices).append(index)
+                    (rows if isinstance(item, Row) else disjunctions).append(index)
 
         if GLOBAL not in self.enforced:
             self.enforced.add(GLOBAL)
@@ -97,7 +97,7 @@ class Propagation:
                 queue(self._watching.get(self._moved.pop(), ()))
             if not waiting:
                 break
-            waiting.remove(index := (rows or choices).popleft())
+            waiting.remove(index := (rows or disjunctions).popleft())
             item = self._items[index]
             if isinstance(item, Row):
                 self.require(item.body, item.lower, item.upper)
@@ -167,9 +167,9 @@ class Propagation:
             if len(self._moved) == moves or len(items) == 1:
                 break
 
-    def _across(self, choice: Choice) -> None:
+    def _across(self, disjunction: NumberedDisjunction) -> None:
         boxes: list[dict[int, Interval]] = []
-        for member in choice.members:
+        for member in disjunction.members:
             if self.upper[member] > 0.5:
                 mark = len(self._trail)
                 try:
@@ -199,21 +199,21 @@ class Propagation:
             if _progress(lower, low, upper - lower) or _progress(upper, high, upper - lower):
                 self._moved.append(column)
 
-    def require(self, form: Form, low: float, high: float) -> None:
-        """Narrow the columns of a form to the values at which it can lie between `low` and `high`."""
+    def require(self, expr: Expr, low: float, high: float) -> None:
+        """Narrow the columns of an expression to the values at which it can lie between `low` and `high`."""
         lower, upper = self.lower, self.upper
         if low > high:
             _require_touching(low, high)
             return
-        if len(form.linear) == 1 and not form.terms and not form.constant:  # as most rows of disjuncts are
-            ((column, c),) = form.linear.items()
+        if len(expr.linear) == 1 and not expr.terms and not expr.constant:  # as most rows of disjuncts are
+            ((column, c),) = expr.linear.items()
             if c == 1 and low <= upper[column] and lower[column] <= high:
                 self.narrow(column, low, high)
                 return
-        least = [c * (lower[j] if c > 0 else upper[j]) for j, c in form.linear.items()]
-        most = [c * (upper[j] if c > 0 else lower[j]) for j, c in form.linear.items()]
+        least = [c * (lower[j] if c > 0 else upper[j]) for j, c in expr.linear.items()]
+        most = [c * (upper[j] if c > 0 else lower[j]) for j, c in expr.linear.items()]
         operands = []
-        for c, op, a, b in form.terms:
+        for c, op, a, b in expr.terms:
             ends = a.range(lower, upper), b.range(lower, upper) if b else intervals.EVERYTHING
             bottom, top = intervals.outward(*intervals.image(op, *ends))
             if bottom > top:
@@ -222,25 +222,25 @@ class Propagation:
             operands.append(ends)
             least.append(c * (bottom if c > 0 else top))
             most.append(c * (top if c > 0 else bottom))
-        floor, ceiling = sum(least, form.constant), sum(most, form.constant)
+        floor, ceiling = sum(least, expr.constant), sum(most, expr.constant)
         if floor > high or ceiling < low:
             parts, excess = (least, floor - high) if floor > high else (most, low - ceiling)
-            if excess > _TOLERANCE * max(1.0, abs(form.constant), *map(abs, parts)):
+            if excess > _TOLERANCE * max(1.0, abs(expr.constant), *map(abs, parts)):
                 raise Infeasible("the constraints contradict the bounds")
             return
-        if not form.terms:
+        if not expr.terms:
             if low <= floor and ceiling <= high:
                 return
             widest = max(map(operator.sub, most, least), default=0.0)
             if widest < math.inf and widest <= high - floor and widest <= ceiling - low:
                 return  # there is room for any one column's whole range
-        tops = _left_over(high, form.constant, least, 1.0)
-        bottoms = _left_over(low, form.constant, most, -1.0)
-        for (column, c), bottom, top in zip(form.linear.items(), bottoms, tops, strict=False):
+        tops = _left_over(high, expr.constant, least, 1.0)
+        bottoms = _left_over(low, expr.constant, most, -1.0)
+        for (column, c), bottom, top in zip(expr.linear.items(), bottoms, tops, strict=False):
             self.narrow(column, *((bottom / c, top / c) if c > 0 else (top / c, bottom / c)))
-        count = len(form.linear)
+        count = len(expr.linear)
         for (c, op, a, b), (x, y), bottom, top in zip(
-            form.terms, operands, bottoms[count:], tops[count:], strict=True
+            expr.terms, operands, bottoms[count:], tops[count:], strict=True
         ):
             result = intervals.outward(*((bottom / c, top / c) if c > 0 else (top / c, bottom / c)))
             for operand, own, other in ((a, x, y), (b, y, x)) if op == "*" else ((a, x, y),):

@@ -72,11 +72,11 @@ def _violations(
                 level = unit.origin + unit.size * x
                 yield abs(level - domain.nearest(level)) / min(unit.size, 1.0) / max(1.0, abs(x)), variable
     chosen = problem.enforced(point)
-    for choice in problem.choices:
-        count = sum(member in chosen for member in choice.members)
-        wrong = count == 0 or (choice.exclusive and count > 1)
-        if wrong and choice.owner in chosen and not isinstance(choice.component, Implied):
-            yield 1.0, choice.component
+    for disjunction in problem.disjunctions:
+        count = sum(member in chosen for member in disjunction.members)
+        wrong = count == 0 or (disjunction.exclusive and count > 1)
+        if wrong and disjunction.owner in chosen and not isinstance(disjunction.component, Implied):
+            yield 1.0, disjunction.component
     rules = {id(row.source): row.source for row in problem.logic if row.owner in chosen}
     for rule in rules.values():
         if rule is not None and not values.holds(rule.expr, TOLERANCE / 1e3):

@@ -10,7 +10,7 @@ from pyomo.core import expr as pyomo_expr
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from transforms.components import Expression
-from transforms.runtime.trees import Evaluator, arguments, is_leaf, postorder
+from transforms.interpreter.trees import Evaluator, arguments, is_leaf, postorder
 
 _UNDEFINED = (ValueError, TypeError, ArithmeticError)
 

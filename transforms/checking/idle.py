@@ -43,7 +43,7 @@ def _members(problem: Problem, disjuncts: Iterable[Block]) -> tuple[int, ...]:
 def _after(problem: Problem, design: Design, members: Iterable[int], budget: Budget | float) -> Design | None:
     point = list(design[1])
     for member in members:
-        for other in problem.choice_of(member).members:
+        for other in problem.disjunction_of(member).members:
             point[other] = float(other == member)
     chosen = problem.enforced(point)
     for disjunct, parent in enumerate(problem.parent):

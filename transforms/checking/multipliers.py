@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Point, Program, Row
 from transforms.components import Implied
 from transforms.errors import Infeasible
@@ -31,13 +31,13 @@ def multipliers(problem: Problem, point: Point) -> dict[str, float]:
             if not isinstance(row.source, Implied):
                 found[row.source.name] = 0.0
             if 0 in (low, high) and tangent.linear:
-                binding.append(Row(Form(linear=tangent.linear), low, high, source=row.source, unit=row.unit))
+                binding.append(Row(Expr(linear=tangent.linear), low, high, source=row.source, unit=row.unit))
     ends = [
         _room(x, low, high, max(1.0, abs(x)), 1.0)
         for x, low, high in zip(point, program.lower, program.upper, strict=True)
     ]
     try:
-        slope = Form(linear=program.objective.restrict(fixed).tangent(point).linear)
+        slope = Expr(linear=program.objective.restrict(fixed).tangent(point).linear)
     except (ValueError, ArithmeticError, Infeasible):
         return {}
     steps = Program([low for low, _ in ends], [high for _, high in ends], program.integer, binding, slope)

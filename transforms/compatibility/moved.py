@@ -23,6 +23,23 @@ def gathered(package: str, folder: str, modules: str) -> dict[str, str]:
     return {f"{package}.{module}": f"{folder}.{module}" for module in modules.split()}
 
 
+def renamed_members(owner: str, **renamed: str) -> Callable[[ModuleType], None]:
+    """What lets a class of a module read and set each of these members by its old name."""
+
+    def alias(old: str, new: str) -> property:
+        def today() -> str:
+            warn(f"{owner}.{old}", f"is now {new}")
+            return new
+
+        return property(lambda self: getattr(self, today()), lambda self, x: setattr(self, today(), x))
+
+    def amend(module: ModuleType) -> None:
+        for old, new in renamed.items():
+            setattr(getattr(module, owner), old, alias(old, new))
+
+    return amend
+
+
 class OldPaths(MetaPathFinder, Loader):
     """Those of one top package. Its `old_paths.py` has the tables, and says what each holds."""
 
@@ -133,7 +150,8 @@ def _accept(renamed: Mapping[str, str], owner: ModuleType | type, module: str) -
             _accept(renamed, member, module)
         elif inspect.isfunction(member):
             taken = inspect.signature(member).parameters
-            if own := {old: new for old, new in renamed.items() if new in taken and old not in taken}:
+            any_name = any(p.kind is p.VAR_KEYWORD for p in taken.values())
+            if own := {a: b for a, b in renamed.items() if (any_name or b in taken) and a not in taken}:
                 setattr(owner, name, _taking(own, member))
 
 
@@ -141,10 +159,9 @@ def _taking(renamed: Mapping[str, str], function: Callable[..., object]) -> Call
     @functools.wraps(function)
     def call(*args: object, **named: object) -> object:
         for old in renamed.keys() & named.keys():
-            if renamed[old] not in named:
-                where = f"{function.__module__}.{function.__qualname__}"
-                warn(f"The argument '{old}' of {where}", f"is now '{renamed[old]}'")
-                named[renamed[old]] = named.pop(old)
+            where = f"{function.__module__}.{function.__qualname__}"
+            warn(f"The argument '{old}' of {where}", f"is now '{renamed[old]}'")
+            named[renamed[old]] = named.pop(old)  # `dataclasses.replace` gives both, and means the old
         return function(*args, **named)
 
     return call

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 
-_MACHINERY = ("importlib", "_frozen_importlib", "transforms.compatibility", "transforms.runtime.public")
+_MACHINERY = ("importlib", "_frozen_importlib", "transforms.compatibility", "transforms.interpreter.public")
 
 told: set[str] = set()
 """The old names that get no further warning."""

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from transforms.components import Block
 from transforms.errors import Infeasible, Unsupported
 from transforms.model.problem import Problem
-from transforms.running.board import Board
+from transforms.running.incumbent import SharedIncumbent
 from transforms.running.options import Options
 from transforms.running.worker import Worker, context
 from transforms.solving import require_model
@@ -29,7 +29,7 @@ def compute(problem: Problem, function: Callable[[Problem, float], T], seconds: 
     def task(run: Any) -> None:
         run.answer(function(run.problem, end - seconds / 2))
 
-    worker = Worker(task, problem, options, end, Board(context(), 0))
+    worker = Worker(task, problem, options, end, SharedIncumbent(context(), 0))
     try:
         if not worker.connection.poll(seconds):
             raise Unsupported(f"that takes more than {seconds:g} s on this model: raise the time limit")

@@ -18,7 +18,7 @@ def m_values(model: Block, time_limit: float = 60.0) -> list[dict[str, Any]]:
 def _read_back(problem: Problem, deadline: float) -> list[dict[str, Any]]:
     return [
         {
-            "disjunction": problem.choice_of(row.owner).component.name,
+            "disjunction": problem.disjunction_of(row.owner).component.name,
             "constraint": row.source.name if row.source is not None else "",
             "side": side,
             "m": m,

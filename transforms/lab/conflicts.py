@@ -50,17 +50,19 @@ def _conflicts(problem: Problem, deadline: float) -> list[str]:
 
     def conflict_without(names: list[str], seconds: float) -> bool:
         gone = set(names)
-        choices, live = [], {GLOBAL}
-        for choice in problem.choices:
-            if choice.owner in live and (choice.owner != GLOBAL or name(choice.component) not in gone):
-                choices.append(choice)
-                live.update(choice.members)
+        disjunctions, live = [], {GLOBAL}
+        for disjunction in problem.disjunctions:
+            if disjunction.owner in live and (
+                disjunction.owner != GLOBAL or name(disjunction.component) not in gone
+            ):
+                disjunctions.append(disjunction)
+                live.update(disjunction.members)
         rows = [r for r in written if r.owner in live and (r.owner != GLOBAL or name(r.source) not in gone)]
-        return _is_infeasible(problem.part(choices, rows, problem.lower, problem.upper), seconds)
+        return _is_infeasible(problem.part(disjunctions, rows, problem.lower, problem.upper), seconds)
 
     written = problem.rows + problem.logic
     parts = [row.source for row in written if row.owner == GLOBAL]
-    parts += [choice.component for choice in problem.choices if choice.owner == GLOBAL]
+    parts += [disjunction.component for disjunction in problem.disjunctions if disjunction.owner == GLOBAL]
     seconds = deadline - time.monotonic()
     if not conflict_without([], seconds / 2):
         return []

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 
-from transforms.algebra.forms import unit_form
-from transforms.algebra.program import Choice, Row
+from transforms.algebra.expr import unit_expr
+from transforms.algebra.program import NumberedDisjunction, Row
 from transforms.components import Block, Component
 from transforms.errors import Infeasible
 from transforms.lab.aside import compute, read
@@ -84,7 +84,7 @@ def explain(
             f"{chosen.name} keeps the disjunction, and solves only the rows of the disjunct it picks."
         )
     else:
-        index = problem.choices.index(top)
+        index = problem.disjunctions.index(top)
         algebra += compute(
             problem, lambda p, end: _algebra(p, index, chosen, prefix, end, envelopes), time_limit
         )
@@ -95,46 +95,48 @@ def explain(
     return replace(written, method=chosen.name, algebra=algebra, notes=notes, envelopes=linear)
 
 
-def prefix_of(problem: Problem, choice: Choice) -> str:
-    block = choice.component.parent_block()
+def prefix_of(problem: Problem, disjunction: NumberedDisjunction) -> str:
+    block = disjunction.component.parent_block()
     return "" if block is problem.model else block.name + "."
 
 
-def as_written(problem: Problem, choice: Choice, prefix: str) -> Explanation:
+def as_written(problem: Problem, disjunction: NumberedDisjunction, prefix: str) -> Explanation:
     """Its brackets, bounds and logic."""
-    own, members = [name.shortened(prefix) for name in names(problem)], inside(problem, choice)
+    own, members = [name.shortened(prefix) for name in names(problem)], inside(problem, disjunction)
     used = sorted({c for row in problem.rows if row.owner in members for c in row.body.columns()})
     bounds: list[Statement] = [
         Relation.of_bounds(c, problem, own) for c in used if not problem.integer[c] or problem.upper[c] != 1
     ]
-    logic = _logic(problem, choice, members, own)
-    return Explanation(choice.component.name, "", _bracket(problem, choice, own), bounds, logic, [])
+    logic = _logic(problem, disjunction, members, own)
+    return Explanation(disjunction.component.name, "", _bracket(problem, disjunction, own), bounds, logic, [])
 
 
-def _envelopes(problem: Problem, choice: Choice, prefix: str) -> list[Statement]:
-    linear = LinearGDP(isolated(problem, outermost(problem, choice)))
+def _envelopes(problem: Problem, disjunction: NumberedDisjunction, prefix: str) -> list[Statement]:
+    linear = LinearGDP(isolated(problem, outermost(problem, disjunction)))
     own = [name.shortened(prefix) for name in names(linear.problem)]
     terms: list[Statement] = [
-        Relation((unit_form(column), term.form()), "=", dict(enumerate(own)))
+        Relation((unit_expr(column), term.form()), "=", dict(enumerate(own)))
         for column, term in linear.terms.items()
     ]
-    return [*terms, _bracket(linear.problem, choice, own)]
+    return [*terms, _bracket(linear.problem, disjunction, own)]
 
 
-def _bracket(problem: Problem, choice: Choice, own: list[Name]) -> Bracket:
+def _bracket(problem: Problem, disjunction: NumberedDisjunction, own: list[Name]) -> Bracket:
     terms = []
-    for member in choice.members:
+    for member in disjunction.members:
         content: list[Statement] = [Relation.of(row, own) for row in problem.rows if row.owner == member]
         content += [_clause(row, own) for row in problem.logic if row.owner == member]
-        content += [_bracket(problem, inner, own) for inner in problem.choices if inner.owner == member]
+        content += [_bracket(problem, inner, own) for inner in problem.disjunctions if inner.owner == member]
         terms.append(Term(own[member], content))
-    return Bracket(terms, choice.exclusive)
+    return Bracket(terms, disjunction.exclusive)
 
 
-def _logic(problem: Problem, choice: Choice, members: set[int], own: list[Name]) -> list[Statement]:
-    terms = [own[member] for member in choice.members]
+def _logic(
+    problem: Problem, disjunction: NumberedDisjunction, members: set[int], own: list[Name]
+) -> list[Statement]:
+    terms = [own[member] for member in disjunction.members]
     clauses: list[Statement] = [Clause([(term, True) for term in terms])]
-    if choice.exclusive:
+    if disjunction.exclusive:
         clauses += [Clause([(a, False), (b, False)]) for i, a in enumerate(terms) for b in terms[i + 1 :]]
     return clauses + [
         _clause(row, own)
@@ -155,12 +157,12 @@ def _clause(row: Row, own: list[Name]) -> Statement:
 def _algebra(
     problem: Problem, index: int, method: Method, prefix: str, deadline: float, linear: bool
 ) -> list[Statement]:
-    choice = problem.choices[index]
-    part = problem if method.whole_model else isolated(problem, choice)
+    disjunction = problem.disjunctions[index]
+    part = problem if method.whole_model else isolated(problem, disjunction)
     derived = method.reformulate(LinearGDP(part).problem if linear else part, deadline)
     after = derived.problem
     return as_algebra(
-        after, rows_from(after, problem, choice) if method.whole_model else after.program().rows, prefix
+        after, rows_from(after, problem, disjunction) if method.whole_model else after.program().rows, prefix
     )
 
 
@@ -179,9 +181,9 @@ def as_algebra(problem: Problem, rows: list[Row], prefix: str) -> list[Statement
     return [statement for statement in statements if statement.names]
 
 
-def rows_from(after: Problem, first: Problem, choice: Choice) -> list[Row]:
+def rows_from(after: Problem, first: Problem, disjunction: NumberedDisjunction) -> list[Row]:
     """The rows that stem from a disjunction, or hold its indicators or a new variable of such a row."""
-    members, own = inside(first, choice), names(after)
+    members, own = inside(first, disjunction), names(after)
     written = [(row.owner, name_of(first, row.source).base) for row in first.rows + first.logic + first.cuts]
     mine = {first.disjuncts[m].name for m in members} | {text for owner, text in written if owner in members}
     others = {text for _, text in written} - mine

@@ -52,7 +52,7 @@ def detached(problem: Problem, root: Problem) -> Problem:
     twin.variables, twin.goal = names(problem), name_of(root, root.goal) if root.goal is not None else None
     twin.lower, twin.upper, twin.integer = problem.lower, problem.upper, problem.integer
     twin.disjuncts, twin.parent = [name_of(problem, d) for d in problem.disjuncts], problem.parent
-    twin.choices = [c._replace(component=name_of(problem, c.component)) for c in problem.choices]
+    twin.disjunctions = [c._replace(component=name_of(problem, c.component)) for c in problem.disjunctions]
     twin.rows, twin.logic = (
         [row._replace(source=name_of(problem, row.source)) for row in rows]
         for rows in (problem.rows + problem.cuts, problem.logic)
@@ -95,7 +95,7 @@ def model_text(model: Block, suffix: str, method: Chain = "bigm", *, time_limit:
     if (ending := suffix.lower()) not in FORMATS:
         raise ValueError(f"a model is written as {', '.join(FORMATS)}, not as '{suffix}'")
     written = Problem(plain := reformulate(model, method, time_limit=time_limit))
-    if written.choices:
+    if written.disjunctions:
         raise Unsupported("a file holds no disjunctions: end the steps with a reformulation, such as +bigm")
     if ending == ".lp" and max(f.degree for f in (written.objective, *(r.body for r in written.rows))) > 2:
         raise Unsupported("a .lp file holds linear and quadratic rows only: write .nl or .gms")

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Program, Row
 from transforms.components import Block, Component, Variable
 from transforms.errors import Infeasible, Unsupported
@@ -51,7 +51,7 @@ def regions(
 ) -> Regions:
     """The disjunction alone, within its variables' bounds. The outlines are sampled, and prove nothing."""
     problem, chosen = read(model), [get_method(method) for method in methods]
-    index = problem.choices.index(find_choice(problem, disjunction))
+    index = problem.disjunctions.index(find_choice(problem, disjunction))
     axes = find_column(problem, x), find_column(problem, y)
     if axes[0] == axes[1]:
         raise ValueError("name two different variables")
@@ -61,7 +61,7 @@ def regions(
 def _regions(
     whole: Problem, index: int, axes: tuple[int, int], methods: list[Method], end: float, linear: bool
 ) -> Regions:
-    problem = isolated(whole, whole.choices[index])
+    problem = isolated(whole, whole.disjunctions[index])
     x, y = (problem.variables[column].name for column in axes)
     if not all(0 < problem.upper[column] - problem.lower[column] < math.inf for column in axes):
         raise Unsupported(f"{x} and {y} each need a finite range to be drawn")
@@ -88,10 +88,10 @@ def _disjuncts(problem: Problem, axes: tuple[int, int], convex: bool) -> dict[st
             polygon
             for rows in _cases(problem, member)
             for polygon in _outline(
-                Program(problem.lower, problem.upper, problem.integer, rows, Form()), axes, convex
+                Program(problem.lower, problem.upper, problem.integer, rows, Expr()), axes, convex
             )
         ]
-        for member in problem.choices[0].members
+        for member in problem.disjunctions[0].members
     }
 
 
@@ -108,9 +108,9 @@ def _before(derived: Derived, axes: tuple[int, int]) -> list[int]:
 def _cases(problem: Problem, member: int) -> Iterator[list[Row]]:
     """The rows of a disjunct, under each choice of those nested in it."""
     nested = [
-        [rows for inner in choice.members for rows in _cases(problem, inner)]
-        for choice in problem.choices
-        if choice.owner == member
+        [rows for inner in disjunction.members for rows in _cases(problem, inner)]
+        for disjunction in problem.disjunctions
+        if disjunction.owner == member
     ]
     for parts in itertools.product(*nested):
         yield [*problem.rows_of(member), *itertools.chain(*parts)]
@@ -126,7 +126,7 @@ def _outline(program: Program, axes: tuple[int, int], convex: bool) -> list[Poly
 
 
 def _extreme(program: Program, weights: dict[int, float]) -> list[float] | None:
-    program = replace(program, objective=Form(linear={c: w for c, w in weights.items() if w}))
+    program = replace(program, objective=Expr(linear={c: w for c, w in weights.items() if w}))
     return default_for(program).solve(program, _SECONDS, 1e-4).point
 
 

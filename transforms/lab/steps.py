@@ -18,6 +18,7 @@ from pyomo.gdp import Disjunct
 from transforms.algebra.program import GLOBAL, Row, Size
 from transforms.components import Block, Component, Implied
 from transforms.errors import Infeasible, Unsupported
+from transforms.interpreter.packing import clone
 from transforms.lab import explain as explaining
 from transforms.lab.aside import compute, read
 from transforms.lab.export import PARTS, Chain, as_model, detached, links_of
@@ -31,7 +32,6 @@ from transforms.rewriting.names import names
 from transforms.rewriting.scaling import rescaled
 from transforms.rewriting.standard import StandardForm
 from transforms.rewriting.steps import Flatten
-from transforms.runtime.packing import clone
 
 _Made = tuple[str, str, Problem]
 """A step's name, its sentence, and the problem after it."""
@@ -97,7 +97,7 @@ class Stage:
         notes = [f"Names are relative to {prefix}"] if prefix else []
         if problem is user:
             return replace(explaining.as_written(user, choice, prefix), logic=[], notes=notes)
-        if kept := [other for other in problem.choices if name in other.component.sources]:
+        if kept := [other for other in problem.disjunctions if name in other.component.sources]:
             first, *more = (explaining.as_written(problem, other, prefix) for other in kept)
             return replace(
                 first, method=self.name, algebra=[x.bracket for x in more if x.bracket], notes=notes
@@ -149,9 +149,11 @@ def steps(model: Block, method: Chain = "bigm", *, time_limit: float = 60.0) -> 
     made = compute(user, lambda problem, deadline: _measured(problem, links, deadline), time_limit)
     plain = user.copy()
     plain.rows, plain.logic = [row for row in user.rows + user.logic + user.cuts if not _is_logic(row)], []
-    written = sum(not isinstance(choice.component, Implied) for choice in user.choices)
+    written = sum(not isinstance(disjunction.component, Implied) for disjunction in user.disjunctions)
     stages = [Stage("model", "The model as it is written.", plain.size(), written, None, user, user)]
-    stages += [Stage(name, text, p.size(), len(p.choices), bound, p, user) for name, text, p, bound in made]
+    stages += [
+        Stage(name, text, p.size(), len(p.disjunctions), bound, p, user) for name, text, p, bound in made
+    ]
     if made[0][0] == "model":  # reading changed nothing
         stages[0].lp_bound = stages.pop(1).lp_bound
     last = links[-1]
@@ -198,7 +200,7 @@ def _measured(user: Problem, links: list[Method | Step], deadline: float) -> lis
 def _reading(user: Problem) -> list[_Made]:
     """Both happen in the one pass that reads the model, so they share their result."""
     made = []
-    if implied := sum(isinstance(choice.component, Implied) for choice in user.choices):
+    if implied := sum(isinstance(disjunction.component, Implied) for disjunction in user.disjunctions):
         made.append(
             ("special-forms", f"Read special forms, such as Expr_if, as {implied} disjunctions.", user)
         )
@@ -215,10 +217,10 @@ def _reading(user: Problem) -> list[_Made]:
 def _copying(problem: Problem, flat: bool, link: Step) -> Iterator[_Made]:
     """What the copy that a step works on has changed already."""
     standard = StandardForm(problem)
-    if problem.copy_of is None and (standard.fixed or not all(c.exclusive for c in problem.choices)):
+    if problem.copy_of is None and (standard.fixed or not all(c.exclusive for c in problem.disjunctions)):
         text = f"Put numbers for {len(standard.fixed)} fixed variables, and left only exclusive disjunctions."
         yield "settle", text, Derived(standard).problem
-    if flat and not isinstance(link, LiftNesting) and any(c.owner != GLOBAL for c in problem.choices):
+    if flat and not isinstance(link, LiftNesting) and any(c.owner != GLOBAL for c in problem.disjunctions):
         lift = LiftNesting()
         yield lift.name, lift.describe(standard), Derived(StandardForm(problem, flat=True)).problem
 

@@ -15,7 +15,7 @@ from transforms.methods.algebraic.reformulation import Reformulated, Reformulati
 from transforms.methods.loop import Loop
 from transforms.model.hints import hints_of
 from transforms.rewriting.excluding import Structure
-from transforms.rewriting.outline import outline, skeleton
+from transforms.rewriting.masters import master_alone, master_with_linear_rows
 from transforms.running.run import Run
 from transforms.running.worker import Task
 from transforms.search.structures import Structures
@@ -25,14 +25,14 @@ from transforms.solvers.outcome import Outcome
 _FIRST_TRY = 3.0
 """Seconds for a structure, and for the whole proof, before it is put off."""
 _RISE = 1e-3
-"""The share by which the outline's bound must rise, each time that the seconds spent on it double."""
+"""The share by which the master's own bound must rise, each time that the seconds spent on it double."""
 
 
 class BranchAndCheck:
     def __init__(self, method: Reformulation, run: Run) -> None:
         self.method, self.run = method, run
         self.hints = hints_of(run.problem.model)
-        self.master = Reformulated(method, run, skeleton(run.problem, self.hints.outline))
+        self.master = Reformulated(method, run, master_with_linear_rows(run.problem, self.hints.master))
         self._structures = Structures(run)
         self._loop = Loop(run, self._subproblem, column=self.master.derived.column)
 
@@ -46,7 +46,7 @@ class BranchAndCheck:
         outcome = self._branch((run.budget / 10).at_most(_FIRST_TRY))
         if not (outcome.finished or outcome.unbounded or run.over):
             before_long_proof(run)
-            self._bound_by_outline(run.budget * 0.85)
+            self._bound_by_master_alone(run.budget * 0.85)
             outcome = self._branch(run.budget)
         while outcome.finished and self._structures.put_off and not run.over:
             self._structures.resume()
@@ -70,9 +70,9 @@ class BranchAndCheck:
             self.run.count(root_bound=outcome.root_bound)
         return outcome
 
-    def _bound_by_outline(self, budget: Budget) -> None:
-        """The outline has far fewer choices, so its bound rises faster, up to its own optimum."""
-        relaxed = Reformulated(self.method, self.run, outline(self.run.problem, self.hints.outline))
+    def _bound_by_master_alone(self, budget: Budget) -> None:
+        """Alone, the master has far fewer disjunctions, so its bound rises faster, up to its own optimum."""
+        relaxed = Reformulated(self.method, self.run, master_alone(self.run.problem, self.hints.master))
         began = risen = time.monotonic()
         level = -math.inf
 
@@ -94,7 +94,12 @@ class BranchAndCheck:
         report: Callable[[float], bool],
         **options: object,
     ) -> Outcome:
-        options |= {"priorities": relaxed.priorities(), "lean": True, "hurried": True, "heuristics": False}
+        options |= {
+            "priorities": relaxed.priorities(),
+            "cheap_nodes": True,
+            "early_branching": True,
+            "heuristics": False,
+        }
         outcome = self.run.branch(relaxed.program, budget, gap, report, **options)
         report(outcome.bound)
         return outcome

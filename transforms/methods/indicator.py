@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import GLOBAL, Row
 from transforms.errors import Unsupported
 from transforms.methods.algebraic.reformulation import Reformulated, Reformulation
@@ -30,11 +30,11 @@ class Indicator(Method):
             raise Unsupported("indicator constraints are SCIP's: use the default solver, or bigm")
         reformulated = Reformulated(self.steps_for(run.problem)[0], run)
         gdp, program = reformulated.derived.problem, reformulated.program
-        program.rows += [choice.row() for choice in gdp.choices]
+        program.rows += [disjunction.row() for disjunction in gdp.disjunctions]
         switches = {}
         for row in (row for row in gdp.rows + gdp.logic if row.owner != GLOBAL):
             least, most = row.body.range(gdp.lower, gdp.upper)
-            body = Form().add(row.body)
+            body = Expr().add(row.body)
             for way, excess in ((1.0, row.lower - least), (-1.0, most - row.upper)):
                 if excess > 0:  # a slack that the indicator holds at zero
                     switches[slack := program.add_column(0.0, excess)] = row.owner

@@ -11,15 +11,15 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.mpec import Complementarity, complements
 
-from transforms.algebra.forms import Form
-from transforms.algebra.program import GLOBAL, Choice, Point, Program, Row
+from transforms.algebra.expr import Expr
+from transforms.algebra.program import GLOBAL, NumberedDisjunction, Point, Program, Row
 from transforms.errors import Infeasible, Unsupported
 from transforms.methods.base import Method
 from transforms.model.problem import Problem
 from transforms.running.run import Run
 from transforms.solvers import local
 
-Sides = tuple[list[Form], list[Form]]
+Sides = tuple[list[Expr], list[Expr]]
 """For each of two disjuncts, the quantities between 0 and 1 that it sets to zero."""
 
 _STIFFNESS = 1.0
@@ -43,9 +43,9 @@ class MPEC(Method):
 
     def run(self, run: Run) -> None:
         problem, begin = run.problem, run.counter("iteration")
-        pairs = {choice.members: sides_of(problem, choice) for choice in problem.choices}
-        forms = (*(row.body for row in problem.rows + problem.logic), problem.objective)
-        for column in (c for form in forms for c in form.columns() if problem.integer[c]):
+        pairs = {disjunction.members: sides_of(problem, disjunction) for disjunction in problem.disjunctions}
+        exprs = (*(row.body for row in problem.rows + problem.logic), problem.objective)
+        for column in (c for expr in exprs for c in expr.columns() if problem.integer[c]):
             if problem.lower[column] < problem.upper[column] and problem.variables[column] is not None:
                 raise Unsupported(
                     f"{problem.label(problem.variables[column])} is discrete, "
@@ -64,12 +64,12 @@ class MPEC(Method):
         point += [0.0] * (len(program.lower) - len(point))
         with contextlib.suppress(Infeasible):
             program = program.reduced()
-            overlap, fixed = Form(), program.fixed_columns()
+            overlap, fixed = Expr(), program.fixed_columns()
             for row in products:
                 overlap.add(row.body.restrict(fixed))
             for iteration, penalty in enumerate(self.penalties, 1):
                 begin(iteration)
-                objective = Form().add(program.objective).add(overlap, penalty * size)
+                objective = Expr().add(program.objective).add(overlap, penalty * size)
                 outcome = run.solve_locally(
                     replace(program, objective=objective), point, run.budget / 3, anchor=anchor, **_OPTIONS
                 )
@@ -115,7 +115,7 @@ def _complementarity_form(problem: Problem, pairs: dict[tuple[int, ...], Sides])
     return program, [row for row in made.rows if row.body.terms]
 
 
-def sides_of(problem: Problem, choice: Choice) -> Sides:
+def sides_of(problem: Problem, choice: NumberedDisjunction) -> Sides:
     name = problem.label(choice.component)
     if len(choice.members) != 2 or choice.owner != GLOBAL or not choice.exclusive:
         raise Unsupported(
@@ -131,12 +131,12 @@ def sides_of(problem: Problem, choice: Choice) -> Sides:
     return first, second
 
 
-def _slack(problem: Problem, row: Row, name: str) -> Form:
+def _slack(problem: Problem, row: Row, name: str) -> Expr:
     least, most = row.body.range(problem.lower, problem.upper)
     if not row.body.terms and math.isfinite(most - least):
         for end, limit, sign in ((least, row.upper, 1.0), (most, row.lower, -1.0)):
             if abs(end - limit) <= 1e-12 * max(1.0, abs(end)):
-                return Form().add(Form(-end).add(row.body), sign / (most - least or 1.0))
+                return Expr().add(Expr(-end).add(row.body), sign / (most - least or 1.0))
     raise Unsupported(
         f"{name} is no complementarity: {problem.label(row.source)} holds no quantity "
         f"at the end of its range{_REMEDY}"

@@ -11,7 +11,7 @@ from pyomo.gdp import Disjunct
 
 from transforms.components import Block, Component
 from transforms.errors import Unsupported
-from transforms.runtime.deadline import check_time
+from transforms.interpreter.deadline import check_time
 
 _PASSIVE = {pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Expression, pyo.Suffix}
 _PLAIN_BLOCKS = ("Block", "Piecewise", "PiecewiseLinearFunction")

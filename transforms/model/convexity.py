@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import networkx as nx
 import numpy as np
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Row
 from transforms.model.problem import Problem
 
@@ -30,10 +30,10 @@ def row_is_convex(row: Row, lower: Sequence[float], upper: Sequence[float]) -> b
     return all(_convex(row.body, sign, lower, upper) for sign in signs)
 
 
-def _convex(form: Form, sign: float, lower: Sequence[float], upper: Sequence[float]) -> bool:
+def _convex(expr: Expr, sign: float, lower: Sequence[float], upper: Sequence[float]) -> bool:
     """Whether `sign * form` is convex over the box."""
     products = []
-    for factor, op, a, b in form.terms:
+    for factor, op, a, b in expr.terms:
         square = op == "^" and b is not None and b.constant == 2
         if not a.terms and b is not None and (square or (op == "*" and not b.terms)):
             products.append((sign * factor, a, a if square else b))
@@ -63,7 +63,7 @@ def shape(op: str, exponent: float, low: float, high: float) -> tuple[int, int]:
     return 0, 0
 
 
-def _semidefinite(products: list[tuple[float, Form, Form]]) -> bool:
+def _semidefinite(products: list[tuple[float, Expr, Expr]]) -> bool:
     if all(factor > 0 and a is b for factor, a, b in products):
         return True
     if sum(len(a.linear) * len(b.linear) for _, a, b in products) > _MOST_ENTRIES:

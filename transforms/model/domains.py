@@ -13,7 +13,7 @@ from pyomo.core.expr import native_numeric_types
 from transforms.algebra.program import NO_BOUND
 from transforms.components import Expression, Variable
 from transforms.errors import Unsupported
-from transforms.runtime.trees import Evaluator
+from transforms.interpreter.trees import Evaluator
 
 _SLACK = 1e-9
 _OFF_THE_GRID = 1e-6

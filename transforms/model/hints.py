@@ -44,14 +44,14 @@ class Hints:
     """Blocks of constraints that only help a proof: some optimum satisfies them, and a design need not."""
     tighten: bool = False
     """The proof depends on tight bounds for the nonlinear terms more than on branching fast."""
-    openers: Sequence[Any] = ()
-    """Heuristic methods that suit the model, for the search to run before anything else."""
+    heuristics: Sequence[Any] = ()
+    """Primal heuristics that suit the model, for the search to run before anything else."""
     start: Callable[[Block, Random], Move] | None = None
     """`start(model, rng)` gives the search a place to begin, a different one each time."""
     moves: Sequence[Callable[[Block, Collection[Block], Random], Move]] = ()
     """`move(model, chosen, rng)` changes the design that the model holds, with `chosen` in force."""
-    outline: Sequence[Component] = ()
-    """Blocks and constraints that bound the objective well with the rest of the model left out."""
+    master: Sequence[Component] = ()
+    """The master problem of branch and check: blocks and constraints that bound the objective well alone."""
     idle: Callable[[Block], Iterable[Sequence[Block]]] | None = None
     """`idle(model)` gives, for each unit that does nothing in its design, the disjuncts that remove it."""
     twin: Callable[[Block], Twin | None] | None = None

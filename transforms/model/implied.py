@@ -12,9 +12,9 @@ from pyomo.core import expr as pyomo_expr
 from pyomo.core.expr.logical_expr import CountIfExpression
 from pyomo.core.expr.relational_expr import NotEqualExpression, RelationalExpression
 
-from transforms.algebra.forms import Form, call, unit_form
+from transforms.algebra.expr import Expr, call, unit_expr
 from transforms.algebra.intervals import EVERYTHING, Interval, join, outward
-from transforms.algebra.program import GLOBAL, Choice, Row
+from transforms.algebra.program import GLOBAL, NumberedDisjunction, Row
 from transforms.components import Component, Expression, Implied, Variable
 from transforms.errors import Infeasible, Unsupported
 from transforms.model.curves import Curve
@@ -30,7 +30,7 @@ _WIDEST = 1e9
 class Limit(NamedTuple):
     """A row to be. A strict one is kept as its closure, which can only lower a bound."""
 
-    body: Form
+    body: Expr
     lower: float = 0.0
     upper: float = 0.0
     strict: bool = False
@@ -48,7 +48,7 @@ class Growing(Protocol):
     integer: list[bool]
     parent: list[int]
     rows: list[Row]
-    choices: list[Choice]
+    disjunctions: list[NumberedDisjunction]
     ordered_sets: list[tuple[int, Component, list[Variable]]]
 
     def column(self, variable: Variable) -> int: ...
@@ -74,18 +74,18 @@ class Reader(Parser):
         )
         self._names: Counter[str] = Counter()
 
-    def span(self, form: Form) -> Interval:
-        return form.range(self.problem.lower, self.problem.upper)
+    def span(self, expr: Expr) -> Interval:
+        return expr.range(self.problem.lower, self.problem.upper)
 
-    def settled(self, form: Form) -> Form:
+    def settled(self, expr: Expr) -> Expr:
         lower, upper = self.problem.lower, self.problem.upper
-        fixed = {column: lower[column] for column in form.columns() if lower[column] == upper[column]}
+        fixed = {column: lower[column] for column in expr.columns() if lower[column] == upper[column]}
         try:
-            return form.restrict(fixed) if fixed else form
+            return expr.restrict(fixed) if fixed else expr
         except Infeasible:
-            return form
+            return expr
 
-    def amount(self, expression: Expression) -> Form:
+    def amount(self, expression: Expression) -> Expr:
         return self.settled(self.parse(expression))
 
     def scopes(self) -> Iterator[int]:
@@ -95,28 +95,28 @@ class Reader(Parser):
             owner = self.disjuncts[owner][1] if owner in self.disjuncts else self.problem.parent[owner]
         yield GLOBAL
 
-    def stand_in(self, form: Form) -> Form:
+    def stand_in(self, expr: Expr) -> Expr:
         """A new column, which a row sets."""
-        if (form := self.settled(form)).is_constant:
-            return form
+        if (expr := self.settled(expr)).is_constant:
+            return expr
         name = self._name("part")
-        value = self._value(name, *self._reach([form]))
-        self._require(name, Limit(Form().add(value).add(form, -1)))
+        value = self._value(name, *self._reach([expr]))
+        self._require(name, Limit(Expr().add(value).add(expr, -1)))
         return value
 
-    def _reach(self, forms: list[Form]) -> Interval:
+    def _reach(self, exprs: list[Expr]) -> Interval:
         """Bounds for a column that takes the value of one of these."""
-        low, high = outward(*join(*map(self.span, forms)))
+        low, high = outward(*join(*map(self.span, exprs)))
         return low if abs(low) < _WIDEST else -math.inf, high if abs(high) < _WIDEST else math.inf
 
-    def implied(self, node: Expression) -> Form:
+    def implied(self, node: Expression) -> Expr:
         if isinstance(node, CountIfExpression):
             return self.logic.count(node.args)
         return (
             self.conditional(node) if isinstance(node, pyomo_expr.Expr_ifExpression) else self.surface(node)
         )
 
-    def conditional(self, node: Expression) -> Form:
+    def conditional(self, node: Expression) -> Expr:
         """`Expr_if`: a new column, which each case of the condition sets."""
         holds, fails = self._cases(node.args[0])
         if not holds or not fails:
@@ -127,22 +127,22 @@ class Reader(Parser):
         for i, member in enumerate(self._choose(name, dict(zip(labels, holds + fails, strict=True)))):
             self.owner = member
             branches.append(self.parse(node.args[1 + (i >= len(holds))]))
-            self._add(member, [Limit(Form().add(value).add(branches[-1], -1))])
+            self._add(member, [Limit(Expr().add(value).add(branches[-1], -1))])
         self.owner, (column,) = outer, value.linear
         self.problem.lower[column], self.problem.upper[column] = self._reach(branches)
         return value
 
-    def truth(self, relation: Expression, needed: bool | None) -> Form:
+    def truth(self, relation: Expression, needed: bool | None) -> Expr:
         """1 where a relation holds. If only one outcome is `needed`, the other asserts nothing."""
         holds, fails = self._cases(relation)
         if not holds or not fails:
-            return Form(float(bool(holds)))
+            return Expr(float(bool(holds)))
         holds, fails = [[]] if needed is False else holds, [[]] if needed else fails
         labels = _numbered("true", len(holds)) + _numbered("false", len(fails))
         members = self._choose(self._name("relation"), dict(zip(labels, holds + fails, strict=True)))
-        return Form(linear=dict.fromkeys(members[: len(holds)], 1.0))
+        return Expr(linear=dict.fromkeys(members[: len(holds)], 1.0))
 
-    def power_by_cases(self, base: Form, exponent: Form) -> Form:
+    def power_by_cases(self, base: Expr, exponent: Expr) -> Expr:
         """A base of zero takes an exponent of zero or more, and a negative one a whole exponent."""
         (low, high), (least, most) = self.span(base), self.span(exponent)
         whole, name = self._is_whole(exponent), self._name("power")
@@ -153,21 +153,21 @@ class Reader(Parser):
             )
         value, cases = self._value(name), {}
 
-        def equals(form: Form) -> Limit:
-            return Limit(Form().add(value).add(form, -1))
+        def equals(expr: Expr) -> Limit:
+            return Limit(Expr().add(value).add(expr, -1))
 
         listed = low < 0 or (whole and most - least <= _MOST_EXPONENTS)
         for n in range(math.ceil(least), math.floor(most) + 1) if listed else [0] * (least <= 0 <= most):
             if n >= 0 or (low, high) != (0, 0):
-                cases[f"exponent[{n}]"] = [Limit(exponent, n, n), equals(call("^", base, Form(float(n))))]
+                cases[f"exponent[{n}]"] = [Limit(exponent, n, n), equals(call("^", base, Expr(float(n))))]
         if not (listed and whole):
             if high >= 0 and most > 0:
                 positive = Limit(exponent, 0.0, math.inf, strict=True, sharp=True)
-                cases["zero"] = [Limit(base), equals(Form()), *[positive] * (least <= 0)]
+                cases["zero"] = [Limit(base), equals(Expr()), *[positive] * (least <= 0)]
             if high > 0:
                 level = call("exp", call("*", exponent, call("log", base)))
                 cases["positive"] = [Limit(base, 0.0, math.inf), equals(level)]
-        self._choose(name, cases or {"undefined": [Limit(Form(1.0))]})
+        self._choose(name, cases or {"undefined": [Limit(Expr(1.0))]})
         return value
 
     def ordered_set(self, component: Component) -> None:
@@ -176,7 +176,7 @@ class Reader(Parser):
         columns, level = [self.column_of(variable) for variable in members], component.level
         self.problem.ordered_sets.append((self.owner, component, members))
         runs = [
-            [Limit(unit_form(column)) for column in columns[:i] + columns[i + level :]]
+            [Limit(unit_expr(column)) for column in columns[:i] + columns[i + level :]]
             for i in range(len(columns) - level + 1)
         ]
         if len(runs) > 1:
@@ -192,7 +192,7 @@ class Reader(Parser):
         elif self.span(x)[0] < points[0][0] or self.span(x)[1] > points[-1][0]:
             self._require(name, Limit(x, points[0][0], points[-1][0]))
 
-    def surface(self, node: Expression) -> Form:
+    def surface(self, node: Expression) -> Expr:
         """A call of a `PiecewiseLinearFunction`: a new column, and one disjunct a simplex."""
         function, args = node.pw_linear_function, [self.amount(arg) for arg in node.args]
         if len(args) != len(function._points[0]):
@@ -223,11 +223,11 @@ class Reader(Parser):
     def _interpolated(
         self,
         name: str,
-        args: list[Form],
+        args: list[Expr],
         points: Sequence[Sequence[float]],
         cells: Sequence[Sequence[int]],
         jumps: bool = False,
-    ) -> Form:
+    ) -> Expr:
         """The last coordinate of a mean of one cell's points, whose other coordinates are the arguments.
 
         Only the weights and the arguments lie in the disjuncts, so big-M too keeps the hull of the points.
@@ -237,13 +237,13 @@ class Reader(Parser):
             for i in range(len(points))
         ]
 
-        def mean(axis: int) -> Form:
+        def mean(axis: int) -> Expr:
             """Counted from the first point if all lie far from zero, lest that distance swamp the rest."""
             levels = [point[axis] for point in points]
             origin = levels[0] if abs(levels[0]) > 10 * (max(levels) - min(levels)) else 0.0
-            return Form(origin, {w: x - origin for w, x in zip(weights, levels, strict=True) if x != origin})
+            return Expr(origin, {w: x - origin for w, x in zip(weights, levels, strict=True) if x != origin})
 
-        self._require(name, Limit(Form(linear=dict.fromkeys(weights, 1.0)), 1.0, 1.0))
+        self._require(name, Limit(Expr(linear=dict.fromkeys(weights, 1.0)), 1.0, 1.0))
         for axis, arg in enumerate(args):
             self._require(name, Limit(mean(axis).add(arg, -1)))
         cases = {}
@@ -251,28 +251,28 @@ class Reader(Parser):
             sides = [(arg, [points[j][axis] for j in cell]) for axis, arg in enumerate(args)]
             cases[f"{'segment' if len(args) == 1 else 'simplex'}[{i}]"] = [
                 *(Limit(arg, min(ends), max(ends)) for arg, ends in sides if not arg.terms),
-                Limit(Form(linear={weights[j]: 1.0 for j in cell}), 1.0, math.inf),
-                *(Limit(unit_form(weights[j]), 0.0, math.inf, sharp=True) for j in cell if jumps),
+                Limit(Expr(linear={weights[j]: 1.0 for j in cell}), 1.0, math.inf),
+                *(Limit(unit_expr(weights[j]), 0.0, math.inf, sharp=True) for j in cell if jumps),
             ]
         self._choose(name, cases)
         return mean(-1)
 
     def domain(self, column: int, domain: Domain) -> None:
         """Steps are counted by a new integer, and separate stretches are the disjuncts of a choice."""
-        name, x, cases = self._name("domain"), unit_form(column), {}
+        name, x, cases = self._name("domain"), unit_expr(column), {}
         for i, (low, high, step, anchor) in enumerate(domain.stretches):
             limits = cases[f"among[{i}]"] = [Limit(x, low, high)] if (low, high) != EVERYTHING else []
             if step and low < high and not (step == 1 and domain.whole):
                 least, most = (round((end - anchor) / step, 0) for end in (low, high))
                 steps = self.problem.add_column(Implied(f"{name}.steps[{i}]", self.source), least, most, True)
-                limits.append(Limit(Form(linear={column: 1.0, steps: -step}), anchor, anchor))
+                limits.append(Limit(Expr(linear={column: 1.0, steps: -step}), anchor, anchor))
         if len(cases) == 1:
             self._require(name, limits[-1])
             return
         members = self._choose(name, cases)
         if all(stretch.low == stretch.high for stretch in domain.stretches):  # the hull, for big-M's sake
             values = {m: s.low for m, s in zip(members, domain.stretches, strict=True) if s.low}
-            self._require(name, Limit(Form(linear=values).add(x, -1)))
+            self._require(name, Limit(Expr(linear=values).add(x, -1)))
 
     def _cases(self, condition: Expression) -> tuple[list[Case], list[Case]]:
         """The ways in which a condition can hold, and can fail, within the bounds."""
@@ -281,12 +281,12 @@ class Reader(Parser):
         if not isinstance(condition, RelationalExpression):
             if condition.is_logical_type():
                 truth = self.settled(self.logic.truth(condition))
-                holds, fails = self._zero(Form(-1.0).add(truth))[0], self._zero(truth)[0]
+                holds, fails = self._zero(Expr(-1.0).add(truth))[0], self._zero(truth)[0]
                 return holds, fails
             fails, holds = self._zero(self.amount(condition))
             return holds, fails
         sides = [self.amount(side) for side in condition.args]
-        gaps = [Form().add(right).add(left, -1) for left, right in itertools.pairwise(sides)]
+        gaps = [Expr().add(right).add(left, -1) for left, right in itertools.pairwise(sides)]
         if isinstance(condition, pyomo_expr.EqualityExpression | NotEqualExpression):
             same, different = self._zero(gaps[0])
             return (different, same) if isinstance(condition, NotEqualExpression) else (same, different)
@@ -295,36 +295,36 @@ class Reader(Parser):
         parts = [self._positive(gap, open_end) for gap, open_end in pairs]
         return (
             [list(itertools.chain(*cases)) for cases in itertools.product(*parts)],
-            [case for gap, open_end in pairs for case in self._positive(Form().add(gap, -1), not open_end)],
+            [case for gap, open_end in pairs for case in self._positive(Expr().add(gap, -1), not open_end)],
         )
 
-    def _zero(self, form: Form) -> tuple[list[Case], list[Case]]:
-        low, high = self.span(form)
-        different = self._positive(Form().add(form, -1), True) + self._positive(form, True)
-        return [[Limit(form, sharp=True)]] if low <= 0 <= high else [], different
+    def _zero(self, expr: Expr) -> tuple[list[Case], list[Case]]:
+        low, high = self.span(expr)
+        different = self._positive(Expr().add(expr, -1), True) + self._positive(expr, True)
+        return [[Limit(expr, sharp=True)]] if low <= 0 <= high else [], different
 
-    def _positive(self, form: Form, strict: bool) -> list[Case]:
-        most = self.span(form)[1]
+    def _positive(self, expr: Expr, strict: bool) -> list[Case]:
+        most = self.span(expr)[1]
         if most < 0 or (strict and most == 0):
             return []
-        if self._is_whole(Form(linear=form.linear)) and not form.terms:
-            least = math.floor(-form.constant) + 1 if strict else math.ceil(-form.constant)
-            return [[Limit(Form(linear=dict(form.linear)), least, math.inf)]]
-        return [[Limit(form, 0.0, math.inf, strict, sharp=True)]]
+        if self._is_whole(Expr(linear=expr.linear)) and not expr.terms:
+            least = math.floor(-expr.constant) + 1 if strict else math.ceil(-expr.constant)
+            return [[Limit(Expr(linear=dict(expr.linear)), least, math.inf)]]
+        return [[Limit(expr, 0.0, math.inf, strict, sharp=True)]]
 
-    def _is_whole(self, form: Form) -> bool:
+    def _is_whole(self, expr: Expr) -> bool:
         integer = self.problem.integer
-        whole = all(integer[column] and c % 1 == 0 for column, c in form.linear.items())
-        return whole and not form.terms and form.constant % 1 == 0
+        whole = all(integer[column] and c % 1 == 0 for column, c in expr.linear.items())
+        return whole and not expr.terms and expr.constant % 1 == 0
 
     def _name(self, what: str) -> str:
         name = f"{self.source.name if self.source is not None else 'model'}.{what}"
         self._names[name] += 1
         return name + (str(self._names[name]) if self._names[name] > 1 else "")
 
-    def _value(self, name: str, low: float = -math.inf, high: float = math.inf) -> Form:
+    def _value(self, name: str, low: float = -math.inf, high: float = math.inf) -> Expr:
         variable = Implied(f"{name}.value", self.source)
-        return unit_form(self.problem.add_column(variable, float(low), float(high), False))
+        return unit_expr(self.problem.add_column(variable, float(low), float(high), False))
 
     def _require(self, name: str, limit: Limit) -> None:
         self.problem.rows.append(Row(*limit[:3], self.owner, Implied(name, self.source)))
@@ -336,7 +336,9 @@ class Reader(Parser):
             members.append(self.problem.add_column(indicator, 0.0, 1.0, True))
             self.disjuncts[members[-1]] = Implied(f"{name}.{label}", self.source), self.owner
             self._add(members[-1], limits)
-        self.problem.choices.append(Choice(Implied(name, self.source), self.owner, tuple(members), True))
+        self.problem.disjunctions.append(
+            NumberedDisjunction(Implied(name, self.source), self.owner, tuple(members), True)
+        )
         return members
 
     def _add(self, member: int, limits: Case) -> None:

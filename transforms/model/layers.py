@@ -11,14 +11,14 @@ from typing import NamedTuple, Protocol
 
 from pyomo.core import expr as pyomo_expr
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.components import Expression
-from transforms.runtime.trees import is_leaf, postorder
+from transforms.interpreter.trees import is_leaf, postorder
 
 _DEEPEST = 12
 """Of nonlinear terms inside each other."""
 _LARGEST = 64
-"""Columns and terms of a form, beyond which it is no longer copied from level to level."""
+"""Columns and terms of an expression, beyond which it is no longer copied from level to level."""
 _RUN = 16
 """Terms of a long sum that are replaced by a column at a time."""
 
@@ -26,22 +26,22 @@ Parts = list[tuple[float, Expression]]
 
 
 class Reading(Protocol):
-    def read(self, expression: Expression) -> Form: ...
+    def read(self, expression: Expression) -> Expr: ...
 
     def number(self, node: Expression) -> float: ...
 
-    def operation(self, node: Expression) -> Form: ...
+    def operation(self, node: Expression) -> Expr: ...
 
-    def settled(self, form: Form) -> Form: ...
+    def settled(self, expr: Expr) -> Expr: ...
 
-    def stand_in(self, form: Form) -> Form: ...
+    def stand_in(self, expr: Expr) -> Expr: ...
 
     def scopes(self) -> Iterable[int]: ...
 
 
 class _Known(NamedTuple):
     node: Expression  # it keeps the id in use
-    form: Form
+    form: Expr
     height: int
 
 
@@ -51,7 +51,7 @@ class Layers:
     def __init__(self, parser: Reading) -> None:
         self._parser = parser
         self._known: dict[int, dict[int, _Known]] = {}
-        self._runs: dict[tuple[int, ...], Form] = {}
+        self._runs: dict[tuple[int, ...], Expr] = {}
 
     def find(self, node: Expression) -> _Known | None:
         if by_scope := self._known.get(id(node)):
@@ -62,7 +62,7 @@ class Layers:
         """How many different parts of it are still to be read."""
         return sum(1 for _ in postorder([root], self._operands))
 
-    def read(self, root: Expression) -> Form:
+    def read(self, root: Expression) -> Expr:
         order = [node for node in postorder([root], self._operands) if self._is_new(node)]
         numbers = self._numbers(order)
         linear = {id(node): parts for node in order if (parts := _parts(node, numbers)) is not None}
@@ -73,22 +73,22 @@ class Layers:
         left: dict[int, Parts] = {}
         for node in order:
             if id(node) in numbers:
-                self._keep(node, Form(numbers[id(node)]), False)
+                self._keep(node, Expr(numbers[id(node)]), False)
             elif id(node) not in linear:
                 if _is_amount(node):
                     self._keep(node, self._parser.operation(node), id(node) in inner)
             elif id(node) in inner or self._is_small(linear[id(node)], left):
-                form, parts = Form(), linear[id(node)]
+                expr, parts = Expr(), linear[id(node)]
                 if id(node) in inner and len(parts) > _RUN and self._height(node) > _DEEPEST:
-                    form, parts = self._shortened(parts)
+                    expr, parts = self._shortened(parts)
                 for factor, part in parts:
-                    form.add(self._parser.read(part), factor)
-                self._keep(node, form, id(node) in inner)
+                    expr.add(self._parser.read(part), factor)
+                self._keep(node, expr, id(node) in inner)
             else:
                 left[id(node)] = linear[id(node)]
         return self._multiplied_out(root, left) if left else self._parser.read(root)
 
-    def _shortened(self, parts: Parts) -> tuple[Form, Parts]:
+    def _shortened(self, parts: Parts) -> tuple[Expr, Parts]:
         """The start of a sum as one column, and the rest.
 
         Pyomo keeps `x + f(x)` flat, so each level of such a recurrence repeats the terms of all before it.
@@ -97,14 +97,14 @@ class Layers:
         for i in range(0, done, _RUN):
             run = [part for _, part in parts[i : i + _RUN]]
             if (key := (scope, id(start), *map(id, run))) not in self._runs:
-                form = Form().add(start or Form())
+                expr = Expr().add(start or Expr())
                 for part in run:
-                    form.add(self._parser.read(part))
-                self._runs[key] = self._parser.stand_in(form)
+                    expr.add(self._parser.read(part))
+                self._runs[key] = self._parser.stand_in(expr)
             start = self._runs[key]
-        return Form().add(start or Form()), parts[done:]
+        return Expr().add(start or Expr()), parts[done:]
 
-    def _multiplied_out(self, root: Expression, left: dict[int, Parts]) -> Form:
+    def _multiplied_out(self, root: Expression, left: dict[int, Parts]) -> Expr:
         """From the top down, each part gets the sum of its factors, and is added once."""
         factors, ends = {id(root): 1.0}, {}
         for key, parts in reversed(left.items()):
@@ -112,10 +112,10 @@ class Layers:
                 factors[id(part)] = factors.get(id(part), 0.0) + factors.get(key, 0.0) * factor
                 if id(part) not in left:
                     ends[id(part)] = part
-        form = Form()
+        expr = Expr()
         for key, part in ends.items():
-            form.add(self._parser.read(part), factors[key])
-        return form
+            expr.add(self._parser.read(part), factors[key])
+        return expr
 
     def _is_new(self, node: Expression) -> bool:
         return not is_leaf(node) and node.is_potentially_variable() and self.find(node) is None
@@ -148,9 +148,9 @@ class Layers:
                     continue
                 known = self.find(part)
                 if (
-                    form := known.form if known else self._parser.settled(self._parser.read(part))
+                    expr := known.form if known else self._parser.settled(self._parser.read(part))
                 ).is_constant:
-                    numbers[id(part)] = form.constant
+                    numbers[id(part)] = expr.constant
             if isinstance(node, _ARITHMETIC) or node.is_named_expression_type():
                 values = [numbers.get(id(part)) for part in node.args]
                 if None not in values:
@@ -161,21 +161,21 @@ class Layers:
         return numbers
 
     def _is_small(self, parts: Parts, left: dict[int, Parts]) -> bool:
-        forms = (known.form for _, part in parts if (known := self.find(part)))
-        size = len(parts) + sum(len(form.linear) + len(form.terms) for form in forms)
+        exprs = (known.form for _, part in parts if (known := self.find(part)))
+        size = len(parts) + sum(len(expr.linear) + len(expr.terms) for expr in exprs)
         return size <= _LARGEST and not any(id(part) in left for _, part in parts)
 
     def _height(self, node: Expression) -> int:
         return 1 + max((known.height for part in node.args if (known := self.find(part))), default=0)
 
-    def _keep(self, node: Expression, form: Form, is_operand: bool) -> None:
+    def _keep(self, node: Expression, expr: Expr, is_operand: bool) -> None:
         height = self._height(node)
         if is_operand and height > _DEEPEST:
-            depth, size = _extent(form)
+            depth, size = _extent(expr)
             if depth >= _DEEPEST or size > _LARGEST:
-                form = self._parser.stand_in(form)
+                expr = self._parser.stand_in(expr)
         scope = next(iter(self._parser.scopes()))
-        self._known.setdefault(id(node), {})[scope] = _Known(node, form, height)
+        self._known.setdefault(id(node), {})[scope] = _Known(node, expr, height)
 
 
 _ARITHMETIC = (
@@ -209,8 +209,8 @@ def _parts(node: Expression, numbers: dict[int, float]) -> Parts | None:
     return [(1.0, node.expr)] if node.is_named_expression_type() else None
 
 
-def _extent(form: Form) -> tuple[int, int]:
+def _extent(expr: Expr) -> tuple[int, int]:
     """How deep its terms nest, and how many columns and terms it has when written out."""
-    inside = [_extent(x) for term in form.terms for x in term[2:] if x is not None]
+    inside = [_extent(x) for term in expr.terms for x in term[2:] if x is not None]
     depth = max((depth + 1 for depth, _ in inside), default=0)
-    return depth, len(form.linear) + len(form.terms) + sum(size for _, size in inside)
+    return depth, len(expr.linear) + len(expr.terms) + sum(size for _, size in inside)

@@ -9,28 +9,28 @@ from collections.abc import Callable, Iterator, Sequence
 from pyomo.core.expr import logical_expr as logic, native_types
 from pyomo.core.expr.relational_expr import NotEqualExpression, RelationalExpression
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.components import Expression, Variable
 from transforms.errors import Unsupported
+from transforms.interpreter.trees import is_leaf, postorder
 from transforms.model.expressions import parse
-from transforms.runtime.trees import is_leaf, postorder
 
-Linear = tuple[Form, float, float]
+Linear = tuple[Expr, float, float]
 
 _COUNTS = (logic.ExactlyExpression, logic.AtLeastExpression, logic.AtMostExpression)
 _SHORT = 50
 """The parts of a longer formula are remembered, since other formulas may be built on it."""
 
 
-def _total(forms: list[Form]) -> Form:
-    total = Form()
-    for form in forms:
-        total.add(form)
+def _total(exprs: list[Expr]) -> Expr:
+    total = Expr()
+    for expr in exprs:
+        total.add(expr)
     return total
 
 
-def _negated(form: Form) -> Form:
-    return Form(1.0).add(form, -1)
+def _negated(expr: Expr) -> Expr:
+    return Expr(1.0).add(expr, -1)
 
 
 def _counts_allowed(node: Expression, wanted: float) -> tuple[float, float]:
@@ -51,7 +51,7 @@ def _formulas_in(node: Expression) -> Sequence[Expression]:
     return node.args if isinstance(node, logic.BooleanExpression) or node.is_named_expression_type() else ()
 
 
-def _no_relation(relation: Expression, needed: bool | None) -> Form:
+def _no_relation(relation: Expression, needed: bool | None) -> Expr:
     raise Unsupported("an inequality inside a formula is not read here: write it as a disjunction")
 
 
@@ -62,8 +62,8 @@ class LogicTranslator:
         self,
         column_of: Callable[[Variable], int],
         new_binary: Callable[[], int],
-        relation: Callable[[Expression, bool | None], Form] | None = None,
-        amount: Callable[[Expression], Form] | None = None,
+        relation: Callable[[Expression, bool | None], Expr] | None = None,
+        amount: Callable[[Expression], Expr] | None = None,
         scope: Callable[[], int] = int,
     ) -> None:
         """`relation` gives the truth of an inequality, and `amount` reads the number in a count.
@@ -71,7 +71,7 @@ class LogicTranslator:
         What they give holds only while `scope` gives the same.
         """
         self._scope = scope
-        self._known: dict[tuple[int, int], tuple[Expression, Form]] = {}
+        self._known: dict[tuple[int, int], tuple[Expression, Expr]] = {}
         self._column_of, self._new_binary = column_of, new_binary
         self._relation = relation or _no_relation
         self._amount = amount or (lambda expression: parse(expression, column_of))
@@ -86,10 +86,10 @@ class LogicTranslator:
                 if not wanted.is_constant:
                     yield total.add(wanted, -1), low, high
                 elif low > high:
-                    yield Form(), 1.0, math.inf
+                    yield Expr(), 1.0, math.inf
                 else:
                     limit = low if low > -math.inf else high
-                    yield total.add(Form(limit), -1), low - limit, high - limit
+                    yield total.add(Expr(limit), -1), low - limit, high - limit
             elif isinstance(node, logic.EquivalenceExpression | logic.XorExpression):
                 left, right = node.args
                 same = holds == isinstance(node, logic.EquivalenceExpression)
@@ -131,20 +131,20 @@ class LogicTranslator:
             else:
                 yield node, holds
 
-    def _literal(self, node: Expression, holds: bool) -> Form:
+    def _literal(self, node: Expression, holds: bool) -> Expr:
         truth = self._relation(node, holds) if isinstance(node, RelationalExpression) else self.truth(node)
         return truth if holds else _negated(truth)
 
-    def count(self, formulas: Sequence[Expression]) -> Form:
+    def count(self, formulas: Sequence[Expression]) -> Expr:
         """How many of them hold."""
         return _total([self.truth(formula) for formula in formulas])
 
-    def truth(self, node: Expression) -> Form:
+    def truth(self, node: Expression) -> Expr:
         """A linear form that is 1 where the formula holds and 0 elsewhere."""
         if is_leaf(node):
             return self._truth(node, [])
         scope = self._scope()
-        found: dict[tuple[int, int], tuple[Expression, Form]] = {}
+        found: dict[tuple[int, int], tuple[Expression, Expr]] = {}
 
         def operands(part: Expression) -> Sequence[Expression]:
             return () if (scope, id(part)) in self._known else _formulas_in(part)
@@ -156,15 +156,15 @@ class LogicTranslator:
             )
         if len(found) > _SHORT or not self._known.keys().isdisjoint(found):
             self._known.update(found)
-        return Form().add(found[scope, id(node)][1])
+        return Expr().add(found[scope, id(node)][1])
 
-    def _truth(self, node: Expression, args: list[Form]) -> Form:
+    def _truth(self, node: Expression, args: list[Expr]) -> Expr:
         """Of one operator, given the truths of the formulas in it."""
         if type(node) in native_types:
-            return Form(float(node))
+            return Expr(float(node))
         if not node.is_expression_type():
             return (
-                Form(linear={self._column_of(node): 1.0}) if node.is_variable_type() else Form(float(node()))
+                Expr(linear={self._column_of(node): 1.0}) if node.is_variable_type() else Expr(float(node()))
             )
         if isinstance(node, _COUNTS):
             wanted = self._amount(node.args[0])
@@ -197,15 +197,15 @@ class LogicTranslator:
             f"the logical operator '{node.getname()}' is not read: use land, lor, lnot and counts"
         )
 
-    def _between(self, args: list[Form], low: float, high: float) -> Form:
+    def _between(self, args: list[Expr], low: float, high: float) -> Expr:
         if low > high:
-            return Form()
-        return Form().add(self._at_least(args, low)).add(self._at_least(args, high + 1), -1)
+            return Expr()
+        return Expr().add(self._at_least(args, low)).add(self._at_least(args, high + 1), -1)
 
-    def _at_least(self, args: list[Form], count: float) -> Form:
+    def _at_least(self, args: list[Expr], count: float) -> Expr:
         if count <= 0 or count > len(args):
-            return Form(float(count <= 0))
-        flag = Form(linear={self._new_binary(): 1.0})
+            return Expr(float(count <= 0))
+        flag = Expr(linear={self._new_binary(): 1.0})
         self.definitions.append((_total(args).add(flag, -count), 0.0, math.inf))
         self.definitions.append((_total(args).add(flag, count - 1 - len(args)), -math.inf, count - 1))
         return flag

@@ -1,4 +1,4 @@
-"""A Pyomo.GDP model read into numbered columns, rows and choices. The model itself is never changed."""
+"""A Pyomo.GDP model read into numbered columns, rows and disjunctions. The model itself is never changed."""
 
 from __future__ import annotations
 
@@ -15,20 +15,20 @@ from pyomo.core.base.piecewise import PiecewiseData
 from pyomo.gdp import Disjunction
 from pyomo.gdp.disjunct import AutoLinkedBooleanVar
 
-from transforms.algebra.forms import Form
-from transforms.algebra.program import GLOBAL, NO_BOUND, Choice, Point, Program, Row, Size
+from transforms.algebra.expr import Expr
+from transforms.algebra.program import GLOBAL, NO_BOUND, NumberedDisjunction, Point, Program, Row, Size
 from transforms.algebra.propagation import Propagation
 from transforms.algebra.units import Units
 from transforms.components import Block, Component, Expression, Variable
 from transforms.errors import Infeasible, Unsupported
+from transforms.interpreter.deadline import check_time
+from transforms.interpreter.garbage import uncollected
 from transforms.model.contents import Contents
 from transforms.model.curves import Curve
 from transforms.model.domains import Domain, domain_of, fixed_value
 from transforms.model.hints import hints_of
 from transforms.model.implied import Reader
 from transforms.model.strays import refuse_strays
-from transforms.runtime.deadline import check_time
-from transforms.runtime.garbage import uncollected
 
 
 class Problem:
@@ -51,7 +51,7 @@ class Problem:
         self.integer: list[bool] = []
         self.disjuncts: list[Block] = []
         self.parent: list[int] = []
-        self.choices: list[Choice] = []
+        self.disjunctions: list[NumberedDisjunction] = []
         self.rows: list[Row] = []
         self.logic: list[Row] = []
         self.cuts: list[Row] = []
@@ -70,7 +70,7 @@ class Problem:
         self._columns: dict[int, int] = {}
         self._shadows: dict[int, Variable] = {}  # Booleans that Pyomo does not tie to their binaries
         blocks: dict[int, Contents] = {}
-        self._find_choices(model, GLOBAL, blocks)
+        self._find_disjunctions(model, GLOBAL, blocks)
         blocks = dict(sorted(blocks.items()))
         for variable in first:
             self.column(variable)
@@ -80,7 +80,7 @@ class Problem:
             raise Unsupported(f"several objectives are active: {names}; deactivate all but one")
         self.goal = objectives[0] if objectives else None
         self.sign = -1.0 if objectives and objectives[0].sense == pyo.maximize else 1.0
-        self.objective = Form()
+        self.objective = Expr()
         self._read(blocks)
         refuse_strays(list(blocks.values()), self.disjuncts, self.find)
         for block in blocks.values():
@@ -120,16 +120,18 @@ class Problem:
                 chosen.add(disjunct)
         return chosen
 
-    def choice_of(self, disjunct: int) -> Choice:
+    def disjunction_of(self, disjunct: int) -> NumberedDisjunction:
         return self._by_member[disjunct]
 
     @cached_property
-    def _by_member(self) -> dict[int, Choice]:
-        return {member: choice for choice in self.choices for member in choice.members}
+    def _by_member(self) -> dict[int, NumberedDisjunction]:
+        return {member: disjunction for disjunction in self.disjunctions for member in disjunction.members}
 
     def locate(self, row: Row) -> str:
         """A row of a disjunct, for a message."""
-        return f"{self.label(row.source)} of disjunction {self.label(self.choice_of(row.owner).component)}"
+        return (
+            f"{self.label(row.source)} of disjunction {self.label(self.disjunction_of(row.owner).component)}"
+        )
 
     def rows_of(self, owner: int) -> list[Row]:
         """The constraints and logic that lie directly in a disjunct, or in none."""
@@ -147,11 +149,13 @@ class Problem:
         rows = [row for row in self.rows + self.logic if row.owner == GLOBAL]
         return Program(list(self.lower), list(self.upper), list(self.integer), rows, self.objective)
 
-    def part(self, choices: list[Choice], rows: list[Row], lower: list[float], upper: list[float]) -> Problem:
+    def part(
+        self, disjunctions: list[NumberedDisjunction], rows: list[Row], lower: list[float], upper: list[float]
+    ) -> Problem:
         """A problem over the same columns, with just these choices and rows, and no objective."""
         part = self.copy()
-        part.choices, part.rows, part.lower, part.upper = choices, rows, lower, upper
-        part.logic, part.cuts, part.objective = [], [], Form()
+        part.disjunctions, part.rows, part.lower, part.upper = disjunctions, rows, lower, upper
+        part.logic, part.cuts, part.objective = [], [], Expr()
         return part
 
     def copy(self) -> Problem:
@@ -163,13 +167,13 @@ class Problem:
 
     def propagation(self) -> Propagation:
         """Over its own bounds, with nothing settled yet."""
-        return Propagation(self.rows + self.logic, self.choices, self.lower, self.upper, self.integer)
+        return Propagation(self.rows + self.logic, self.disjunctions, self.lower, self.upper, self.integer)
 
     def size(self) -> Size:
         """Of the GDP as it stands, with one row for each disjunction."""
-        choices = [choice.row() for choice in self.choices]
+        disjunctions = [disjunction.row() for disjunction in self.disjunctions]
         return Program(
-            self.lower, self.upper, self.integer, self.rows + self.logic + choices, self.objective
+            self.lower, self.upper, self.integer, self.rows + self.logic + disjunctions, self.objective
         ).size()
 
     def fixed(self, point: Sequence[float]) -> Program:
@@ -217,9 +221,9 @@ class Problem:
         return values
 
     @cached_property
-    def _entropies(self) -> list[Form]:
-        forms = (self.objective, *(row.body for row in self.rows))
-        return [a for form in forms for _, op, a, _ in form.all_terms() if op == "xlogx" and not a.terms]
+    def _entropies(self) -> list[Expr]:
+        exprs = (self.objective, *(row.body for row in self.rows))
+        return [a for expr in exprs for _, op, a, _ in expr.all_terms() if op == "xlogx" and not a.terms]
 
     def load(self, point: Sequence[float]) -> None:
         """Write a point into the model's variables."""
@@ -243,7 +247,7 @@ class Problem:
         self.integer.append(whole)
         return len(self.variables) - 1
 
-    def _find_choices(self, block: Block, owner: int, blocks: dict[int, Contents]) -> None:
+    def _find_disjunctions(self, block: Block, owner: int, blocks: dict[int, Contents]) -> None:
         blocks[owner] = Contents(block, self.model)
         for disjunction in blocks[owner][Disjunction]:
             members = []
@@ -262,10 +266,12 @@ class Problem:
                 raise Unsupported(
                     f"disjunction {disjunction.name} has no disjuncts: give it some, or deactivate it"
                 )
-            self.choices.append(Choice(disjunction, owner, tuple(members), bool(disjunction.xor)))
+            self.disjunctions.append(
+                NumberedDisjunction(disjunction, owner, tuple(members), bool(disjunction.xor))
+            )
             for member in members:
                 if self.disjuncts[member].active:
-                    self._find_choices(self.disjuncts[member], member, blocks)
+                    self._find_disjunctions(self.disjuncts[member], member, blocks)
 
     def _read(self, blocks: dict[int, Contents]) -> None:
         reader = Reader(self)
@@ -279,7 +285,7 @@ class Problem:
                 curves += [(reader.owner, curve) for curve in own]
             reader.owner, reader.source = GLOBAL, self.goal
             if self.goal is not None:
-                self.objective = Form().add(reader.parse(self.goal.expr), self.sign)
+                self.objective = Expr().add(reader.parse(self.goal.expr), self.sign)
             self._read_curves(reader, curves)
             for key, domain in self.domains.items():
                 reader.owner, reader.source = GLOBAL, self.variables[self._columns[key]]
@@ -318,10 +324,10 @@ class Problem:
             low, body, high = reader.source.to_bounded_expression()
             low, high = _side(low, -math.inf, reader), _side(high, math.inf, reader)
             if low > -math.inf or high < math.inf:
-                form = reader.parse(body)
-                low, high = _sides(low, high, form, reader)
+                expr = reader.parse(body)
+                low, high = _sides(low, high, expr, reader)
                 if low > -math.inf or high < math.inf:
-                    row = Row(form, low, high, reader.owner, reader.source)
+                    row = Row(expr, low, high, reader.owner, reader.source)
                     (self.logic if self._is_nesting(row) else self.rows).append(row)
 
     def _read_curves(self, reader: Reader, curves: list[tuple[int, Curve]]) -> None:
@@ -342,7 +348,7 @@ class Problem:
         first = next(iter(row.body.linear), len(self.parent))
         if first >= len(self.parent) or self.parent[first] == GLOBAL or row.body.terms:
             return False
-        tie = dict.fromkeys(self.choice_of(first).members, 1.0) | {self.parent[first]: -1.0}
+        tie = dict.fromkeys(self.disjunction_of(first).members, 1.0) | {self.parent[first]: -1.0}
         return row.body.linear == tie and row.lower == row.upper == row.body.constant
 
     def _admit(self, implied: dict[int, tuple[Component, int]]) -> None:
@@ -355,9 +361,11 @@ class Problem:
         for rows in (self.rows, self.logic):
             rows[:] = [row._replace(body=row.body.renumbered(new), owner=new[row.owner]) for row in rows]
         self.objective = self.objective.renumbered(new)
-        self.choices = [
-            choice._replace(owner=new[choice.owner], members=tuple(new[m] for m in choice.members))
-            for choice in self.choices
+        self.disjunctions = [
+            disjunction._replace(
+                owner=new[disjunction.owner], members=tuple(new[m] for m in disjunction.members)
+            )
+            for disjunction in self.disjunctions
         ]
         self._columns = {key: new[column] for key, column in self._columns.items()}
         self.disjuncts += [disjunct for disjunct, _ in implied.values()]
@@ -375,7 +383,7 @@ def _side(side: Expression, default: float, reader: Reader) -> float:
     return level
 
 
-def _sides(low: float, high: float, body: Form, reader: Reader) -> tuple[float, float]:
+def _sides(low: float, high: float, body: Expr, reader: Reader) -> tuple[float, float]:
     """A side of 1e20 or more is none, unless the bounds show that the body does get that far."""
     if -math.inf < low <= -NO_BOUND and not -math.inf < reader.span(body)[0] < low:
         low = -math.inf

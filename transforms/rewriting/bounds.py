@@ -55,7 +55,7 @@ def implied_bounds(problem: Problem) -> Box:
     that it has there.
     """
     rows = problem.rows + problem.logic + problem.cuts
-    box = Propagation(rows, problem.choices, problem.lower, problem.upper, problem.integer).settle()
+    box = Propagation(rows, problem.disjunctions, problem.lower, problem.upper, problem.integer).settle()
     lower, upper = list(box.lower), list(box.upper)
     homes = dict.fromkeys(problem.objective.columns(), GLOBAL)
     for row in rows:
@@ -124,7 +124,7 @@ def require_bounds(standard: StandardForm, rows: Iterable[Row], box: Box) -> Non
     """Refuse, listing every variable of these rows that lacks a bound."""
     problem = standard.problem
     lacking = [
-        (column, problem.choice_of(row.owner).component)
+        (column, problem.disjunction_of(row.owner).component)
         for row in rows
         for column in row.body.columns()
         if not math.isfinite(box[1][column] - box[0][column])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Sequence
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import GLOBAL, Row
 from transforms.model.problem import Problem
 
@@ -15,12 +15,14 @@ Structure = frozenset[int]
 
 def other_than(problem: Problem, structure: Structure, column: Callable[[int], int | None] = int) -> Row:
     """The row that rules one structure out. `column` tells where each indicator went."""
-    changes = Form()
-    for choice in (choice for choice in problem.choices if choice.owner in structure):
-        for member in choice.members:
+    changes = Expr()
+    for disjunction in (
+        disjunction for disjunction in problem.disjunctions if disjunction.owner in structure
+    ):
+        for member in disjunction.members:
             at, chosen = column(member), member in structure
-            if at is not None and (chosen or not choice.exclusive):
-                changes.add(Form(1.0, {at: -1.0}) if chosen else Form(0.0, {at: 1.0}))
+            if at is not None and (chosen or not disjunction.exclusive):
+                changes.add(Expr(1.0, {at: -1.0}) if chosen else Expr(0.0, {at: 1.0}))
     return Row(changes, 1.0, math.inf)
 
 

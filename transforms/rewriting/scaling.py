@@ -10,15 +10,15 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from transforms.algebra.forms import Form, has_pole
+from transforms.algebra.expr import Expr, has_pole
 from transforms.algebra.hazards import NEAR_POLE, unsafe_row
 from transforms.algebra.program import Program, Row
 from transforms.algebra.units import Unit, Units
 from transforms.errors import Infeasible
+from transforms.interpreter.deadline import check_time
+from transforms.interpreter.garbage import uncollected
 from transforms.model.problem import Problem
 from transforms.rewriting.sizes import column_sizes, exp_size, is_thin
-from transforms.runtime.deadline import check_time
-from transforms.runtime.garbage import uncollected
 
 _ROOMY = 128.0
 """What is large is brought down to this size, not to 1: too small an estimate harms less than too large."""
@@ -61,7 +61,7 @@ def _wide_columns(program: Program) -> int:
 
 
 def _unsafe_rows(program: Program) -> int:
-    return sum(unsafe_row(replace(program, rows=[row], objective=Form())) is not None for row in program.rows)
+    return sum(unsafe_row(replace(program, rows=[row], objective=Expr())) is not None for row in program.rows)
 
 
 def _oddities(program: Program) -> Iterator[bool]:
@@ -78,7 +78,7 @@ def _oddities(program: Program) -> Iterator[bool]:
         sizes = [abs(c) * reach[column] for column, c in body.linear.items()]
         factors = [abs(c) for column, c in body.linear.items() if reach[column]]
         for c, op, a, b in body.all_terms():
-            factors += [abs(c), *(abs(x) for form in (a, b) if form for x in form.linear.values())]
+            factors += [abs(c), *(abs(x) for expr in (a, b) if expr for x in expr.linear.values())]
             if op != "*":
                 low, high = a.range(program.lower, program.upper)
                 yield abs(a.constant) > 1e4 or (has_pole(op, b) and 0 < low < NEAR_POLE)
@@ -135,8 +135,8 @@ class Scaler:
 
     def _clear_poles(self, program: Program) -> None:
         """A column under a logarithm or in a divisor is kept well above zero, if its range allows."""
-        for form in (program.objective, *(row.body for row in program.rows)):
-            for _, op, a, b in form.all_terms():
+        for expr in (program.objective, *(row.body for row in program.rows)):
+            for _, op, a, b in expr.all_terms():
                 if has_pole(op, b) and not a.constant:
                     for column in a.columns():
                         low, high = program.lower[column], program.upper[column]
@@ -146,8 +146,8 @@ class Scaler:
 
     def _tame_powers(self, program: Program) -> None:
         """A column under a high power is brought to size 1, or that power would need a tiny coefficient."""
-        for form in (program.objective, *(row.body for row in program.rows)):
-            for _, op, a, b in form.all_terms():
+        for expr in (program.objective, *(row.body for row in program.rows)):
+            for _, op, a, b in expr.all_terms():
                 for column in a.linear if op == "^" and b is not None and b.constant > 3 else ():
                     if not program.integer[column] and column not in self._fixed and self._sizes[column] > 1:
                         self._units[column] = _unit(self._sizes[column] * _ROOMY)
@@ -157,7 +157,7 @@ class Scaler:
             [self.units.inward(column, end) for column, end in enumerate(ends)]
             for ends in (program.lower, program.upper)
         )
-        objective = Form().add(self._scaled(self.shifted(program.objective))[0], 1 / self.units.objective)
+        objective = Expr().add(self._scaled(self.shifted(program.objective))[0], 1 / self.units.objective)
         return Program(lower, upper, program.integer, [self.row(row) for row in program.rows], objective)
 
     def row(self, row: Row) -> Row:
@@ -171,29 +171,29 @@ class Scaler:
         if not sizes:  # all its columns are fixed, so it is measured by their terms
             sizes = [abs(c * self._fixed[j]) for j, c in row.body.linear.items() if self._fixed.get(j)]
         unit = _unit(_typical(sizes, sides))
-        return row._replace(body=Form().add(body, 1 / unit), lower=low / unit, upper=high / unit, unit=unit)
+        return row._replace(body=Expr().add(body, 1 / unit), lower=low / unit, upper=high / unit, unit=unit)
 
-    def shifted(self, form: Form) -> Form:
+    def shifted(self, expr: Expr) -> Expr:
         """With each column counted from its origin, and the fixed ones as numbers."""
         try:
-            if form.terms or not self._fixed.keys().isdisjoint(form.linear):
-                form = form.restrict(self._fixed)
+            if expr.terms or not self._fixed.keys().isdisjoint(expr.linear):
+                expr = expr.restrict(self._fixed)
         except Infeasible:  # undefined at the fixed values, which the method will find
-            return form
-        return self._moved(form) if self._shifts else form
+            return expr
+        return self._moved(expr) if self._shifts else expr
 
-    def _moved(self, form: Form) -> Form:
-        parts = [form.constant, *(c * self._origins[column] for column, c in form.linear.items())]
+    def _moved(self, expr: Expr) -> Expr:
+        parts = [expr.constant, *(c * self._origins[column] for column, c in expr.linear.items())]
         constant = math.fsum(parts)
-        moved = Form(constant if abs(constant) > 1e-15 * max(map(abs, parts)) else 0.0, dict(form.linear))
-        moved.terms = [(c, op, self._moved(a), b and self._moved(b)) for c, op, a, b in form.terms]
+        moved = Expr(constant if abs(constant) > 1e-15 * max(map(abs, parts)) else 0.0, dict(expr.linear))
+        moved.terms = [(c, op, self._moved(a), b and self._moved(b)) for c, op, a, b in expr.terms]
         return moved
 
-    def _scaled(self, form: Form) -> tuple[Form, list[float]]:
+    def _scaled(self, expr: Expr) -> tuple[Expr, list[float]]:
         """The same value from the new columns, with operands of a fair size; and the sizes of its addends."""
-        scaled = Form(form.constant, {column: c * self._units[column] for column, c in form.linear.items()})
-        sizes = [abs(c) * self._sizes[column] for column, c in form.linear.items()]
-        for c, op, a, b in form.terms:
+        scaled = Expr(expr.constant, {column: c * self._units[column] for column, c in expr.linear.items()})
+        sizes = [abs(c) * self._sizes[column] for column, c in expr.linear.items()]
+        for c, op, a, b in expr.terms:
             if op in ("exp", "sin", "cos", "tanh"):
                 level = exp_size(a, *self._box) if op == "exp" else 0.0
                 argument = self._scaled(a)[0]
@@ -217,18 +217,18 @@ class Scaler:
                 sizes.append(abs(c) * 2.0 ** min(max(power * math.log2(size), -900), 900))
         return scaled, sizes
 
-    def _operand(self, form: Form, op: str, exponent: Form | None) -> tuple[Form, float, float]:
+    def _operand(self, expr: Expr, op: str, exponent: Expr | None) -> tuple[Expr, float, float]:
         """The operand over its unit, that unit, and its size."""
-        scaled, sizes = self._scaled(form)
+        scaled, sizes = self._scaled(expr)
         size = _typical(sizes, [abs(scaled.constant)] if scaled.constant else [])
         unit = _unit(size)
         if len(scaled.linear) == 1 and not scaled.terms and not scaled.constant:
             unit = 2.0 ** round(math.log2(abs(*scaled.linear.values())))
-        elif has_pole(op, exponent) and (least := form.range(*self._box)[0]) > size * 1e-12:
+        elif has_pole(op, exponent) and (least := expr.range(*self._box)[0]) > size * 1e-12:
             unit = min(unit, _unit(min(least / NEAR_POLE / 4, 1)))
         if exponent and abs(exponent.constant * math.log2(unit)) > 900:
             unit = 1.0
-        return Form().add(scaled, 1 / unit), unit, size
+        return Expr().add(scaled, 1 / unit), unit, size
 
 
 def _typical(sizes: Sequence[float], constants: Sequence[float]) -> float:

@@ -15,9 +15,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import cg, spsolve
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Program
-from transforms.runtime.deadline import check_time
+from transforms.interpreter.deadline import check_time
 
 _BOUND_WEIGHT = 0.7
 """A bound is often a loose guess, so it loses against a single row."""
@@ -62,7 +62,7 @@ def is_thin(low: float, high: float) -> bool:
     return high - low <= 1e-9 * min(abs(low), abs(high)) < math.inf
 
 
-def exp_size(argument: Form, lower: Sequence[float], upper: Sequence[float]) -> float:
+def exp_size(argument: Expr, lower: Sequence[float], upper: Sequence[float]) -> float:
     """The natural logarithm of the size of `exp(argument)`: of its values, the one nearest to 1."""
     low, high = argument.range(lower, upper)
     return min(max(min(max(0.0, low), high), -600.0), 600.0)
@@ -90,16 +90,16 @@ class _Fit:
             self.equate(addend, total)
         return total
 
-    def addends(self, form: Form, constants: Sequence[float] | set[float]) -> list[Size]:
+    def addends(self, expr: Expr, constants: Sequence[float] | set[float]) -> list[Size]:
         integer = self.program.integer
         sizes: list[Size] = [(math.log2(abs(x)), {}) for x in constants if x]
-        sizes += [(math.log2(abs(c)), {} if integer[j] else {j: 1.0}) for j, c in form.linear.items() if c]
-        for c, op, a, b in form.terms:
+        sizes += [(math.log2(abs(c)), {} if integer[j] else {j: 1.0}) for j, c in expr.linear.items() if c]
+        for c, op, a, b in expr.terms:
             level, unknowns = self._term(op, a, b)
             sizes.append((level + math.log2(abs(c)), unknowns))
         return sizes
 
-    def _term(self, op: str, a: Form, b: Form | None) -> Size:
+    def _term(self, op: str, a: Expr, b: Expr | None) -> Size:
         if op in ("exp", "sin", "cos", "tanh"):
             self.equate(self.balance(self.addends(a, ())), (0.0, {}), _BOUND_WEIGHT)
             return exp_size(a, self.program.lower, self.program.upper) / math.log(

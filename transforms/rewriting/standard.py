@@ -18,8 +18,8 @@ from pyomo.core.expr import identify_variables
 from pyomo.gdp import Disjunct, Disjunction, GDP_Error
 from pyomo.gdp.util import get_src_constraint
 
-from transforms.algebra.forms import Form
-from transforms.algebra.program import GLOBAL, Choice, Point, Row
+from transforms.algebra.expr import Expr
+from transforms.algebra.program import GLOBAL, NumberedDisjunction, Point, Row
 from transforms.components import Block, Component
 from transforms.errors import Infeasible
 from transforms.model.problem import Problem
@@ -74,9 +74,9 @@ class StandardForm:
         self._zero = model.component("zero")
         self.variables: dict[int, Any] = {}
         """By column, all but the disjuncts' own binaries and those that are fixed."""
-        for choice in problem.choices:
-            if choice.owner in self._blocks:
-                self._add_choice(choice)
+        for disjunction in problem.disjunctions:
+            if disjunction.owner in self._blocks:
+                self._add_choice(disjunction)
         # A list on the model follows it into the clones that GDPopt makes.
         model.columns = [self._variable(column) for column in range(len(problem.variables))]
         for column, level in self.fixed.items() if named else ():
@@ -175,14 +175,14 @@ class StandardForm:
         """Of each nested copy of the hull: its original, which Pyomo forgets, and the disjunct around it."""
         hull, found = pyo.TransformationFactory("gdp.hull"), {}
         for row, _ in self.disjunctive:
-            choice = self.problem.choice_of(row.owner)
-            while choice.owner != GLOBAL:
-                terms = [self._blocks[m] for m in choice.members if m in self._blocks]
+            disjunction = self.problem.disjunction_of(row.owner)
+            while disjunction.owner != GLOBAL:
+                terms = [self._blocks[m] for m in disjunction.members if m in self._blocks]
                 for term, column in itertools.product(terms, row.body.columns()):
                     with contextlib.suppress(GDP_Error, AttributeError):
                         copy = hull.get_disaggregated_var(x := self._columns[column], term)
-                        found[id(copy)] = x, name_of(self.problem, self.problem.disjuncts[choice.owner])
-                choice = self.problem.choice_of(choice.owner)
+                        found[id(copy)] = x, name_of(self.problem, self.problem.disjuncts[disjunction.owner])
+                disjunction = self.problem.disjunction_of(disjunction.owner)
         return found
 
     def _inherited(self, origin: Component, ctype: Any, lifted: bool) -> Name:
@@ -237,26 +237,26 @@ class StandardForm:
             x.set_value(self._start[column], skip_validation=True)
         return self._columns[column]
 
-    def _add_choice(self, choice: Choice) -> None:
-        block = self._blocks[choice.owner]
-        live = [member for member in choice.members if self.fixed.get(member) != 0]
+    def _add_choice(self, disjunction: NumberedDisjunction) -> None:
+        block = self._blocks[disjunction.owner]
+        live = [member for member in disjunction.members if self.fixed.get(member) != 0]
         certain = live if len(live) == 1 else [member for member in live if member in self.fixed]
         for member in certain:
             self._blocks[member] = block
-        if block is self.model and choice.exclusive and len(certain) == 1:
-            settled = {member: float(member in certain) for member in choice.members}
+        if block is self.model and disjunction.exclusive and len(certain) == 1:
+            settled = {member: float(member in certain) for member in disjunction.members}
             self.fixed.update(settled)
             self._columns.update(settled)
-        if certain or not live or not choice.exclusive:
-            self._pending.append(choice.row())
-        if not choice.exclusive:
+        if certain or not live or not disjunction.exclusive:
+            self._pending.append(disjunction.row())
+        if not disjunction.exclusive:
             for member in live:
                 if member not in certain:
-                    self._add_disjunction(choice, [member], optional=True)
+                    self._add_disjunction(disjunction, [member], optional=True)
         elif live and not certain:
-            self._add_disjunction(choice, live, optional=False)
+            self._add_disjunction(disjunction, live, optional=False)
 
-    def _add_disjunction(self, choice: Choice, members: list[int], optional: bool) -> None:
+    def _add_disjunction(self, choice: NumberedDisjunction, members: list[int], optional: bool) -> None:
         block = self._blocks[choice.owner]
         lifted = self.flat and block is not self.model
         home = self.model if lifted else block
@@ -294,26 +294,28 @@ class StandardForm:
         if lifted and not optional:
             self._link(terms[-1].binary_indicator_var + block.binary_indicator_var == 1, choice)
 
-    def _link(self, relation: Any, choice: Choice) -> None:
-        name = Name("", path=(("lifting", ...),), sources=name_of(self.problem, choice.component).sources)
+    def _link(self, relation: Any, disjunction: NumberedDisjunction) -> None:
+        name = Name(
+            "", path=(("lifting", ...),), sources=name_of(self.problem, disjunction.component).sources
+        )
         self._names[id(self.add(relation, source=name))] = name
 
-    def _emit(self, form: Form) -> Any:
-        if form.is_constant and self._zero is None:
+    def _emit(self, expr: Expr) -> Any:
+        if expr.is_constant and self._zero is None:
             self._zero = self._place(self.model, Name("zero", path=(("zero", None),)), pyo.Var)
             self._zero.bounds, self._zero.value = (0, 0), 0
-        return self._zero + form.constant if form.is_constant else form.emit(self._columns, sum, pyo)
+        return self._zero + expr.constant if expr.is_constant else expr.emit(self._columns, sum, pyo)
 
     def _add_row(self, row: Row) -> None:
         block = self._blocks[row.owner]
         try:
-            form = row.body.restrict(self.fixed)
+            expr = row.body.restrict(self.fixed)
         except Infeasible:  # undefined at the fixed values, so its disjunct cannot be chosen
-            row = row._replace(body=Form(), lower=1.0, upper=math.inf)
-            form = row.body
-        if form.is_constant and row.lower - 1e-9 <= form.constant <= row.upper + 1e-9:
+            row = row._replace(body=Expr(), lower=1.0, upper=math.inf)
+            expr = row.body
+        if expr.is_constant and row.lower - 1e-9 <= expr.constant <= row.upper + 1e-9:
             return
-        body = self._emit(form)
+        body = self._emit(expr)
         if row.lower == row.upper:
             sides = [body == row.lower]
         else:
@@ -323,4 +325,4 @@ class StandardForm:
             constraint = self.add(side, block, row.source)
             self._origins[id(constraint)] = row.source
             if block is not self.model:
-                self.disjunctive.append((row._replace(body=form), constraint))
+                self.disjunctive.append((row._replace(body=expr), constraint))

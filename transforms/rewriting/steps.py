@@ -12,14 +12,14 @@ from typing import ClassVar
 import pyomo.environ as pyo
 from pyomo.gdp.basic_step import apply_basic_step
 
-from transforms.algebra.program import GLOBAL, Choice, Point
+from transforms.algebra.program import GLOBAL, NumberedDisjunction, Point
 from transforms.components import Component
 from transforms.errors import Unsupported
+from transforms.interpreter.garbage import uncollected
 from transforms.model.problem import Problem
 from transforms.rewriting.bounds import complete_bounds, tighten_bounds
 from transforms.rewriting.derived import Derived
 from transforms.rewriting.standard import StandardForm
-from transforms.runtime.garbage import uncollected
 
 
 class Step(ABC):
@@ -125,23 +125,29 @@ class BasicSteps(Step):
     def apply(self, standard: StandardForm) -> None:
         gdp = Problem(standard.model)
         columns = {
-            choice.members: {c for i in choice.members for row in gdp.rows_of(i) for c in row.body.columns()}
-            for choice in gdp.choices
+            disjunction.members: {
+                c for i in disjunction.members for row in gdp.rows_of(i) for c in row.body.columns()
+            }
+            for disjunction in gdp.disjunctions
         }
         groups = self._named(gdp, standard) if self.groups else self._paired(gdp, columns)
         linear = [row for row in gdp.rows_of(GLOBAL) if len(row.body.linear) > 1 and not row.body.terms]
         for number, group in enumerate(groups):
-            own = set().union(*(columns[choice.members] for choice in group))
+            own = set().union(*(columns[disjunction.members] for disjunction in group))
             rows = [row.source for row in linear if own.issuperset(row.body.linear)]
             if len(group) > 1 or rows:
-                _intersect(standard, f"basic_step_{number}", [choice.component for choice in group], rows)
+                _intersect(
+                    standard, f"basic_step_{number}", [disjunction.component for disjunction in group], rows
+                )
 
     def describe(self, standard: StandardForm) -> str:
         count = sum(name.startswith("basic_step_") for name in standard.model.component_map(pyo.Block))
         return f"Intersected disjunctions and the global rows over their variables, in {count} groups."
 
-    def _named(self, gdp: Problem, standard: StandardForm) -> list[list[Choice]]:
-        open_choices = {standard.label(choice.component): choice for choice in gdp.choices}
+    def _named(self, gdp: Problem, standard: StandardForm) -> list[list[NumberedDisjunction]]:
+        open_choices = {
+            standard.label(disjunction.component): disjunction for disjunction in gdp.disjunctions
+        }
         try:
             return [[open_choices.pop(name) for name in group] for group in self.groups]
         except KeyError as error:
@@ -149,17 +155,23 @@ class BasicSteps(Step):
                 f"{error.args[0]} is no open disjunction, or is in two basic steps: name each open one once"
             ) from None
 
-    def _paired(self, gdp: Problem, columns: dict[tuple[int, ...], set[int]]) -> list[list[Choice]]:
-        def shared(pair: tuple[Choice, Choice]) -> int:
-            small = math.prod(len(choice.members) for choice in pair) <= self.max_terms
+    def _paired(
+        self, gdp: Problem, columns: dict[tuple[int, ...], set[int]]
+    ) -> list[list[NumberedDisjunction]]:
+        def shared(pair: tuple[NumberedDisjunction, NumberedDisjunction]) -> int:
+            small = math.prod(len(disjunction.members) for disjunction in pair) <= self.max_terms
             return len(columns[pair[0].members] & columns[pair[1].members]) if small else 0
 
         groups, taken = [], set[tuple[int, ...]]()
-        for pair in sorted(filter(shared, itertools.combinations(gdp.choices, 2)), key=shared, reverse=True):
-            if taken.isdisjoint(choice.members for choice in pair):
+        for pair in sorted(
+            filter(shared, itertools.combinations(gdp.disjunctions, 2)), key=shared, reverse=True
+        ):
+            if taken.isdisjoint(disjunction.members for disjunction in pair):
                 groups.append(list(pair))
-                taken.update(choice.members for choice in pair)
-        return groups + [[choice] for choice in gdp.choices if choice.members not in taken]
+                taken.update(disjunction.members for disjunction in pair)
+        return groups + [
+            [disjunction] for disjunction in gdp.disjunctions if disjunction.members not in taken
+        ]
 
 
 def _intersect(

@@ -17,8 +17,8 @@ from transforms.checking.idle import without_idle_units
 from transforms.checking.polish import polish
 from transforms.errors import Stopped
 from transforms.model.problem import Problem
-from transforms.running.board import Board
 from transforms.running.claim import MODERATE
+from transforms.running.incumbent import SharedIncumbent
 from transforms.running.options import Options
 from transforms.running.result import just_under, relative_gap, slack_for
 from transforms.running.work import Unit, Work
@@ -54,7 +54,7 @@ class Run:
         options: Options,
         deadline: float,
         send: Callable[[tuple[Any, ...]], None],
-        board: Board,
+        shared: SharedIncumbent,
     ) -> None:
         self.problem = problem
         self.options = options
@@ -67,7 +67,7 @@ class Run:
         self._best: tuple[float, Point | None] = math.inf, None
         self._bound = -math.inf
         self._send = send
-        self._board = board
+        self._board = shared
 
     @property
     def best(self) -> tuple[float, Point | None]:
@@ -164,7 +164,7 @@ class Run:
         problem = self.problem
         rows = problem.rows + problem.logic + problem.cuts
         program = Program(problem.lower, problem.upper, problem.integer, rows, problem.objective)
-        return BlindSpots(program, problem.choices)
+        return BlindSpots(program, problem.disjunctions)
 
     def solve(
         self,
@@ -328,12 +328,14 @@ class Run:
     def relaxed(self, point: Sequence[float]) -> None:
         """Report how undecided each disjunction is at a point of the relaxation."""
         shares = {}
-        for choice in self.problem.choices:
-            levels = [point[member] for member in choice.members]
+        for disjunction in self.problem.disjunctions:
+            levels = [point[member] for member in disjunction.members]
             spread = (
-                min(sum(levels), 1) - max(levels) if choice.exclusive else max(min(y, 1 - y) for y in levels)
+                min(sum(levels), 1) - max(levels)
+                if disjunction.exclusive
+                else max(min(y, 1 - y) for y in levels)
             )
-            shares[choice.component.name] = round(max(spread, 0.0), 6)
+            shares[disjunction.component.name] = round(max(spread, 0.0), 6)
         self.count(fractionality=shares)
 
     def log(self, step: dict[str, Any]) -> None:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.hazards import HUGE, RESOLUTION, BlindSpots, unsafe_row
 from transforms.algebra.program import GLOBAL, Program, Row
 from transforms.checking.polish import is_sharp
 from transforms.errors import Infeasible, Stopped, Unsupported
 from transforms.model.problem import Problem
-from transforms.running.pieces import Pieces
 from transforms.running.run import Run
+from transforms.running.subdivision import Subdivision
 from transforms.running.worker import Task
 from transforms.solvers.budget import Budget
 
@@ -41,8 +41,8 @@ def safeguarded(task: Task, run: Run) -> None:
     if run.objective == math.inf and (
         record.doubtful or run.blind.spots or any(map(is_sharp, run.problem.rows))
     ):
-        pieces = Pieces(run, run.budget)
-        while run.objective == math.inf and pieces.step():
+        subregions = Subdivision(run, run.budget)
+        while run.objective == math.inf and subregions.step():
             pass
     if run.bound == -math.inf:
         _probe(run)
@@ -50,9 +50,9 @@ def safeguarded(task: Task, run: Run) -> None:
 
 def prove_by_pieces(run: Run, budget: Budget | float = math.inf) -> bool:
     """True if that settled the problem."""
-    pieces = Pieces(run, budget if isinstance(budget, Budget) else run.budget.at_most(budget))
-    while not run.closed and pieces.step():
-        run.prove(pieces.bound, seen_whole=True)
+    subregions = Subdivision(run, budget if isinstance(budget, Budget) else run.budget.at_most(budget))
+    while not run.closed and subregions.step():
+        run.prove(subregions.bound, seen_whole=True)
     return run.closed or run.bound == math.inf
 
 
@@ -65,8 +65,8 @@ def _probe(run: Run, seconds: float = _PROBE_SECONDS) -> None:
         return
     if problem.objective.range(box.lower, box.upper)[0] == -math.inf:
         seconds = min(run.budget.span + 1, seconds, _PROBE_SECONDS)
-        pieces = Pieces(run, run.budget.at_least(seconds).at_most(seconds), offers=False)
-        while pieces.bound == -math.inf and pieces.step():
+        subregions = Subdivision(run, run.budget.at_least(seconds).at_most(seconds), offers=False)
+        while subregions.bound == -math.inf and subregions.step():
             pass
 
 
@@ -98,7 +98,7 @@ def _cause(run: Run) -> str:
 
     if (row := max(problem.rows, key=width, default=None)) and width(row) > HUGE / 1e4:
         return f"{_name(problem, row)} needs too large an M for the bounds of {_variables(problem, row.body)}"
-    for spot in BlindSpots(program, problem.choices).spots[:1]:
+    for spot in BlindSpots(program, problem.disjunctions).spots[:1]:
         return f"{_name(problem, spot.row)} spans too wide a range for {_variables(problem, spot.form)}"
     return "the solver ran into numerical trouble"
 
@@ -107,7 +107,7 @@ def _name(problem: Problem, row: Row) -> str:
     return problem.label(problem.goal if row.source is None else row.source)
 
 
-def _variables(problem: Problem, form: Form) -> str:
-    variables = [problem.variables[column] for column in sorted(form.columns())]
+def _variables(problem: Problem, expr: Expr) -> str:
+    variables = [problem.variables[column] for column in sorted(expr.columns())]
     names = [problem.label(variable) for variable in variables if variable is not None]
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")

@@ -14,8 +14,8 @@ from transforms.checking.check import check_point
 from transforms.checking.multipliers import multipliers
 from transforms.components import Implied
 from transforms.model.problem import Problem
-from transforms.running.board import Board
 from transforms.running.claim import BOUND_TOLERANCE, Claim
+from transforms.running.incumbent import SharedIncumbent
 from transforms.running.log import logger
 from transforms.running.options import Options
 from transforms.running.result import Progress, Result, relative_gap
@@ -65,7 +65,7 @@ class Supervisor:
         self.given = math.inf
         """The objective of the best design that the method did not find itself."""
         self.point: Point | None = None
-        self.board = Board(context(), len(problem.variables))
+        self.shared = SharedIncumbent(context(), len(problem.variables))
         self.notes: list[str] = []
         self.withdrawn = self.unbounded = False
         self.failures: list[tuple[Any, str]] = []
@@ -101,7 +101,7 @@ class Supervisor:
         workers: list[Worker] = []
         try:
             for task in tasks:
-                workers.append(Worker(task, self.problem, options, deadline, self.board))
+                workers.append(Worker(task, self.problem, options, deadline, self.shared))
                 # The work limit and the log are the leader's alone.
                 options = replace(options, node_limit=None, iteration_limit=None, tee=False, logfile=None)
             self._watch(workers, deadline, listen, done)
@@ -131,7 +131,7 @@ class Supervisor:
                 self.result.interrupted = stop = True
             if stop or time.monotonic() >= deadline:
                 deadline = min(deadline, time.monotonic())
-                self.board.cancel()
+                self.shared.cancel()
 
     def _stand(self, trial: Trial, deadline: float) -> None:
         """A proof that a design refutes is withdrawn, and made again safely. That one is tried likewise."""
@@ -178,9 +178,9 @@ class Supervisor:
 
     def _renew_board(self) -> None:
         """With the best design, and no bound."""
-        self.board = Board(context(), len(self.problem.variables))
+        self.shared = SharedIncumbent(context(), len(self.problem.variables))
         if self.point is not None:
-            self.board.post_design(self.claim.objective / self.unit, self.point)
+            self.shared.post_design(self.claim.objective / self.unit, self.point)
 
     def _amend(self, kind: str, content: list[Any], leads: bool) -> None:
         """What follows the method counts for nothing in its figures."""
@@ -196,10 +196,10 @@ class Supervisor:
         if kind == "design" and self.unit * content[0] < claim.objective:
             claim.objective, self.point = self.unit * content[0], content[1]
             self._credit(content[2])
-            self.board.post_design(*content[:2])
+            self.shared.post_design(*content[:2])
         elif kind == "bound":
             claim.bound = max(claim.bound, self.unit * content[0])
-            self.board.post_bound(claim.bound / self.unit)
+            self.shared.post_bound(claim.bound / self.unit)
         elif kind == "floor":
             self.floor = max(self.floor, self.unit * content[0])
         elif kind == "built" and leads:
@@ -221,7 +221,7 @@ class Supervisor:
         elif kind == "end" and content[0] == "unbounded":
             self.withdrawn = self.unbounded = True
             self.failures.insert(0, ("error", content[1]))
-            self.board.cancel()
+            self.shared.cancel()
         elif kind == "end" and content[0] == "infeasible":
             claim.bound = math.inf
             self.notes.append(content[1])
@@ -303,7 +303,9 @@ class Supervisor:
         values = zip(problem.variables, problem.values(point), strict=True)
         result.values = {v.name: x for v, x in values if v is not None and not isinstance(v, Implied)}
         result.choices = {
-            choice.component.name: [problem.disjuncts[i].name for i in choice.members if i in chosen]
-            for choice in problem.choices
-            if choice.owner in chosen
+            disjunction.component.name: [
+                problem.disjuncts[i].name for i in disjunction.members if i in chosen
+            ]
+            for disjunction in problem.disjunctions
+            if disjunction.owner in chosen
         }

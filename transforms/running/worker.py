@@ -19,15 +19,15 @@ from typing import Any
 import cloudpickle
 
 from transforms.errors import Infeasible, Stopped, Unbounded, Unsupported
+from transforms.interpreter.packing import pack
 from transforms.model.hints import drop_hints
 from transforms.model.problem import Problem
 from transforms.rewriting.excluding import excluding
 from transforms.rewriting.scaling import rescaled
-from transforms.running.board import Board
+from transforms.running.incumbent import SharedIncumbent
 from transforms.running.log import SolverLog
 from transforms.running.options import Options
 from transforms.running.run import Run
-from transforms.runtime.packing import pack
 from transforms.solvers import highs
 
 Task = Callable[[Run], None]
@@ -42,7 +42,9 @@ def context() -> Any:
 class Worker:
     """Its messages are those of `Run`, then one `("end", status, message)`."""
 
-    def __init__(self, task: Task, problem: Problem, options: Options, deadline: float, board: Board) -> None:
+    def __init__(
+        self, task: Task, problem: Problem, options: Options, deadline: float, shared: SharedIncumbent
+    ) -> None:
         self.connection, sender = context().Pipe(duplex=False)
         job = (
             (task, problem)
@@ -50,7 +52,7 @@ class Worker:
             else pack((task, problem.model, problem is not problem.original), problem.model)
         )
         self.log = SolverLog(options) if options.logs else None
-        arguments = (job, options, deadline, sender, board, self.log and self.log.path)
+        arguments = (job, options, deadline, sender, shared, self.log and self.log.path)
         self._process = context().Process(target=_work, args=arguments, daemon=True)
         with free_to_start():
             self._process.start()
@@ -91,7 +93,9 @@ def free_to_start() -> Iterator[None]:
         current.daemon, sys.modules["__main__"] = daemon, main
 
 
-def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board, log: str | None) -> None:
+def _work(
+    job: Any, options: Options, deadline: float, sender: Any, shared: SharedIncumbent, log: str | None
+) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     die_with_parent()
     _redirect(log or os.devnull)
@@ -105,7 +109,7 @@ def _work(job: Any, options: Options, deadline: float, sender: Any, board: Board
         task, problem = job
         if not options.hints:
             drop_hints(problem.model)  # this process's own copy, which every task reads its hints from
-        task(Run(excluding(problem, options.excluded), options, deadline, sender.send, board))
+        task(Run(excluding(problem, options.excluded), options, deadline, sender.send, shared))
     except Stopped:
         pass
     except Infeasible as error:

@@ -65,7 +65,7 @@ class Annealing:
             open_by_hints(self.evaluator, self.moves)
             while not run.over and stale < 5:
                 before = self.evaluator.structures
-                if (start := self._start()) and run.problem.choices:
+                if (start := self._start()) and run.problem.disjunctions:
                     self._walk(start)
                 stale = stale + 1 if self.evaluator.structures == before else 0
 
@@ -98,7 +98,7 @@ class Annealing:
         run, rng = self.run, self.rng
         best, idle = current, 0
         warmth = rng.choice((0.002, 0.005, 0.015))
-        patience = min(_PATIENCE, 4 * len(run.problem.choices))
+        patience = min(_PATIENCE, 4 * len(run.problem.disjunctions))
         self.evaluator.centre_on(current)
         while idle < patience and not run.over:
             limit = current.objective + warmth * abs(best.objective) * rng.expovariate(1.0)
@@ -135,9 +135,9 @@ class Annealing:
 
 
 def open_by_hints(evaluator: Evaluator, moves: Moves) -> None:
-    """Run the model's openers, and solve its restrictions."""
+    """Run the model's heuristics, and solve its restrictions."""
     run = evaluator.run
-    for method in moves.hints.openers:
+    for method in moves.hints.heuristics:
         with contextlib.suppress(Unsupported):  # the user may have changed the model
             method.run(run)
     for disjuncts in moves.hints.restrictions:
@@ -160,10 +160,10 @@ def start_plainly(run: Run) -> None:
     """Try the model's own values. On a large model, then each disjunction's first disjunct, and its last."""
     problem, start = run.problem, run.problem.start()
     evaluator = Evaluator(run, Random(run.options.seed))
-    outermost = (choice for choice in problem.choices if choice.owner == GLOBAL)
-    if all(sum(start[member] for member in choice.members) == 1 for choice in outermost):
+    outermost = (disjunction for disjunction in problem.disjunctions if disjunction.owner == GLOBAL)
+    if all(sum(start[member] for member in disjunction.members) == 1 for disjunction in outermost):
         evaluator.size(start, afresh=True) or evaluator.size(start)
-    for end in (0, -1) if len(problem.choices) > 200 else ():
+    for end in (0, -1) if len(problem.disjunctions) > 200 else ():
         if run.objective == math.inf and not run.over:
-            chosen = {choice.members[end] for choice in problem.choices}
+            chosen = {disjunction.members[end] for disjunction in problem.disjunctions}
             evaluator.linearly(Proposal(chosen, set()), math.inf, (run.budget / 10).span)

@@ -72,7 +72,14 @@ class Evaluator:
             return None
         seed, budget = self.rng.randrange(2**20), self.run.budget.at_most(seconds)
         outcome = HIGHS.solve(
-            program, budget, 0.005, seed=seed, cutoff=limit, hasty=True, node_limit=self.nodes, tee=self._tee
+            program,
+            budget,
+            0.005,
+            seed=seed,
+            cutoff=limit,
+            for_search=True,
+            node_limit=self.nodes,
+            tee=self._tee,
         )
         self.run.work.charge(outcome.nodes)
         if outcome.point is None:

@@ -34,8 +34,10 @@ class Moves:
         self.problem = problem
         self.hints = hints_of(problem.model)
         self._disjunct = {id(disjunct): i for i, disjunct in enumerate(problem.disjuncts)}
-        self._choice = {id(choice.component): i for i, choice in enumerate(problem.choices)}
-        self._choice_of = {member: i for i, choice in enumerate(problem.choices) for member in choice.members}
+        self._choice = {id(disjunction.component): i for i, disjunction in enumerate(problem.disjunctions)}
+        self._disjunction_of = {
+            member: i for i, disjunction in enumerate(problem.disjunctions) for member in disjunction.members
+        }
         self._neighbours: list[list[int]] = []
 
     def hinted(self, repeatable: bool = False) -> list[Mover]:
@@ -55,25 +57,26 @@ class Moves:
         """The model's own start, or else a random few choices made and the rest open."""
         if self.hints.start:
             return self.apply(self.hints.start(self.problem.model, rng), ())
-        count = rng.randint(0, min(4, len(self.problem.choices)))
+        count = rng.randint(0, min(4, len(self.problem.disjunctions)))
         return Proposal(
-            {rng.choice(choice.members) for choice in rng.sample(self.problem.choices, count)}, set()
+            {rng.choice(disjunction.members) for disjunction in rng.sample(self.problem.disjunctions, count)},
+            set(),
         )
 
     def apply(self, move: Move, chosen: Collection[int]) -> Proposal:
         new = set(() if move.fresh else chosen)
         for member in (self._disjunct[id(term)] for term in move.choose if id(term) in self._disjunct):
-            choice = self.problem.choices[self._choice_of[member]]
-            new.difference_update(choice.members if choice.exclusive else ())
+            disjunction = self.problem.disjunctions[self._disjunction_of[member]]
+            new.difference_update(disjunction.members if disjunction.exclusive else ())
             new.add(member)
-        free = {self._choice[id(choice)] for choice in move.free if id(choice) in self._choice}
+        free = {self._choice[id(disjunction)] for disjunction in move.free if id(disjunction) in self._choice}
         columns = ((self.problem.find(variable), guess) for variable, guess in move.guesses)
         inward = self.problem.units.inward
         return Proposal(new, free, {c: inward(c, guess) for c, guess in columns if c is not None})
 
     def open_related(self, chosen: Collection[int], rng: Random) -> Proposal:
         """Open a cluster of disjunctions that share variables or constraints, and a few others."""
-        count, neighbours = len(self.problem.choices), self._related()
+        count, neighbours = len(self.problem.disjunctions), self._related()
         free = [rng.randrange(count)]
         for _ in range(rng.randint(4, 20)):
             near = neighbours[rng.choice(free)]
@@ -84,7 +87,7 @@ class Moves:
         """Likewise, but one of them must change."""
         new, free, _ = self.open_related(chosen, rng)
         index = rng.choice(sorted(free))
-        members = self.problem.choices[index].members
+        members = self.problem.disjunctions[index].members
         others = [member for member in members if member not in chosen]
         if others:
             new = new.difference(members) | {rng.choice(others)}
@@ -94,15 +97,15 @@ class Moves:
     def _related(self) -> list[list[int]]:
         if not self._neighbours:
             problem = self.problem
-            users: dict[int, set[int]] = {member: {index} for member, index in self._choice_of.items()}
+            users: dict[int, set[int]] = {member: {index} for member, index in self._disjunction_of.items()}
             rows = [(row.owner, row.body.columns()) for row in problem.rows + problem.logic]
             for owner, columns in rows:
                 for column in columns if owner >= 0 else ():
-                    users.setdefault(column, set()).add(self._choice_of[owner])
+                    users.setdefault(column, set()).add(self._disjunction_of[owner])
             linked = [
                 set().union(*(users.get(c, ()) for c in columns)) for owner, columns in rows if owner < 0
             ]
-            near: list[set[int]] = [set() for _ in problem.choices]
+            near: list[set[int]] = [set() for _ in problem.disjunctions]
             for group in [*users.values(), *linked]:
                 for index in group:
                     near[index] |= group

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import GLOBAL, Program, Row
 from transforms.errors import Infeasible
 from transforms.model.problem import Problem
@@ -34,24 +34,26 @@ class Neighbourhoods:
         lower, upper = list(problem.lower), list(problem.upper)
         gates: dict[int, tuple[int, ...]] = {GLOBAL: ()}  # for each live disjunct, the open ones it hangs on
         gated: list[Row] = []
-        for index, choice in enumerate(problem.choices):
-            if choice.owner not in gates:
+        for index, disjunction in enumerate(problem.disjunctions):
+            if disjunction.owner not in gates:
                 continue
-            if index in free or not any(member in chosen for member in choice.members):
-                gates.update({member: (*gates[choice.owner], member) for member in choice.members})
-                gated.append(choice.row())
+            if index in free or not any(member in chosen for member in disjunction.members):
+                gates.update({member: (*gates[disjunction.owner], member) for member in disjunction.members})
+                gated.append(disjunction.row())
                 continue
-            for member in choice.members:
+            for member in disjunction.members:
                 if member in chosen:
-                    gates[member] = gates[choice.owner]
+                    gates[member] = gates[disjunction.owner]
                     lower[member] = lower[member] if gates[member] else 1.0
-                elif not gates[choice.owner]:
+                elif not gates[disjunction.owner]:
                     upper[member] = 0.0
-            if gates[choice.owner]:
-                settled = Form(
-                    linear={member: 1.0 if member in chosen else -1.0 for member in choice.members}
+            if gates[disjunction.owner]:
+                settled = Expr(
+                    linear={member: 1.0 if member in chosen else -1.0 for member in disjunction.members}
                 )
-                gated.append(Row(settled, sum(m in chosen for m in choice.members), math.inf, choice.owner))
+                gated.append(
+                    Row(settled, sum(m in chosen for m in disjunction.members), math.inf, disjunction.owner)
+                )
         gated += [row for owner in gates for row in problem.rows_of(owner)]
         firm = [row for row in gated if not gates[row.owner]]
         program = Program(lower, upper, problem.integer, firm, problem.objective).reduced()
@@ -64,7 +66,7 @@ class Neighbourhoods:
             row = _restricted(row, fixed) if gate else row
             kept = approximate(row) if approximate and row.body.terms else row
             if kept and gate:
-                rows += big_m(kept, Form(len(gate), dict.fromkeys(gate, -1.0)), program.lower, program.upper)
+                rows += big_m(kept, Expr(len(gate), dict.fromkeys(gate, -1.0)), program.lower, program.upper)
             elif kept:
                 rows.append(kept)
         return replace(program, rows=rows)
@@ -75,4 +77,4 @@ def _restricted(row: Row, fixed: dict[int, float]) -> Row:
     try:
         return row._replace(body=row.body.restrict(fixed))
     except Infeasible:
-        return row._replace(body=Form(), lower=1.0, upper=math.inf)
+        return row._replace(body=Expr(), lower=1.0, upper=math.inf)

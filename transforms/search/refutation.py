@@ -11,7 +11,7 @@ import math
 from dataclasses import replace
 from random import Random
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Point
 from transforms.errors import Infeasible
 from transforms.running.run import Run
@@ -34,12 +34,12 @@ def refute(run: Run) -> None:
         # The best design's own structure comes first, then its neighbours, then any structure.
         chosen = set() if best is None or attempt % 3 == 2 else problem.enforced(best)
         changes = 0 if attempt < 2 and best else 1 if chosen else 3
-        changed = rng.sample(problem.choices, min(changes, len(problem.choices)))
-        for choice in changed:
-            others = [member for member in choice.members if member not in chosen] or choice.members
-            chosen = chosen.difference(choice.members) | {rng.choice(others)}
-        free = [i for i in range(len(problem.choices)) if changed and rng.random() < 0.2]
-        free = [i for i in free if problem.choices[i] not in changed]
+        changed = rng.sample(problem.disjunctions, min(changes, len(problem.disjunctions)))
+        for disjunction in changed:
+            others = [member for member in disjunction.members if member not in chosen] or disjunction.members
+            chosen = chosen.difference(disjunction.members) | {rng.choice(others)}
+        free = [i for i in range(len(problem.disjunctions)) if changed and rng.random() < 0.2]
+        free = [i for i in free if problem.disjunctions[i] not in changed]
         with contextlib.suppress(Infeasible):
             if (start := _start(evaluator, chosen, free, rng)) is not None:
                 evaluator.size(start, iterations=_ITERATIONS)
@@ -47,7 +47,7 @@ def refute(run: Run) -> None:
 
 def _solve_cautiously(run: Run, evaluator: Evaluator) -> None:
     with contextlib.suppress(Infeasible):
-        program = replace(evaluator.neighbourhoods.program((), ()), objective=Form())
+        program = replace(evaluator.neighbourhoods.program((), ()), objective=Expr())
         if (point := SCIP.solve(program, run.budget * 0.8, cautious=True).point) is not None:
             run.offer(point)
 
@@ -59,14 +59,14 @@ def _start(evaluator: Evaluator, chosen: set[int], free: list[int], rng: Random)
     rows = (row for row in problem.rows if row.body.terms)
     curved = problem.objective.nonlinear_columns().union(*(row.body.nonlinear_columns() for row in rows))
     bounded = [c for c in sorted(curved) if program.upper[c] - program.lower[c] < math.inf]
-    aim = Form(linear=dict(program.objective.linear))
+    aim = Expr(linear=dict(program.objective.linear))
     for column in (c for c in bounded if program.integer[c] and program.lower[c] < program.upper[c]):
         level = float(rng.randint(int(program.lower[column]), int(program.upper[column])))
         program.lower[column] = program.upper[column] = level
     run = evaluator.run
     limit = math.inf if program.objective.terms else run.cutoff() - program.objective.constant
     relaxed = replace(program, objective=aim)
-    point = HIGHS.solve(relaxed, run.remaining, cutoff=limit, hasty=True, node_limit=_NODES).point
+    point = HIGHS.solve(relaxed, run.remaining, cutoff=limit, for_search=True, node_limit=_NODES).point
     if point is None:
         return None
     for column in bounded:

@@ -62,7 +62,7 @@ class Structures:
                 tolerance=tolerance,
                 nodes=int(effort) if self.by_nodes else None,
                 heuristics=run.objective == math.inf,
-                lean=not hints_of(run.problem.model).tighten,
+                cheap_nodes=not hints_of(run.problem.model).tighten,
             )
             if outcome.unbounded:
                 raise Unbounded

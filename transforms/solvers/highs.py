@@ -26,7 +26,7 @@ _LIMITS = (
     _Status.kInterrupt,
 )
 
-_HASTY = {
+_FOR_SEARCH = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,
@@ -114,7 +114,7 @@ HIGHS = Highs(
     reports=True,
     time="time_limit",
     gap="mip_rel_gap",
-    modes={"hasty": _HASTY},
+    modes={"for_search": _FOR_SEARCH},
     cautious={"presolve": "off"},
     validate=validate,
 )

@@ -23,7 +23,7 @@ from transforms.solvers.solver import NONLINEAR, Request, Solver, curved
 _TICK = 0.1
 _EVENTS_A_TICK = 50
 _LEAN = {"propagating/obbt/freq": -1, "heuristics/mpec/freq": -1}
-_HURRIED = {
+_EARLY_BRANCHING = {
     "separating/maxrounds": 1,
     "constraints/nonlinear/maxproprounds": 2,
     "constraints/nonlinear/tightenlpfeastol": False,
@@ -60,7 +60,7 @@ class Scip(Solver):
         variables = {column: x for column, x in variables.items() if column < len(program.lower)}
         if not request.heuristics:
             model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
-        if request.lean:
+        if request.cheap_nodes:
             model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
         nodes = request.budget.nodes(request.node_limit or request.nodes)
         own = {"limits/totalnodes": -1 if nodes is None else nodes}
@@ -124,7 +124,7 @@ def safe_settings(program: Program, tolerance: float = 1e-6, cautious: bool = Fa
 
 def _is_polynomial(program: Program) -> bool:
     """Then it has no quotient, root, domain or `exp` to look for."""
-    return all(form.degree < NONLINEAR for form in curved(program))
+    return all(expr.degree < NONLINEAR for expr in curved(program))
 
 
 def _needs_room(program: Program) -> bool:
@@ -132,7 +132,7 @@ def _needs_room(program: Program) -> bool:
 
     Where a root may be taken of zero, that slows the last nodes a hundredfold, so it is not done there.
     """
-    terms = [term for form in curved(program) for term in form.all_terms()]
+    terms = [term for expr in curved(program) for term in expr.all_terms()]
     roots = (a for _, op, a, b in terms if op == "^" and b is not None and b.constant % 1)
     has_sum = any(op == "exp" and len(a.linear) + len(a.terms) > 1 for _, op, a, _ in terms)
     return has_sum and all(a.range(program.lower, program.upper)[0] > 0 for a in roots)
@@ -141,7 +141,7 @@ def _needs_room(program: Program) -> bool:
 def _is_smooth(program: Program) -> bool:
     """Whether every function is defined throughout the box. Dual reductions take no account of a domain."""
     box = program.lower, program.upper
-    return all(defined_throughout(form, *box, entropy=False) for form in curved(program))
+    return all(defined_throughout(expr, *box, entropy=False) for expr in curved(program))
 
 
 def validate(settings: Mapping[str, Any]) -> None:
@@ -166,7 +166,7 @@ SCIP = Scip(
     time="limits/time",
     gap="limits/gap",
     always={"misc/catchctrlc": False},
-    modes={"lean": _LEAN, "hurried": _HURRIED, "best_first": _BEST_FIRST},
+    modes={"cheap_nodes": _LEAN, "early_branching": _EARLY_BRANCHING, "best_first": _BEST_FIRST},
     safe=safe_settings,
     validate=validate,
 )

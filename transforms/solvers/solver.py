@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Point, Program, Row
 from transforms.errors import Infeasible, Unsupported
 from transforms.model.convexity import row_is_convex
@@ -45,7 +45,7 @@ class Request:
     on_point: Callable[[Point], object] | None = None
     on_progress: Callable[[float, int], bool] | None = None
     """It gets the bound and the nodes, and returns True to stop the solve."""
-    hasty: bool = False
+    for_search: bool = False
     """For HiGHS in the search: many small problems, and no proof."""
 
     # The rest is for SCIP alone.
@@ -54,9 +54,9 @@ class Request:
     priorities: Mapping[int, int] | None = None
     """Columns of higher priority are branched on first."""
     heuristics: bool = True
-    lean: bool = False
+    cheap_nodes: bool = False
     """Do little at each node, and so visit many."""
-    hurried: bool = False
+    early_branching: bool = False
     """Branch before the nonlinear rows are met, too."""
     best_first: bool = False
     """Raise the bound, and never dive for a point."""
@@ -96,7 +96,7 @@ class Solver:
     """Its options for seconds, and for the relative gap."""
     always: Settings = field(default_factory=dict)
     modes: Mapping[str, Settings] = field(default_factory=dict)
-    """Its options for a `Request` that is `hasty`, `lean` and so on, by the name of that field."""
+    """Its options for each mode of a `Request`, such as `cheap_nodes`, by the name of that field."""
     cautious: Settings = field(default_factory=dict)
     """The options that turn its risky reductions off."""
     safe: Callable[[Program, float, bool], Settings] | None = None
@@ -111,8 +111,8 @@ class Solver:
             raise Unsupported(
                 f"Pyomo gives no count of the nodes of '{self.name}': set its own limit as a solver option"
             )
-        if "hasty" not in self.modes:  # or the guard would stand down
-            options.pop("hasty", None)
+        if "for_search" not in self.modes:  # or the guard would stand down
+            options.pop("for_search", None)
         return guarded(self._solve)(program, budget, gap, **options)
 
     def locally(
@@ -135,7 +135,7 @@ class Solver:
             return Outcome.infeasible()
         kept = {key: options[key] for key in ("settings", "start", "tolerance", "cautious") if key in options}
         rest = replace(budget, seconds=request.remaining)
-        found = self.solve(replace(program, objective=Form()), rest, gap, tee=request.tee, **kept)
+        found = self.solve(replace(program, objective=Expr()), rest, gap, tee=request.tee, **kept)
         return found if found.bound == math.inf else Outcome(found.point, unbounded=found.point is not None)
 
     def run(self, program: Program, request: Request) -> Outcome:
@@ -185,13 +185,13 @@ class Solver:
         return next((f"has no function {op}" for op in used if op in self.lacks and op != "abs"), None)
 
 
-def curved(program: Program) -> list[Form]:
+def curved(program: Program) -> list[Expr]:
     """The objective and the bodies of rows, where they are nonlinear."""
-    return [form for form in (program.objective, *(row.body for row in program.rows)) if form.terms]
+    return [expr for expr in (program.objective, *(row.body for row in program.rows)) if expr.terms]
 
 
 def degree(program: Program) -> float:
-    return max((form.degree for form in curved(program)), default=LINEAR)
+    return max((expr.degree for expr in curved(program)), default=LINEAR)
 
 
 def plain(option: str) -> str:

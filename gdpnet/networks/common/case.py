@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Changes = Mapping[str, Any]
 """New values for keys of a case, by dotted key."""
-Lifts = Mapping[str, Changes]
+Limits = Mapping[str, Changes]
 """For each demand or limit, by its key, the changes to the case that lift it."""
 
 

@@ -9,11 +9,11 @@ import pyomo.environ as pyo
 from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.fuel_gas.case import FuelGasCase
+from gdpnet.networks.fuel_gas.formulation import blending
+from gdpnet.networks.fuel_gas.formulation.layout import Role
+from gdpnet.networks.fuel_gas.formulation.streams import feeds_into, key, links_into
 from gdpnet.networks.fuel_gas.model import has_role
 from gdpnet.networks.fuel_gas.paper.netting import net_out
-from gdpnet.networks.fuel_gas.parts import blending
-from gdpnet.networks.fuel_gas.parts.layout import Role
-from gdpnet.networks.fuel_gas.parts.streams import feeds_into, key, links_into
 from transforms.components import Block, Variable
 
 _TRACE = 1e-8

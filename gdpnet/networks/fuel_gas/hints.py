@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from gdpnet.networks.common.grid import Pair
 from gdpnet.networks.fuel_gas.case import FuelGasCase
+from gdpnet.networks.fuel_gas.formulation.streams import key
 from gdpnet.networks.fuel_gas.model import has_role
-from gdpnet.networks.fuel_gas.parts.streams import key
 from transforms import Hints
 from transforms.components import Block, Expression
 

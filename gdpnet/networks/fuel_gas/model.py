@@ -10,11 +10,11 @@ import pyomo.environ as pyo
 from disjunctions import boundary, product
 from gdpnet.networks.common.grid import Cell, Pair
 from gdpnet.networks.fuel_gas.case import FuelGasCase
+from gdpnet.networks.fuel_gas.formulation import blending, energy
+from gdpnet.networks.fuel_gas.formulation.costs import add_costs
+from gdpnet.networks.fuel_gas.formulation.layout import Layout, Role
+from gdpnet.networks.fuel_gas.formulation.streams import feeds_into, key, links_into, outlets
 from gdpnet.networks.fuel_gas.paper import model as paper
-from gdpnet.networks.fuel_gas.parts import blending, energy
-from gdpnet.networks.fuel_gas.parts.costs import add_costs
-from gdpnet.networks.fuel_gas.parts.layout import Layout, Role
-from gdpnet.networks.fuel_gas.parts.streams import feeds_into, key, links_into, outlets
 from transforms.components import Block, Expression
 
 

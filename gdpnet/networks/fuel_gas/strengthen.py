@@ -10,10 +10,10 @@ import pyomo.environ as pyo
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.fuel_gas.case import FuelGasCase
+from gdpnet.networks.fuel_gas.formulation.blending import blending_bound, contents
+from gdpnet.networks.fuel_gas.formulation.layout import Layout
+from gdpnet.networks.fuel_gas.formulation.streams import key, outlets
 from gdpnet.networks.fuel_gas.model import has_role
-from gdpnet.networks.fuel_gas.parts.blending import blending_bound, contents
-from gdpnet.networks.fuel_gas.parts.layout import Layout
-from gdpnet.networks.fuel_gas.parts.streams import key, outlets
 from transforms.components import Block, Expression
 
 

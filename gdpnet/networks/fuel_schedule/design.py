@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 
 from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.fuel_schedule.case import FuelScheduleCase, in_period
-from gdpnet.networks.fuel_schedule.parts.layout import Line, Zone
-from gdpnet.networks.fuel_schedule.parts.mixing import mixed
+from gdpnet.networks.fuel_schedule.formulation.layout import Line, Zone
+from gdpnet.networks.fuel_schedule.formulation.mixing import mixed
 from transforms.components import Block
 
 Row = dict[str, Any]

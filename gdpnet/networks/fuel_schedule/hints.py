@@ -9,4 +9,4 @@ from transforms.components import Block
 
 def hints(case: FuelScheduleCase, model: Block) -> Hints:
     """The model starts at a steady state, from which the complementarity form finds the directions."""
-    return Hints(branch_first=[[pipe.direction.choice for pipe in model.pipe.values()]], openers=[MPEC()])
+    return Hints(branch_first=[[pipe.direction.choice for pipe in model.pipe.values()]], heuristics=[MPEC()])

@@ -8,9 +8,9 @@ import pyomo.environ as pyo
 
 from disjunctions import flow_direction, friction_regime
 from gdpnet.networks.fuel_schedule.case import FuelScheduleCase
-from gdpnet.networks.fuel_schedule.parts import fuels, steady
-from gdpnet.networks.fuel_schedule.parts.layout import Layout, Line, Zone
-from gdpnet.networks.fuel_schedule.parts.mixing import add_shares, mixed, stagnant
+from gdpnet.networks.fuel_schedule.formulation import fuels, steady
+from gdpnet.networks.fuel_schedule.formulation.layout import Layout, Line, Zone
+from gdpnet.networks.fuel_schedule.formulation.mixing import add_shares, mixed, stagnant
 from transforms.components import Block
 
 WAYS = ("forward", "backward")

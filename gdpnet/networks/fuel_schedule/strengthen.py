@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from disjunctions.gas.pipe import TRANSITION
 from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.fuel_schedule.case import FuelScheduleCase, in_period
-from gdpnet.networks.fuel_schedule.parts.layout import Layout, Zone
+from gdpnet.networks.fuel_schedule.formulation.layout import Layout, Zone
 from transforms.components import Block
 
 

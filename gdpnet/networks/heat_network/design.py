@@ -11,9 +11,9 @@ import pyomo.environ as pyo
 
 from gdpnet.networks.common.design import Design
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.formulation.places import by_stage
+from gdpnet.networks.heat_network.formulation.tables import ENDS, STATES, assemble
 from gdpnet.networks.heat_network.model import inlet, match, outlet, service_ends, stage_ends
-from gdpnet.networks.heat_network.parts.places import by_stage
-from gdpnet.networks.heat_network.parts.tables import ENDS, STATES, assemble
 from transforms.components import Block
 
 

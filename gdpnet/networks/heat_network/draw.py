@@ -11,8 +11,8 @@ from matplotlib.patches import Circle
 from gdpnet.networks.common.design import Design, Rows
 from gdpnet.networks.common.drawing.figure import COLD, HOT, INK
 from gdpnet.networks.common.drawing.panel import Panel, amount, arrow, extent, write
-from gdpnet.networks.heat_network.parts.columns import Spot, columns, is_split, positions, spot
-from gdpnet.networks.heat_network.parts.places import by_stage
+from gdpnet.networks.heat_network.formulation.columns import Spot, columns, is_split, positions, spot
+from gdpnet.networks.heat_network.formulation.places import by_stage
 from gdpnet.networks.heat_network.targets.curves import composite_curves, grand_composite_curve
 
 _BRANCH, _MARGIN, _HALF, _RADIUS = 0.48, 1.1, 0.58, 0.13

@@ -11,8 +11,8 @@ from typing import Any
 from gdpnet.networks.common.design import is_idle
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.design import design
+from gdpnet.networks.heat_network.formulation.layout import Leg, Match
 from gdpnet.networks.heat_network.model import match
-from gdpnet.networks.heat_network.parts.layout import Leg, Match
 from transforms import Hints, Move
 from transforms.components import Block, Expression
 
@@ -29,7 +29,7 @@ def hints(case: HeatNetworkCase, model: Block) -> Hints:
         outline += [strong[name].rows for name in ("outline", "machine-floors") if name in strong]
     return Hints(
         branch_first=branch_first,
-        outline=outline,
+        master=outline,
         tighten=True,
         restrictions=[] if len(model.step) else [[unit.absent for unit in model.match.values()]],
         start=_start,

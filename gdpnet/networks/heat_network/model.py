@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from disjunctions import CostLaw, State, companders, compression, exchanger, expansion
 from gdpnet.networks.heat_network.case import HeatNetworkCase
-from gdpnet.networks.heat_network.parts.layout import Layout, Leg, Match
+from gdpnet.networks.heat_network.formulation.layout import Layout, Leg, Match
 from transforms.components import Block, Expression
 
 

@@ -11,9 +11,9 @@ from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.cuts.machines import add_machine_floors
 from gdpnet.networks.heat_network.cuts.outline import add_outline
+from gdpnet.networks.heat_network.formulation.layout import Leg
+from gdpnet.networks.heat_network.formulation.pinch import Span
 from gdpnet.networks.heat_network.model import match, units_of
-from gdpnet.networks.heat_network.parts.layout import Leg
-from gdpnet.networks.heat_network.parts.pinch import Span
 from gdpnet.networks.heat_network.targets.cascade import Stretches, cascade
 from transforms.components import Block, Expression
 

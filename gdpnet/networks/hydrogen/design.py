@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 
 from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.hydrogen.case import HydrogenCase
+from gdpnet.networks.hydrogen.formulation.layout import Layout, Line, Node
 from gdpnet.networks.hydrogen.model import key, load
-from gdpnet.networks.hydrogen.parts.layout import Layout, Line, Node
 from transforms.components import Block
 
 Stream = list[float]

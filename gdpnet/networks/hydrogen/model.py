@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from disjunctions import booster, connection, purifier, shared_compressor
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.networks.hydrogen.parts.layout import HYDROGEN, Layout, Line, Node
+from gdpnet.networks.hydrogen.formulation.layout import HYDROGEN, Layout, Line, Node
 from transforms.components import Block, Expression
 
 

@@ -8,9 +8,9 @@ import pyomo.environ as pyo
 
 from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.hydrogen.case import HydrogenCase
+from gdpnet.networks.hydrogen.formulation.layout import FUEL, Line, Node
+from gdpnet.networks.hydrogen.formulation.target import pinch_target
 from gdpnet.networks.hydrogen.model import key, laid
-from gdpnet.networks.hydrogen.parts.layout import FUEL, Line, Node
-from gdpnet.networks.hydrogen.parts.target import pinch_target
 from transforms.components import Block, Expression
 
 _SORTING_SINKS = 10

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.parts.alternatives import (
+from gdpnet.networks.work_heat.formulation.alternatives import (
     MACHINES,
     PASSAGES,
     between,
@@ -18,8 +18,8 @@ from gdpnet.networks.work_heat.parts.alternatives import (
     mounted,
     standing,
 )
-from gdpnet.networks.work_heat.parts.blocks import ENDS
-from gdpnet.networks.work_heat.parts.flowsheet import flowsheet, name_units
+from gdpnet.networks.work_heat.formulation.blocks import ENDS
+from gdpnet.networks.work_heat.formulation.flowsheet import flowsheet, name_units
 from gdpnet.networks.work_heat.real.review import review
 from transforms.components import Block, Expression
 

@@ -13,7 +13,7 @@ from gdpnet.networks.building import is_as_built
 from gdpnet.networks.common.grid import Cell, Pair
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.design import structure
-from gdpnet.networks.work_heat.parts.alternatives import (
+from gdpnet.networks.work_heat.formulation.alternatives import (
     MACHINES,
     PASSAGES,
     between,

@@ -10,8 +10,8 @@ from disjunctions import shaft
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.extensive import blocks as extensive_blocks, boundaries as extensive_boundaries
-from gdpnet.networks.work_heat.parts import blocks, boundaries
-from gdpnet.networks.work_heat.parts.alternatives import (
+from gdpnet.networks.work_heat.formulation import blocks, boundaries
+from gdpnet.networks.work_heat.formulation.alternatives import (
     PASSAGES,
     between,
     has_port,
@@ -19,7 +19,7 @@ from gdpnet.networks.work_heat.parts.alternatives import (
     mounted,
     terms_of,
 )
-from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.formulation.layout import Layout
 from transforms.components import Block, Expression
 
 

@@ -12,10 +12,10 @@ from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.extensive.driving_forces import add_driving_forces
 from gdpnet.networks.work_heat.extensive.inequalities import add_machine_planes, add_ranges, add_switches
-from gdpnet.networks.work_heat.parts.alternatives import WAYS, between, has_port, how_many, terms_of
-from gdpnet.networks.work_heat.parts.layout import Layout
-from gdpnet.networks.work_heat.parts.one_layout import add_one_layout
-from gdpnet.networks.work_heat.parts.outline import add_outline, works
+from gdpnet.networks.work_heat.formulation.alternatives import WAYS, between, has_port, how_many, terms_of
+from gdpnet.networks.work_heat.formulation.layout import Layout
+from gdpnet.networks.work_heat.formulation.one_layout import add_one_layout
+from gdpnet.networks.work_heat.formulation.outline import add_outline, works
 from transforms.components import Block, Expression
 
 

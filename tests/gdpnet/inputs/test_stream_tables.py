@@ -112,7 +112,7 @@ def test_another_format_is_refused_with_advice(tmp_path):
 
 @pytest.mark.parametrize("count", [1, 5, 1000])
 def test_the_targets_are_those_of_the_problem_table_done_slowly(count):
-    from gdpnet.networks.heat_network.parts import pinch
+    from gdpnet.networks.heat_network.formulation import pinch
 
     rng = random.Random(count)
     rows = [

@@ -12,7 +12,7 @@ from helpers import (
 )
 
 import gdpnet
-from gdpnet.networks.fuel_gas.parts.blending import blending_bound
+from gdpnet.networks.fuel_gas.formulation.blending import blending_bound
 
 
 @pytest.mark.parametrize("name", ["fuel-gas-lng", "fuel-gas-lng-pools"])

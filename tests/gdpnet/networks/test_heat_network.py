@@ -12,7 +12,7 @@ from helpers import (
 )
 
 import gdpnet
-from gdpnet.networks.heat_network.parts.pinch import Span, targets
+from gdpnet.networks.heat_network.formulation.pinch import Span, targets
 
 REFERENCES = {
     "hen-4-streams": 154_996,

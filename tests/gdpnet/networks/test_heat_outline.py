@@ -10,7 +10,7 @@ import gdpnet
 import transforms
 from transforms.algebra.program import Program
 from transforms.model.problem import Problem
-from transforms.rewriting.outline import outline
+from transforms.rewriting.masters import master_alone
 from transforms.solvers import scip
 
 LAWS = [
@@ -95,7 +95,9 @@ def test_the_outline_knows_the_area_of_parallel_curves():
         [stream("H", 400, 300), stream("C", 280, 380)], {"costs.exchanger.linear": 3, "settings.stages": 3}
     )
     model = case.build()
-    program = transforms.BigM().reformulate(outline(Problem(model), model.hints.outline)).problem.program()
+    program = (
+        transforms.BigM().reformulate(master_alone(Problem(model), model.hints.master)).problem.program()
+    )
     assert scip.solve(program, 30).bound == pytest.approx(100 + 3 * 10, rel=1e-4)
 
 

@@ -11,7 +11,7 @@ from helpers import (
 )
 
 import gdpnet
-from gdpnet.networks.hydrogen.parts.target import pinch_target
+from gdpnet.networks.hydrogen.formulation.target import pinch_target
 
 
 def variant(name, **settings):

@@ -16,7 +16,7 @@ def test_an_infeasible_case_names_its_conflict(tmp_path):
 )
 def test_every_limit_can_be_lifted(name):
     case = gdpnet.load(name)
-    lifts = Kind(case.kind).lifts(case)
+    lifts = Kind(case.kind).limits(case)
     assert all(dict(case.with_changes(changes)) != dict(case) for changes in lifts.values()) and lifts
 
 

@@ -8,8 +8,8 @@ import gdpnet
 import transforms
 from transforms.checking.idle import without_idle_units
 from transforms.checking.polish import polish
+from transforms.interpreter.alarm import OutOfTime, alarm
 from transforms.model.problem import Problem
-from transforms.runtime.alarm import OutOfTime, alarm
 
 
 def test_a_design_that_costs_nothing_passes_its_check():
@@ -56,7 +56,7 @@ def test_an_exchanger_with_no_duty_is_taken_out():
     problem = Problem(model)
     transforms.solve(model)
     point = problem.start()
-    for choice in problem.choices:
+    for choice in problem.disjunctions:
         for member in choice.members:
             point[member] = float(problem.disjuncts[member].local_name == "present")
     wasteful = polish(problem, point, 5)

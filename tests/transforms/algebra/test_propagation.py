@@ -7,7 +7,7 @@ import pytest
 from disguises import HIGH, LOW, TERMS, Disguise, Puzzle
 
 from transforms.algebra import intervals
-from transforms.algebra.forms import FUNCTIONS, operate
+from transforms.algebra.expr import FUNCTIONS, operate
 from transforms.model.problem import Problem
 
 

@@ -19,7 +19,7 @@ def without_the_search(monkeypatch):
 
 def outlined(model):
     model.nothing = pyo.Block()
-    model.hints = transforms.Hints(outline=[model.nothing])
+    model.hints = transforms.Hints(master=[model.nothing])
     return model
 
 

@@ -37,7 +37,7 @@ def test_random_models_agree_with_enumeration(seed):
 def test_a_node_is_pyomos_big_m_without_the_open_nonlinear_rows():
     model = StandardForm(Problem(gdpnet.load("blocks-expander").build()), flat=True).model
     gdp = Problem(model)
-    left_out = Nodes(gdp, False).left_out(range(len(gdp.choices)))
+    left_out = Nodes(gdp, False).left_out(range(len(gdp.disjunctions)))
     plain, enveloped = (scip.solve(Nodes(gdp, on).program((), left_out), 30).bound for on in (False, True))
     for row in gdp.rows:
         if row.body.terms and row.owner >= 0:
@@ -71,7 +71,7 @@ def test_scip_stops_at_its_node_limit():
     program = (
         transforms.BigM().reformulate(Problem(gdpnet.load("hen-4-streams").build(False))).problem.program()
     )
-    outcome = scip.solve(program, 60, nodes=2, lean=True, heuristics=False)
+    outcome = scip.solve(program, 60, nodes=2, cheap_nodes=True, heuristics=False)
     assert not outcome.finished and outcome.nodes == 2 and math.isfinite(outcome.bound)
 
 

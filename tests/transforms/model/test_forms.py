@@ -14,8 +14,8 @@ from pyomo_forms import FORMS, gap, grown, smooth_max
 import gdpnet
 import transforms
 from transforms.checking.evaluation import Values
+from transforms.interpreter.packing import clone, pack
 from transforms.model.problem import Problem
-from transforms.runtime.packing import clone, pack
 from transforms.solvers import highs
 
 REPRESENTATIONS = ["SOS2", "BIGM_BIN", "BIGM_SOS1", "CC", "DCC", "DLOG", "LOG", "MC", "INC"]

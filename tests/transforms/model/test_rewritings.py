@@ -11,7 +11,7 @@ import mpmath
 import pyomo.environ as pyo
 import pytest
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Program
 from transforms.model.problem import Problem
 from transforms.rewriting.scaling import Scaler
@@ -102,7 +102,7 @@ def completed(lowered: Program, point):
             point[first], point[first + 1] = max(point[others[1]], 0), max(-point[others[1]], 0)
             assert row.body.value(point) == next(rows).body.value(point) == 0
         else:
-            point[first] = -Form().add(row.body).restrict({first: 0.0}).value(point)
+            point[first] = -Expr().add(row.body).restrict({first: 0.0}).value(point)
     return point
 
 

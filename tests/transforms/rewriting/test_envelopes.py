@@ -12,7 +12,7 @@ from pyomo.gdp import Disjunction
 
 import gdpnet
 import transforms
-from transforms.algebra.forms import operate
+from transforms.algebra.expr import operate
 from transforms.model.problem import Problem
 from transforms.rewriting.envelopes.linear import LinearGDP
 from transforms.rewriting.envelopes.lines import OVER, UNDER, lines
@@ -62,7 +62,7 @@ def test_no_saved_design_is_cut_off(path):
     case = gdpnet.load(result.target, result.changes)
     problem = Problem(case.build(strengthen=False))
     point = [result.values.get(x.name, 0.0) if x is not None else 0.0 for x in problem.variables]
-    for choice in problem.choices:  # a model may have gained one since
+    for choice in problem.disjunctions:  # a model may have gained one since
         if choice.owner in problem.enforced(point) and not any(point[member] for member in choice.members):
             point[min(choice.members, key=lambda member: violation(problem, member, point))] = 1.0
     assert_not_cut_off(problem, point)

@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pyomo.environ as pyo
 import pytest
 
+from transforms.interpreter.alarm import OutOfTime, alarm
+from transforms.interpreter.deadline import check_time
 from transforms.model.problem import Problem
-from transforms.runtime.alarm import OutOfTime, alarm
-from transforms.runtime.deadline import check_time
 
 with_signals = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="this system has no SIGALRM")
 

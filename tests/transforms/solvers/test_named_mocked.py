@@ -14,7 +14,7 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 from solver_models import program
 
 import transforms
-from transforms.algebra.forms import Form, call, unit_form
+from transforms.algebra.expr import Expr, call, unit_expr
 from transforms.algebra.program import Program
 from transforms.errors import Unsupported
 from transforms.solvers import highs, named, scip
@@ -244,7 +244,7 @@ def test_a_solvers_own_errors_become_answers(mock):
 
 
 def test_on_unsafe_numbers_a_missing_licence_is_said_and_another_refusal_is_a_doubt(mock):
-    unsafe = replace(program(), objective=Form(linear={0: 1e12}))
+    unsafe = replace(program(), objective=Expr(linear={0: 1e12}))
     mock.error = RuntimeError("Model too large for size-limited license")
     with pytest.raises(Unsupported, match="no licence"):
         named.solve("gurobi", unsafe, 5, {})
@@ -269,10 +269,10 @@ def test_a_wrong_choice_is_an_input_error(mock, solver, options, reason):
 
 @pytest.mark.parametrize(("low", "high"), [(-3, 5), (-1e7, 5), (2, 5), (-5, -2)])
 def test_abs_is_rewritten_exactly(low, high):
-    magnitude = call("abs", unit_form(0))
+    magnitude = call("abs", unit_expr(0))
     given = Program([low], [high], [False], [], magnitude)
     for sign, optimum in ((1, max(low, -high, 0)), (-1, -max(-low, high))):
-        rewritten = without_abs(replace(given, objective=Form().add(magnitude, sign)))
+        rewritten = without_abs(replace(given, objective=Expr().add(magnitude, sign)))
         assert not rewritten.objective.terms
         assert scip.solve(rewritten, 10).objective == pytest.approx(optimum, abs=1e-6)
     assert len(given.integer) == 1

@@ -17,7 +17,7 @@ def test_every_global_solver_gives_the_same_answers(name):
     def solve(*features, **advice):
         return Solvers.chosen(name).globally("minlp", program("integer", *features), 20, 1e-6, **advice)
 
-    for advice in ({}, {"cautious": True}, {"hasty": True, "lean": True}):
+    for advice in ({}, {"cautious": True}, {"for_search": True, "cheap_nodes": True}):
         found = solve(**advice)
         assert (found.objective, found.bound) == pytest.approx((1.5, 1.5), abs=1e-5)
     assert solve("unbounded").unbounded

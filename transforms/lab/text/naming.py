@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 
-from transforms.algebra.program import Choice
+from transforms.algebra.program import NumberedDisjunction
 from transforms.components import Component, Variable
 from transforms.model.problem import Problem
 from transforms.rewriting.derived import Derived
@@ -16,11 +16,11 @@ def derived_names(derived: Derived) -> list[Name]:
     return names(derived.problem)
 
 
-def find_choice(problem: Problem, disjunction: Component = None) -> Choice:
+def find_choice(problem: Problem, disjunction: Component = None) -> NumberedDisjunction:
     """By component or by name, in which quotes and spaces are optional. None will do for the only one."""
-    if disjunction is None and len(problem.choices) == 1:
-        return problem.choices[0]
-    known = {choice.component.name: choice for choice in problem.choices}
+    if disjunction is None and len(problem.disjunctions) == 1:
+        return problem.disjunctions[0]
+    known = {choice.component.name: choice for choice in problem.disjunctions}
     name = getattr(disjunction, "name", disjunction)
     return known[_match(name, list(known), "disjunction", ".choice")]
 

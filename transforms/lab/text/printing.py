@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Row
 from transforms.lab.text.naming import Name
 from transforms.model.problem import Problem
@@ -33,11 +33,11 @@ def _symbol(name: Name, latex: bool, boolean: bool = False) -> str:
     return f"{{{base}}}^{{{_words(','.join(name.copies))}}}" if name.copies else base
 
 
-def _formula(form: Form, names: Mapping[int, Name] | Sequence[Name], latex: bool) -> str:
+def _formula(expr: Expr, names: Mapping[int, Name] | Sequence[Name], latex: bool) -> str:
     import sympy
 
-    symbols = {column: sympy.Symbol(str(names[column])) for column in form.columns()}
-    expression = sympy.sympify(form.emit(symbols, lambda parts: sympy.Add(*parts), sympy))
+    symbols = {column: sympy.Symbol(str(names[column])) for column in expr.columns()}
+    expression = sympy.sympify(expr.emit(symbols, lambda parts: sympy.Add(*parts), sympy))
 
     def short(number: Any) -> Any:
         rounded = float(f"{float(number):.6g}")
@@ -56,7 +56,7 @@ def _formula(form: Form, names: Mapping[int, Name] | Sequence[Name], latex: bool
 class Relation:
     """`sides` with `sign` between each two."""
 
-    sides: tuple[Form, ...]
+    sides: tuple[Expr, ...]
     sign: str
     names: dict[int, Name]
 
@@ -65,13 +65,13 @@ class Relation:
         """Each variable goes to the side where it is added. The constant and the indicators go right."""
         body, used = row.body, {column: names[column] for column in row.body.columns()}
         if row.lower != row.upper and math.isfinite(row.upper - row.lower):
-            return cls((Form(row.lower), body, Form(row.upper)), "<=", used)
+            return cls((Expr(row.lower), body, Expr(row.upper)), "<=", used)
         sign = "=" if row.lower == row.upper else "<=" if row.upper < math.inf else ">="
-        whole = Form(-(row.upper if row.upper < math.inf else row.lower)).add(body)
+        whole = Expr(-(row.upper if row.upper < math.inf else row.lower)).add(body)
         leading = {c: x for c, x in whole.linear.items() if not names[c].indicator}
         leading = leading if leading or whole.terms else whole.linear
         way = 1 if any(x > 0 for x in (*leading.values(), *(term[0] for term in whole.terms))) else -1
-        left, right = Form(), Form(-way * whole.constant)
+        left, right = Expr(), Expr(-way * whole.constant)
         for column, x in whole.linear.items():
             stays = column in leading and way * x > 0
             (left if stays else right).linear[column] = way * x if stays else -way * x
@@ -81,8 +81,8 @@ class Relation:
 
     @classmethod
     def of_bounds(cls, column: int, problem: Problem, names: Sequence[Name]) -> Relation:
-        x, low, high = Form(linear={column: 1.0}), problem.lower[column], problem.upper[column]
-        sides = (x, Form(low)) if low == high else (Form(low), x, Form(high))
+        x, low, high = Expr(linear={column: 1.0}), problem.lower[column], problem.upper[column]
+        sides = (x, Expr(low)) if low == high else (Expr(low), x, Expr(high))
         return cls(sides, "=" if low == high else "<=", {column: names[column]})
 
     def lines(self) -> list[str]:
@@ -94,8 +94,8 @@ class Relation:
 
 @dataclass(frozen=True)
 class Complement:
-    first: Form
-    second: Form
+    first: Expr
+    second: Expr
     names: Sequence[Name]
 
     def lines(self) -> list[str]:

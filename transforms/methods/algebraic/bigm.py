@@ -129,12 +129,14 @@ def _needed(row: Row, constraint: Component, box: Box) -> float:
 
 def _around(problem: Problem, row: Row) -> Iterator[str]:
     """The names of the row's constraint and of all that holds it, from the inside outwards."""
-    choices = {
-        id(problem.disjuncts[m]): choice.component for choice in problem.choices for m in choice.members
+    disjunctions = {
+        id(problem.disjuncts[m]): disjunction.component
+        for disjunction in problem.disjunctions
+        for m in disjunction.members
     }
     part = row.source
     while part is not None and part is not problem.model:
-        for one in (part, choices.get(id(part))):
+        for one in (part, disjunctions.get(id(part))):
             yield from () if one is None else (one.name, one.parent_component().name)
         part = part.parent_block()
 

@@ -74,8 +74,8 @@ class CuttingPlane(Reformulation):
             largest = max(map(abs, repn.linear_coefs), default=1.0)
             slopes = (round(slope / largest, _DIGITS) for slope in repn.linear_coefs)
             body = sum(slope * x for slope, x in zip(slopes, repn.linear_vars, strict=True) if slope)
-            form = parse(replace_expressions(body, to_hull), hull.column)
-            program = replace(hull.program(), objective=form)
+            expr = parse(replace_expressions(body, to_hull), hull.column)
+            program = replace(hull.program(), objective=expr)
             least = default_for(program).solve(program, budget().at_least(0.1), 1e-4).bound
             if math.isfinite(least):
                 cut.set_value(body >= least - _MARGIN * max(1.0, abs(least)))

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 from pyomo.common.collections import DefaultComponentMap
 from pyomo.gdp import Disjunct, Disjunction
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Row
 from transforms.components import Block, Component
 from transforms.errors import Unsupported
@@ -101,10 +101,10 @@ def _depth(component: Component) -> int:
     return 0 if parent is None else _depth(parent) + (parent.ctype is Disjunct)
 
 
-def _order(form: Form) -> float:
+def _order(expr: Expr) -> float:
     """The highest power of its variables that any part of it takes."""
     orders = [1.0]
-    for _, op, a, b in form.terms:
+    for _, op, a, b in expr.terms:
         more = _order(b) if b and op == "*" else 0.0
         orders.append(_order(a) * (max(abs(b.constant), 1) if b and op == "^" else 1) + more)
     return max(orders)

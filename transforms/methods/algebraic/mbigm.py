@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import pyomo.environ as pyo
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Program, Row
 from transforms.methods.algebraic.reformulation import Reformulation
 from transforms.model.problem import Problem
@@ -32,9 +32,9 @@ class MultipleBigM(Reformulation):
         standard.normalise_bounds()
         gdp = Problem(standard.model)
         values = {}
-        for choice in gdp.choices:
-            for own, other in ((a, b) for a in choice.members for b in choice.members if a != b):
-                within = Program(gdp.lower, gdp.upper, gdp.integer, gdp.rows_of(other), Form())
+        for disjunction in gdp.disjunctions:
+            for own, other in ((a, b) for a in disjunction.members for b in disjunction.members if a != b):
+                within = Program(gdp.lower, gdp.upper, gdp.integer, gdp.rows_of(other), Expr())
                 for row in gdp.rows_of(own):
                     if row.body.terms or len(row.body.linear) != 1:
                         values[row.source, gdp.disjuncts[other]] = self._limits(
@@ -44,15 +44,15 @@ class MultipleBigM(Reformulation):
         return None
 
     def _limits(self, row: Row, within: Program, deadline: float) -> tuple[float, float]:
-        def least(form: Form) -> float:
-            plain = form.range(within.lower, within.upper)[0]
+        def least(expr: Expr) -> float:
+            plain = expr.range(within.lower, within.upper)[0]
             budget = Budget.until(deadline).at_most(self.seconds_each)
             if not budget:
                 return plain
-            program = replace(within, objective=form)
+            program = replace(within, objective=expr)
             bound = default_for(program).solve(program, budget).bound
             return plain if bound == math.inf else max(plain, bound)
 
         below = least(row.body) - row.lower if row.lower > -math.inf else 0.0
-        above = -least(Form().add(row.body, -1)) - row.upper if row.upper < math.inf else 0.0
+        above = -least(Expr().add(row.body, -1)) - row.upper if row.upper < math.inf else 0.0
         return below, above

@@ -10,7 +10,7 @@ from fnmatch import fnmatchcase
 
 from pyomo.gdp import Disjunction
 
-from transforms.algebra.program import GLOBAL, Choice
+from transforms.algebra.program import GLOBAL, NumberedDisjunction
 from transforms.errors import Unsupported
 from transforms.methods.algebraic.bigm import BigM
 from transforms.methods.algebraic.hull import Hull
@@ -43,18 +43,22 @@ class Mixed(Reformulation):
                     f"{method!r} cannot take single disjunctions: use BigM(), Hull() or the like"
                 )
 
-    def assign(self, problem: Problem) -> dict[Choice, Reformulation]:
-        names = {choice: problem.label(choice.component) for choice in problem.choices}
+    def assign(self, problem: Problem) -> dict[NumberedDisjunction, Reformulation]:
+        names = {disjunction: problem.label(disjunction.component) for disjunction in problem.disjunctions}
         for pattern in self.methods:
             if not any(_matches(name, pattern) for name in names.values()):
                 known = ", ".join(list(names.values())[:3]) or "none"
                 raise Unsupported(
                     f"no disjunction is called '{pattern}': the model has, for example, {known}"
                 )
-        found: dict[Choice, Reformulation] = {}
-        for choice, name in names.items():
-            around = self.default if choice.owner == GLOBAL else found[problem.choice_of(choice.owner)]
-            found[choice] = next(
+        found: dict[NumberedDisjunction, Reformulation] = {}
+        for disjunction, name in names.items():
+            around = (
+                self.default
+                if disjunction.owner == GLOBAL
+                else found[problem.disjunction_of(disjunction.owner)]
+            )
+            found[disjunction] = next(
                 (m for pattern, m in self.methods.items() if _matches(name, pattern)), around
             )
         return found
@@ -62,8 +66,10 @@ class Mixed(Reformulation):
     def copy_for(self, problem: Problem, deadline: float) -> StandardForm:
         """Nested disjunctions are lifted to the top if a method needs that, or differs from its parent's."""
         assigned = self.assign(problem)
-        nested = (choice for choice in problem.choices if choice.owner != GLOBAL)
-        flat = any(assigned[c].flat or assigned[c] != assigned[problem.choice_of(c.owner)] for c in nested)
+        nested = (disjunction for disjunction in problem.disjunctions if disjunction.owner != GLOBAL)
+        flat = any(
+            assigned[c].flat or assigned[c] != assigned[problem.disjunction_of(c.owner)] for c in nested
+        )
         return StandardForm(problem, flat, deadline, any(method.named for method in assigned.values()))
 
     def describe(self, standard: StandardForm) -> str:
@@ -93,11 +99,13 @@ class Hybrid(Reformulation):
     def apply(self, standard: StandardForm) -> str | None:
         tighten_bounds(standard)  # as in the LP, or big-M would be weaker than it seemed there
         problem, hulled = standard.problem, self.select(standard.problem)[0]
-        assigned: dict[Choice, Reformulation] = {}
-        for choice in problem.choices:
-            own = Hull() if choice in hulled else BigM()
-            assigned[choice] = own if choice.owner == GLOBAL else assigned[problem.choice_of(choice.owner)]
-        count = sum(choice.owner == GLOBAL for choice in assigned)
+        assigned: dict[NumberedDisjunction, Reformulation] = {}
+        for disjunction in problem.disjunctions:
+            own = Hull() if disjunction in hulled else BigM()
+            assigned[disjunction] = (
+                own if disjunction.owner == GLOBAL else assigned[problem.disjunction_of(disjunction.owner)]
+            )
+        count = sum(disjunction.owner == GLOBAL for disjunction in assigned)
         standard.remark = f"the hull went to {len(hulled)} of {count} outermost disjunctions"
         return _apply_each(standard, assigned)
 
@@ -107,17 +115,17 @@ class Hybrid(Reformulation):
     def direct_bound(self, problem: Problem) -> float | None:
         return self.select(problem)[1]
 
-    def select(self, problem: Problem) -> tuple[set[Choice], float]:
+    def select(self, problem: Problem) -> tuple[set[NumberedDisjunction], float]:
         """The outermost disjunctions that get the hull, and the LP value with them."""
         linear = LinearGDP(problem).problem
         whole = Lifted(linear, lambda _: True)
         best = WarmLP(whole.program).solve(duals=True)
         priced = [
-            choice
-            for choice, rows in whole.rows_by_choice.items()
+            disjunction
+            for disjunction, rows in whole.rows_by_choice.items()
             if any(abs(price) > 1e-9 for _, price in best.multipliers[rows.start : rows.stop])
         ]
-        hulled, target = set[Choice](), None
+        hulled, target = set[NumberedDisjunction](), None
         while True:
             outcome = WarmLP(Lifted(linear, hulled.__contains__).program).solve()
             if (point := outcome.point) is None or best.point is None:
@@ -126,7 +134,7 @@ class Hybrid(Reformulation):
                 target = best.bound - max(
                     (1 - self.share) * (best.bound - outcome.bound), 1e-4 * abs(best.bound)
                 )
-            rest = [choice for choice in priced if choice not in hulled]
+            rest = [disjunction for disjunction in priced if disjunction not in hulled]
             if outcome.bound >= target or not rest:
                 return hulled, outcome.bound
             split = [c for c in rest if any(1e-6 < point[m] < 1 - 1e-6 for m in c.members)]
@@ -139,10 +147,10 @@ def _matches(name: str, pattern: str) -> bool:
     return any(fnmatchcase(name, pattern + ending) for ending in ("", ".choice"))
 
 
-def _apply_each(standard: StandardForm, assigned: Mapping[Choice, Reformulation]) -> str | None:
+def _apply_each(standard: StandardForm, assigned: Mapping[NumberedDisjunction, Reformulation]) -> str | None:
     """Each method sees the model with the others' disjunctions switched off."""
     model, problem, rows = standard.model, standard.problem, standard.disjunctive
-    by_component = {id(choice.component): method for choice, method in assigned.items()}
+    by_component = {id(disjunction.component): method for disjunction, method in assigned.items()}
     tops = [
         (top, by_component[id(standard.origin(top))]) for top in model.component_data_objects(Disjunction)
     ]
@@ -154,7 +162,9 @@ def _apply_each(standard: StandardForm, assigned: Mapping[Choice, Reformulation]
             top.deactivate()
         for term in terms:
             term._deactivate_without_fixing_indicator()
-        standard.disjunctive = [pair for pair in rows if assigned[problem.choice_of(pair[0].owner)] == method]
+        standard.disjunctive = [
+            pair for pair in rows if assigned[problem.disjunction_of(pair[0].owner)] == method
+        ]
         model.del_component("BigM")
         doubts.append(method.apply(standard))
         for top in others:

@@ -9,7 +9,7 @@ import networkx as nx
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
-from transforms.algebra.program import Choice
+from transforms.algebra.program import NumberedDisjunction
 from transforms.components import Expression
 from transforms.methods.algebraic.reformulation import Reformulation
 from transforms.model.expressions import parse
@@ -32,7 +32,9 @@ class PSplit(Reformulation):
     def apply(self, standard: StandardForm) -> str | None:
         self.require_box(standard)
         gdp = Problem(standard.model)
-        partitions = ComponentMap((choice.component, self._deal(gdp, choice)) for choice in gdp.choices)
+        partitions = ComponentMap(
+            (disjunction.component, self._deal(gdp, disjunction)) for disjunction in gdp.disjunctions
+        )
 
         def span(part: Expression, *_: object) -> tuple[float, float]:
             return parse(part, gdp.column).range(gdp.lower, gdp.upper)
@@ -49,9 +51,9 @@ class PSplit(Reformulation):
         pyo.TransformationFactory("gdp.hull").apply_to(standard.model)
         return None
 
-    def _deal(self, gdp: Problem, choice: Choice) -> list[list[Any]]:
+    def _deal(self, gdp: Problem, disjunction: NumberedDisjunction) -> list[list[Any]]:
         together: nx.Graph[int] = nx.Graph()
-        for row in (row for member in choice.members for row in gdp.rows_of(member)):
+        for row in (row for member in disjunction.members for row in gdp.rows_of(member)):
             together.add_nodes_from(row.body.linear)
             for _, _, a, b in row.body.terms:
                 nx.add_path(together, sorted(a.columns() | (b.columns() if b else set())))

@@ -38,7 +38,7 @@ class Reformulation(Step, Method):
         size = reformulated.program.size()
         reformulated.solve(
             on_relaxed=Rounding(run, reformulated.derived.invert) if run.problem.cuts else None,
-            lean=size.variables + size.constraints > LARGE and not hints_of(run.problem.model).tighten,
+            cheap_nodes=size.variables + size.constraints > LARGE and not hints_of(run.problem.model).tighten,
             steady=True,
         )
 

@@ -68,7 +68,7 @@ class Auto(Reformulation):
             run.count(plan=f"the model is {nature.value}")
         if nature is not Nature.HINTED and is_large(run.problem) and _solve_directly(run):
             return
-        if hints.outline and run.options.solvers.names["minlp"] == "scip":
+        if hints.master and run.options.solvers.names["minlp"] == "scip":
             with contextlib.suppress(Unsupported):  # a relaxation may lack the rows that bound a variable
                 if BranchAndCheck(self, run).prove(before_long_proof=_help_search):
                     return
@@ -81,7 +81,9 @@ class Auto(Reformulation):
         reformulated.bound_linearly()
         hinted = nature is Nature.HINTED
         reformulated.solve(
-            priorities=reformulated.priorities(), heuristics=not hinted, lean=hinted and not hints.tighten
+            priorities=reformulated.priorities(),
+            heuristics=not hinted,
+            cheap_nodes=hinted and not hints.tighten,
         )
 
 
@@ -107,7 +109,7 @@ def _solve_directly(run: Run) -> bool:
 def _assist(run: Run) -> None:
     """The second core's work ends in the search, whatever comes first."""
     nature = nature_of(run.problem)
-    if nature is not Nature.HINTED and run.problem.choices:
+    if nature is not Nature.HINTED and run.problem.disjunctions:
         with contextlib.suppress(Infeasible, Unsupported):
             start_plainly(run)
             share = {Nature.NONLINEAR: 0.3, Nature.NEARLY_LINEAR: 0.7}.get(

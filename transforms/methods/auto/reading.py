@@ -21,7 +21,7 @@ class Nature(Enum):
 def nature_of(problem: Problem) -> Nature:
     hints = hints_of(problem.model)
     moves = hints.moves or hints.unrepeatable_moves
-    if hints.start or moves or hints.restrictions or hints.openers or hints.branch_first:
+    if hints.start or moves or hints.restrictions or hints.heuristics or hints.branch_first:
         return Nature.HINTED
     curved = sum(bool(row.body.terms) for row in problem.rows) + bool(problem.objective.terms)
     if not curved:

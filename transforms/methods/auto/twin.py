@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Point
 from transforms.checking.polish import polish
 from transforms.model.hints import hints_of
@@ -30,7 +30,7 @@ def stronger_twin(run: Run) -> Run | None:
     if (twin := make(run.problem.model)) is None:
         return None
     problem = rescaled(Problem(twin.model)).copy()
-    problem.objective = Form().add(problem.objective, problem.units.objective / run.problem.units.objective)
+    problem.objective = Expr().add(problem.objective, problem.units.objective / run.problem.units.objective)
     problem.units = replace(problem.units, objective=run.problem.units.objective)
 
     def back(rough: Sequence[float]) -> Point | None:

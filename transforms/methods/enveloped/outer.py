@@ -15,7 +15,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from random import Random
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import GLOBAL, Point, Program, Row
 from transforms.methods.algebraic.reformulation import lp_bound
 from transforms.methods.loop import Loop
@@ -91,7 +91,7 @@ class Approximation:
         nonlinear = {row.owner for row in self.problem.rows if row.body.terms} - {GLOBAL}
         wanted = set(range(len(self.problem.disjuncts))) if init == "max_binary" else nonlinear
         for _ in range({"max_binary": 1, "set_covering": _COVERS}.get(init or "", 0)):
-            count, aim = len(wanted), Form()
+            count, aim = len(wanted), Expr()
             for member in sorted(wanted):
                 aim.add(self.master.weight[member], -1.0)
             yield replace(base, rows=[*base.rows, *seen.values()], objective=aim)
@@ -120,7 +120,7 @@ class Approximation:
         for owner in self.problem.enforced(point):
             rows = [row for row in self.problem.rows_of(owner) if row.body.terms]
             if owner == GLOBAL and self.problem.objective.terms:
-                excess = Form().add(self.problem.objective).add(self.master.program.objective, -1)
+                excess = Expr().add(self.problem.objective).add(self.master.program.objective, -1)
                 rows.append(Row(excess, -math.inf, 0.0))
             self._tangents[owner] = []
             for row in rows:
@@ -133,7 +133,7 @@ class Approximation:
     def _solve_master(self, best: Point | None, distance: float, seconds: float) -> Outcome:
         run, base = self.run, self.master.program
         program = Program(
-            [*base.lower], [*base.upper], [*base.integer], [*base.rows], Form().add(base.objective)
+            [*base.lower], [*base.upper], [*base.integer], [*base.rows], Expr().add(base.objective)
         )
         program.rows += self._loop.seen.values()
         if best is not None:
@@ -142,7 +142,7 @@ class Approximation:
             program.rows.append(_at_least(len(kept) - distance, kept))
         scale = max(abs(run.objective), 1.0) if best else 1.0
         for row, size in (tangent for tangents in self._tangents.values() for tangent in tangents):
-            body = Form().add(row.body)
+            body = Expr().add(row.body)
             for way, end in ((1.0, row.lower), (-1.0, row.upper)):
                 if math.isfinite(end):
                     body.add_column(slack := program.add_column(0.0, math.inf), way)
@@ -150,7 +150,7 @@ class Approximation:
             program.rows.append(row._replace(body=body))
         seed = self.rng.randrange(2**20)
         return self._loop.log_master(
-            run.solve("mip", program, seconds, 0.01, seed=seed, hasty=best is not None)
+            run.solve("mip", program, seconds, 0.01, seed=seed, for_search=best is not None)
         )
 
     def _subproblem(self, structure: Structure, picked: Point) -> Point | None:
@@ -170,4 +170,4 @@ class Approximation:
 
 
 def _at_least(count: float, disjuncts: Collection[int]) -> Row:
-    return Row(Form(linear=dict.fromkeys(disjuncts, 1.0)), count, math.inf)
+    return Row(Expr(linear=dict.fromkeys(disjuncts, 1.0)), count, math.inf)

@@ -10,9 +10,9 @@ from functools import partial
 from random import Random
 from typing import ClassVar, NamedTuple
 
-from transforms.algebra.forms import unit_form
+from transforms.algebra.expr import unit_expr
 from transforms.algebra.intervals import Interval
-from transforms.algebra.program import Choice, Point, Row
+from transforms.algebra.program import NumberedDisjunction, Point, Row
 from transforms.algebra.propagation import Snapshot
 from transforms.errors import Infeasible
 from transforms.methods.algebraic.reformulation import lp_bound
@@ -143,7 +143,7 @@ class Tree:
         if self._is_beaten(node.bound):
             return []
         self._count()
-        outcome, choice, chosen = Outcome.infeasible(), None, frozenset[int]()
+        outcome, disjunction, chosen = Outcome.infeasible(), None, frozenset[int]()
         with contextlib.suppress(Infeasible), box.trial():
             if start:
                 box.restore(start)
@@ -157,16 +157,16 @@ class Tree:
                 box.settle()
             chosen = frozenset(self.problem.enforced(box.lower))
             outcome = self._relax(chosen)
-            choice = self._pick(chosen, outcome.point)
-            live = [m for m in choice.members if box.lower[m] < box.upper[m]] if choice else []
+            disjunction = self._pick(chosen, outcome.point)
+            live = [m for m in disjunction.members if box.lower[m] < box.upper[m]] if disjunction else []
             narrowed = box.snapshot()
         bound, point = max(node.bound, outcome.bound), outcome.point
         if self.nodes == 1 and math.isfinite(bound):
             run.count(root_bound=bound)
-        if point and choice and bound < run.cutoff() and self._is_worth_sizing(point):
+        if point and disjunction and bound < run.cutoff() and self._is_worth_sizing(point):
             self._size(point)
             self._sized += 1
-        fate = "pruned" if self._is_beaten(bound) else "branched" if choice else "leaf"
+        fate = "pruned" if self._is_beaten(bound) else "branched" if disjunction else "leaf"
         fate = "infeasible" if bound == math.inf else fate
         if fate == "leaf" and point:
             self._size(point)
@@ -175,10 +175,12 @@ class Tree:
         path = [column for column, level in settings if level]
         place = {"node": self.nodes, "parent": parent, "branch": self._label(*settings[-1]) if start else ""}
         run.log_solve("node", path, bound, bound < math.inf, **place, fate=fate)
-        if not choice or fate != "branched":
+        if not disjunction or fate != "branched":
             return []
         live.sort(key=lambda member: -point[member] if point else 0.0)
-        ways = [(member, 1.0) for member in live] if choice.exclusive else [(live[0], 1.0), (live[0], 0.0)]
+        ways = (
+            [(member, 1.0) for member in live] if disjunction.exclusive else [(live[0], 1.0), (live[0], 0.0)]
+        )
         return [Node(bound, next(self.tree.numbers), self.nodes, (*settings, way), narrowed) for way in ways]
 
     def _label(self, member: int, level: float) -> str:
@@ -202,24 +204,24 @@ class Tree:
             if need not in seen and any(map(_is_narrower, now, before)):
                 seen.add(need)
                 planes += linear.terms.planes(need, box.lower, box.upper)
-                planes.append(Row(unit_form(need[0]), *linear.terms.span(need[0], box.lower, box.upper)))
+                planes.append(Row(unit_expr(need[0]), *linear.terms.span(need[0], box.lower, box.upper)))
         return lp.solve(self.run.remaining, [row for plane in planes for row in self.lifted.lift(plane)])
 
-    def _pick(self, chosen: Structure, point: Point | None) -> Choice | None:
+    def _pick(self, chosen: Structure, point: Point | None) -> NumberedDisjunction | None:
         """The disjunction to branch on, of those open and in force."""
-        box, choices, candidates = self.linear.box, {}, []
-        for choice in self.problem.choices:
-            if choice.owner in chosen and any(box.lower[m] < box.upper[m] for m in choice.members):
-                levels = [point[m] if point else 0.5 for m in choice.members]
-                split = 1 - max(levels) if choice.exclusive else max(min(y, 1 - y) for y in levels)
-                priority = self._priorities.get(id(choice.component), 0)
-                candidates.append(Candidate(choice.component, levels, split, priority))
-                choices[id(candidates[-1])] = choice
+        box, disjunctions, candidates = self.linear.box, {}, []
+        for disjunction in self.problem.disjunctions:
+            if disjunction.owner in chosen and any(box.lower[m] < box.upper[m] for m in disjunction.members):
+                levels = [point[m] if point else 0.5 for m in disjunction.members]
+                split = 1 - max(levels) if disjunction.exclusive else max(min(y, 1 - y) for y in levels)
+                priority = self._priorities.get(id(disjunction.component), 0)
+                candidates.append(Candidate(disjunction.component, levels, split, priority))
+                disjunctions[id(candidates[-1])] = disjunction
         if not candidates:
             return None
-        if id(picked := self._branching(tuple(candidates))) not in choices:
+        if id(picked := self._branching(tuple(candidates))) not in disjunctions:
             raise TypeError(f"a branching rule must return one of its candidates, not {picked!r}")
-        return choices[id(picked)]
+        return disjunctions[id(picked)]
 
     def _is_worth_sizing(self, point: Point) -> bool:
         """A point that splits no disjunction names a structure, which is worth sizing now and then."""

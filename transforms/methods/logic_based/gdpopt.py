@@ -46,7 +46,9 @@ class LogicBased(Method):
 
     def _after(self, run: Run, step: Any) -> None:
         begin, flat = run.counter(self.counts), step.reformulate(run.problem)
-        if not flat.problem.choices:  # GDPopt has nothing to decide, and no reformulation anything to change
+        if (
+            not flat.problem.disjunctions
+        ):  # GDPopt has nothing to decide, and no reformulation anything to change
             run.ran("solver alone")
             BigM().run(run)
             return

@@ -50,7 +50,7 @@ def _bare(gdp: Problem) -> Block:
     """The disjunctions with nothing in them. GDPopt clones its model for each node, and needs no more."""
     model = pyo.ConcreteModel()
     model.term = Disjunct(range(len(gdp.disjuncts)))
-    terms = [[model.term[member] for member in choice.members] for choice in gdp.choices]
+    terms = [[model.term[member] for member in disjunction.members] for disjunction in gdp.disjunctions]
     model.choice = Disjunction(range(len(terms)), rule=lambda _, i: terms[i])
     model.objective = pyo.Objective(expr=0)
     return model
@@ -107,7 +107,7 @@ class _Tree(GDP_LBB_Solver):
             return solve(program=program, on_bound=self.prove)
         cut_short, solve = run.record.cut_short, partial(solve, nodes=self.method.subproblem_nodes)
         lacking = run.objective == math.inf
-        outcome = solve(program=program, on_bound=self.prove, back=None, lean=True, heuristics=lacking)
+        outcome = solve(program=program, on_bound=self.prove, back=None, cheap_nodes=True, heuristics=lacking)
         if outcome.point is not None and not outcome.unbounded and not run.over:
             outcome.point = point = outcome.point[: len(self.gdp.lower)]
             if (structure := frozenset(self.gdp.enforced(point))) not in self._tried:
@@ -135,7 +135,7 @@ class _Tree(GDP_LBB_Solver):
         point = self._points.pop(node_data.node_count, None)
         order = order if self.method.gdpopt else self._sorted(order, point)
         super()._branch_on_node(node_data._replace(unbranched_disjunction_indices=order), node_model, config)
-        for count, member in enumerate(self.gdp.choices[order[0]].members, first):
+        for count, member in enumerate(self.gdp.disjunctions[order[0]].members, first):
             branch = self.session.standard.label(self.gdp.disjuncts[member]) or "none"
             self._origins[count] = self._numbers.get(node_data.node_count, 0), branch
             if point and point[member] > 0.5:
@@ -147,7 +147,7 @@ class _Tree(GDP_LBB_Solver):
 
         def key(index: int) -> tuple[float, ...]:
             violation = self.nodes.violation(index, point) if point else 0.0
-            priority = rank.get(id(origin(self.gdp.choices[index].component)), 0)
+            priority = rank.get(id(origin(self.gdp.disjunctions[index].component)), 0)
             gain = fmean(self._gains.get(index, [math.inf]))
             return violation <= 1e-6, not self.nodes.left_out([index]), -priority, -gain, -violation
 

@@ -41,9 +41,10 @@ class LDSDA(LogicBased):
         algorithm.solve(
             standard.model,
             minlp_solver=session.iterating(algorithm, self.subproblem_seconds),
-            disjunction_list=[choice.component for choice in gdp.choices],
+            disjunction_list=[disjunction.component for disjunction in gdp.disjunctions],
             starting_point=[
-                1 + [start[i] > 0.5 for i in choice.members].index(True) for choice in gdp.choices
+                1 + [start[i] > 0.5 for i in disjunction.members].index(True)
+                for disjunction in gdp.disjunctions
             ],
             direction_norm=self.norm,
         )

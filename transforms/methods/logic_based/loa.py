@@ -19,7 +19,7 @@ from pyomo.contrib.gdpopt.util import _add_bigm_constraint_to_transformed_model
 from pyomo.gdp import Disjunct
 from pyomo.opt import TerminationCondition
 
-from transforms.algebra.forms import Form
+from transforms.algebra.expr import Expr
 from transforms.algebra.program import Point, Row
 from transforms.checking.check import check_point
 from transforms.components import Block, Component, Expression
@@ -89,7 +89,10 @@ class LOA(LogicBased):
 
     def steps_for(self, problem: Problem) -> Sequence[Step | Linearise]:
         is_open = any(
-            problem.lower[m] < problem.upper[m] for c in problem.choices if c.members[1:] for m in c.members
+            problem.lower[m] < problem.upper[m]
+            for c in problem.disjunctions
+            if c.members[1:]
+            for m in c.members
         )
         is_gdpopt = self.gdpopt or not is_open or is_convex(problem)
         return super().steps_for(problem) if is_gdpopt else [MASTERS[self.master]]
@@ -184,8 +187,8 @@ class _Algorithm(GDP_LOA_Solver):
             below = problem.model.dual.get(row.source, 0) if row.lower == row.upper else row.lower + row.upper
             if row.body.terms and below and row.source in twin and (tangent := _tangent(row, point, problem)):
                 home, slack = twin[row.source].parent_block(), master.slacks.add()
-                side = Form(-(row.lower if below > 0 else row.upper)).add(tangent)
-                side = Form().add(side, 1.0 if below > 0 else -1.0)
+                side = Expr(-(row.lower if below > 0 else row.upper)).add(tangent)
+                side = Expr().add(side, 1.0 if below > 0 else -1.0)
                 if config.discrete_problem_transformation == "gdp.hull" and home.ctype is Disjunct:
                     copy = pyo.TransformationFactory("gdp.hull").get_disaggregated_var
                     body = sum(c * copy(variables[column], home) for column, c in side.linear.items())
@@ -198,7 +201,7 @@ class _Algorithm(GDP_LOA_Solver):
                 _add_bigm_constraint_to_transformed_model(master.parent_block(), cut, home.tangents)
 
 
-def _tangent(row: Row, point: Point, problem: Problem) -> Form | None:
+def _tangent(row: Row, point: Point, problem: Problem) -> Expr | None:
     """At the point, or a little inside the box if it is too steep there. A convex row keeps any tangent."""
     for share in (0.0, 1e-4, 1e-2):
         near = list(point)

@@ -23,9 +23,11 @@ class Nodes:
             if row.body.terms and row.owner != GLOBAL:
                 self.nonlinear.setdefault(row.owner, []).append(row)
 
-    def left_out(self, choices: Iterable[int]) -> list[int]:
+    def left_out(self, disjunctions: Iterable[int]) -> list[int]:
         """The disjuncts of these open disjunctions that have nonlinear rows."""
-        return [m for index in choices for m in self.gdp.choices[index].members if m in self.nonlinear]
+        return [
+            m for index in disjunctions for m in self.gdp.disjunctions[index].members if m in self.nonlinear
+        ]
 
     def program(self, chosen: Collection[int], left_out: Collection[int]) -> Program:
         """It has the columns of `gdp` first. Raises `Infeasible` if bounds rule the node out."""
@@ -50,7 +52,7 @@ class Nodes:
 
     def violation(self, index: int, point: Point) -> float:
         """Of the nonlinear rows of the disjunct that a point picks in a disjunction. Each adds at most 1."""
-        picked = (member for member in self.gdp.choices[index].members if point[member] > 0.5)
+        picked = (member for member in self.gdp.disjunctions[index].members if point[member] > 0.5)
         return sum(_violation(row, point) for member in picked for row in self.nonlinear.get(member, ()))
 
 

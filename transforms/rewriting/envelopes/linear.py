@@ -11,15 +11,15 @@ import math
 from collections.abc import Iterator, Sequence
 
 from transforms.algebra import intervals
-from transforms.algebra.forms import Form, unit_form
+from transforms.algebra.expr import Expr, unit_expr
 from transforms.algebra.intervals import EMPTY, Interval
-from transforms.algebra.program import GLOBAL, Choice, Row
+from transforms.algebra.program import GLOBAL, NumberedDisjunction, Row
 from transforms.components import Implied
 from transforms.errors import Infeasible
+from transforms.interpreter.garbage import uncollected
 from transforms.model.convexity import row_is_convex
 from transforms.model.problem import Problem
 from transforms.rewriting.envelopes.terms import Need, Terms, tangent_at
-from transforms.runtime.garbage import uncollected
 
 
 class LinearGDP:
@@ -30,14 +30,14 @@ class LinearGDP:
         """Unless `narrowed`, the boxes shape the envelopes alone, and the variables keep their own bounds."""
         self.source, self.terms, self._narrowed = source, Terms(len(source.lower)), narrowed
         rows = source.rows + source.logic + source.cuts
-        self._written = source.part(source.choices, rows, source.lower, source.upper)
+        self._written = source.part(source.disjunctions, rows, source.lower, source.upper)
         self.box = self._written.propagation().settle()
         self.needs: dict[int, dict[Need, tuple[Interval, Interval]]] = {}
         """For each disjunct that can hold: what its rows lean on, and the operands' ranges there."""
         self._fixed = {c: x for c, x in enumerate(self.box.lower) if x == self.box.upper[c]}
-        self._choices: dict[int, list[Choice]] = {}
-        for choice in source.choices:
-            self._choices.setdefault(choice.owner, []).append(choice)
+        self._choices: dict[int, list[NumberedDisjunction]] = {}
+        for disjunction in source.disjunctions:
+            self._choices.setdefault(disjunction.owner, []).append(disjunction)
         self._rows: list[Row] = []
         self._spans: dict[int, dict[int, Interval]] = {}
         objective = self.terms.linear(source.objective.restrict(self._fixed))
@@ -60,7 +60,9 @@ class LinearGDP:
         rows += [row._replace(owner=owner) for column in spans for row in terms.domain(column, lower, upper)]
         self._rows += rows
         used = {column for row in rows for column in row.body.linear}
-        for member in (member for choice in self._choices.get(owner, ()) for member in choice.members):
+        for member in (
+            member for disjunction in self._choices.get(owner, ()) for member in disjunction.members
+        ):
             before = len(self._rows)
             try:
                 with self.box.within(member):
@@ -69,7 +71,7 @@ class LinearGDP:
                         c: (lower[c], upper[c]) for c in inner if len(self.source.disjuncts) <= c < len(lower)
                     }
             except Infeasible:
-                self._rows[before:] = [Row(Form(), 1.0, math.inf, member)]
+                self._rows[before:] = [Row(Expr(), 1.0, math.inf, member)]
                 self.needs.pop(member, None)
                 continue
             used |= inner
@@ -77,7 +79,7 @@ class LinearGDP:
                 self._spans[member].update({c: x for c, x in ends.items() if x != (lower[c], upper[c])})
         return used
 
-    def _assembled(self, objective: Form) -> Problem:
+    def _assembled(self, objective: Expr) -> Problem:
         source, problem = self.source, self.source.copy()
         reach = dict.fromkeys(self.terms, EMPTY)
         for spans in self._spans.values():
@@ -107,7 +109,7 @@ class LinearGDP:
                 least, most = intervals.meet(known, (problem.lower[column], problem.upper[column]))
                 if low > least or high < most:
                     sides = low if low > least else -math.inf, high if high < most else math.inf
-                    yield Row(unit_form(column), *sides, owner)
+                    yield Row(unit_expr(column), *sides, owner)
 
     def extended(self, point: Sequence[float]) -> list[float]:
         """A point of the source with the true value of each term, or any value where it is undefined."""
@@ -125,7 +127,7 @@ class LinearGDP:
         point = [min(max(x, low), high) for x, low, high in zip(point, lower, upper, strict=False)]
         for need in self.needs.get(owner, ()):
             yield from (row._replace(owner=owner) for row in self.terms.planes(need, lower, upper, point))
-        goal = Row(Form().add(self.source.objective).add(self.problem.objective, -1), -math.inf, 0.0)
+        goal = Row(Expr().add(self.source.objective).add(self.problem.objective, -1), -math.inf, 0.0)
         for row in [*self._written.rows_of(owner), *[goal] * (owner == GLOBAL)]:
             # A convex sum may have terms that are not.
             if any(op == "*" for _, op, *_ in row.body.terms) and row_is_convex(row, lower, upper):

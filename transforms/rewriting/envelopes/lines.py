@@ -11,7 +11,7 @@ import contextlib
 import math
 from collections.abc import Iterator
 
-from transforms.algebra.forms import operate, slope
+from transforms.algebra.expr import operate, slope
 from transforms.model.convexity import shape
 
 UNDER, OVER = 1, -1

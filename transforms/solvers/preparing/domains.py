@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
-from transforms.algebra.forms import Form, call, unit_form
+from transforms.algebra.expr import Expr, call, unit_expr
 from transforms.algebra.hazards import defined_throughout
 from transforms.algebra.intervals import xlogx
 from transforms.algebra.program import Program, Row
@@ -33,11 +33,11 @@ def with_domains(program: Program, invert_roots: bool = False) -> Program:
         return program
     stated = replace(program, lower=[*program.lower], upper=[*program.upper], integer=[*program.integer])
     domains: dict[Hashable, Row] = {}
-    columns: dict[Hashable, Form] = {}
+    columns: dict[Hashable, Expr] = {}
 
-    def visit(form: Form) -> Form:
-        result = Form(form.constant, dict(form.linear))
-        for c, op, a, b in form.terms:
+    def visit(expr: Expr) -> Expr:
+        result = Expr(expr.constant, dict(expr.linear))
+        for c, op, a, b in expr.terms:
             steep, a, b = op == "^" and b and (a.key(), b.constant) in inverted, visit(a), b and visit(b)
             low, high = a.range(stated.lower, stated.upper)
             if low < 0 and (op == "log" or (op == "^" and b is not None and b.constant % 1)):
@@ -52,8 +52,8 @@ def with_domains(program: Program, invert_roots: bool = False) -> Program:
                 result.add_term(c, op, a, b)
                 continue
             if (key := (a.key(), b.constant)) not in columns:
-                columns[key] = unit_form(stated.add_column(max(low, 0.0) ** b.constant, high**b.constant))
-                domains[key] = Row(call("^", columns[key], Form(1 / b.constant)).add(a, -1), 0.0, 0.0)
+                columns[key] = unit_expr(stated.add_column(max(low, 0.0) ** b.constant, high**b.constant))
+                domains[key] = Row(call("^", columns[key], Expr(1 / b.constant)).add(a, -1), 0.0, 0.0)
             result.add(columns[key], c)
         return result
 
@@ -63,10 +63,10 @@ def with_domains(program: Program, invert_roots: bool = False) -> Program:
     return stated
 
 
-def _steep_roots(program: Program, form: Form, ways: set[int]) -> Iterator[tuple[Hashable, set[int]]]:
+def _steep_roots(program: Program, expr: Expr, ways: set[int]) -> Iterator[tuple[Hashable, set[int]]]:
     """Those whose operand may near zero. `ways` has 1 if the form is held from below, and -1 from above."""
     box = program.lower, program.upper
-    for c, op, a, b in form.terms:
+    for c, op, a, b in expr.terms:
         own, exponent = {way if c > 0 else -way for way in ways}, b.constant if op == "^" and b else 1.0
         if 0 < exponent < 0.5 and (ends := a.range(*box))[0] < 1e-6 and ends[1] > 0:
             yield (a.key(), exponent), own
@@ -76,19 +76,19 @@ def _steep_roots(program: Program, form: Form, ways: set[int]) -> Iterator[tuple
                 yield from _steep_roots(program, operand, own if rises else {1, -1})
 
 
-def _entropy(program: Program, operand: Form, most: float) -> tuple[Form, list[Row]]:
+def _entropy(program: Program, operand: Expr, most: float) -> tuple[Expr, list[Row]]:
     """A column for `x * log(x)` where x may be 0, and its rows. Tangents stand in for the lost convexity.
 
     At 0, SCIP's own operator for this corrupts its memory and rules out true points. It does not recognise
     `x * log(x + 1e-8)`, which is no more than 1e-8 higher. Its row leaves room for the true value.
     """
     top = min(most, 1e13)
-    x = unit_form(program.add_column(0.0, most))
-    level = unit_form(
+    x = unit_expr(program.add_column(0.0, most))
+    level = unit_expr(
         program.add_column(-1 / math.e, max(xlogx(top), 0.0) + _CLEAR if top == most else math.inf)
     )
-    rows = [Row(Form().add(x).add(operand, -1), 0.0, 0.0)]
-    rows.append(Row(call("*", x, call("log", Form(_CLEAR).add(x))).add(level, -1), 0.0, 2 * _CLEAR))
+    rows = [Row(Expr().add(x).add(operand, -1), 0.0, 0.0)]
+    rows.append(Row(call("*", x, call("log", Expr(_CLEAR).add(x))).add(level, -1), 0.0, 2 * _CLEAR))
     for power in (k / 2 for k in range(-_TANGENTS, _TANGENTS) if math.exp(k / 2) < top):
-        rows.append(Row(Form().add(level).add(x, -power - 1), -math.exp(power), math.inf))
+        rows.append(Row(Expr().add(level).add(x, -power - 1), -math.exp(power), math.inf))
     return level, rows

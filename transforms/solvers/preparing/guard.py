@@ -29,7 +29,7 @@ def guarded(solve: Callable[Concatenate[Program, Budget, P], Outcome]) -> Solve[
         program: Program, given: Budget | float, /, *args: P.args, **options: P.kwargs
     ) -> Outcome:
         budget = Budget.of(given)
-        if options.get("hasty") or unsafe_row(program) is None:
+        if options.get("for_search") or unsafe_row(program) is None:
             return solve(program, budget, *args, **options)
         if callable(watch := options.get("on_progress")):
             options["on_progress"] = lambda _, nodes: watch(-math.inf, nodes)

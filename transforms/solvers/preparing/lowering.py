@@ -6,7 +6,7 @@ import math
 from collections.abc import Hashable, Iterable
 
 from transforms.algebra import intervals
-from transforms.algebra.forms import Form, Term, call, unit_form
+from transforms.algebra.expr import Expr, Term, call, unit_expr
 from transforms.algebra.identities import series
 from transforms.algebra.program import Program, Row
 
@@ -26,19 +26,19 @@ class Lowered:
         self.program, self.count = program, len(program.lower)
         self.whole: list[int] = []
         """The new columns that a solver must not substitute out again."""
-        self._known: dict[Hashable, Form] = {}
-        forms = (program.objective, *(row.body for row in program.rows))
-        terms = (term for form in forms if form.terms for term in form.all_terms())
+        self._known: dict[Hashable, Expr] = {}
+        exprs = (program.objective, *(row.body for row in program.rows))
+        terms = (term for expr in exprs if expr.terms for term in expr.all_terms())
         if any(_needs_care(*term[1:]) or _swells(term) for term in terms):
             box = [*program.lower], [*program.upper], [*program.integer]
-            self.program = Program(*box, [], Form(), program.switches)
+            self.program = Program(*box, [], Expr(), program.switches)
             self.program.objective = self._form(program.objective)
             rows = [row._replace(body=self._form(row.body)) for row in program.rows]
             self.program.rows += rows
 
-    def _form(self, form: Form) -> Form:
-        result = Form(form.constant, dict(form.linear))
-        for c, op, a, b in form.terms:
+    def _form(self, expr: Expr) -> Expr:
+        result = Expr(expr.constant, dict(expr.linear))
+        for c, op, a, b in expr.terms:
             care, a, b = _needs_care(op, a, b), self._form(a), b and self._form(b)
             swells = _swells((c, op, a, b))
             if op == "tanh":
@@ -53,32 +53,32 @@ class Lowered:
                 result.add_term(c, op, a, b)
         return result
 
-    def _tanh(self, x: Form) -> Form:
+    def _tanh(self, x: Expr) -> Expr:
         """`tanh(t) = 2 / (1 + exp(-2 t)) - 1`, taken for the part of x above zero less the part below."""
 
-        def rising(t: Form) -> Form:
-            return Form(-1.0).add(call("^", Form(1.0).add(call("exp", Form().add(t, -2))), Form(-1.0)), 2)
+        def rising(t: Expr) -> Expr:
+            return Expr(-1.0).add(call("^", Expr(1.0).add(call("exp", Expr().add(t, -2))), Expr(-1.0)), 2)
 
         low, high = x.range(self.program.lower, self.program.upper)
         if (near := series("tanh", x, (low, high))) is not None:
             return self._form(near)
         if low >= -_FLAT or high <= _FLAT:
-            return rising(x) if low >= -_FLAT else Form().add(rising(Form().add(x, -1)), -1)
+            return rising(x) if low >= -_FLAT else Expr().add(rising(Expr().add(x, -1)), -1)
         if (key := ("tanh", x.key())) not in self._known:
             x = self._named(x)
-            above, below = (unit_form(self._column(0.0, end)) for end in (high, -low))
-            self.program.rows.append(Row(Form().add(above).add(below, -1).add(x, -1), 0.0, 0.0))
-            self.program.rows.append(Row(Form().add(above).add(below).add(call("abs", x), -1), 0.0, 0.0))
+            above, below = (unit_expr(self._column(0.0, end)) for end in (high, -low))
+            self.program.rows.append(Row(Expr().add(above).add(below, -1).add(x, -1), 0.0, 0.0))
+            self.program.rows.append(Row(Expr().add(above).add(below).add(call("abs", x), -1), 0.0, 0.0))
             self._known[key] = rising(above).add(rising(below), -1)
         return self._known[key]
 
-    def _named(self, form: Form, least: float = -math.inf) -> Form:
+    def _named(self, expr: Expr, least: float = -math.inf) -> Expr:
         """One column with the value of the form."""
-        if (key := (form.key(), least)) not in self._known:
-            low, high = form.range(self.program.lower, self.program.upper)
+        if (key := (expr.key(), least)) not in self._known:
+            low, high = expr.range(self.program.lower, self.program.upper)
             self.whole.append(column := self._column(max(low, least), max(high, least)))
-            self.program.rows.append(Row(unit_form(column).add(form, -1), 0.0, 0.0))
-            self._known[key] = unit_form(column)
+            self.program.rows.append(Row(unit_expr(column).add(expr, -1), 0.0, 0.0))
+            self._known[key] = unit_expr(column)
         return self._known[key]
 
     def _column(self, low: float, high: float) -> int:
@@ -112,7 +112,7 @@ def _coefficients(terms: list[Term], plain: Iterable[float] = ()) -> tuple[float
     return min(sizes), max(sizes)
 
 
-def _needs_care(op: str, a: Form, b: Form | None) -> bool:
+def _needs_care(op: str, a: Expr, b: Expr | None) -> bool:
     if op == "*" and b is not None:
         return min(abs(a.constant), abs(b.constant)) > _OFFSET
     if op == "^" and b is not None and b.constant > 1 and b.constant.is_integer():

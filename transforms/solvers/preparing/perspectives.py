@@ -11,7 +11,7 @@ import math
 from collections.abc import Hashable
 from dataclasses import replace
 
-from transforms.algebra.forms import Form, Term, call, unit_form
+from transforms.algebra.expr import Expr, Term, call, unit_expr
 from transforms.algebra.intervals import Interval, meet
 from transforms.algebra.program import Program, Row
 
@@ -28,11 +28,11 @@ def with_bounded_quotients(program: Program) -> Program:
 
 
 def _has_perspective(program: Program) -> bool:
-    forms = (program.objective, *(row.body for row in program.rows if row.body.terms))
-    return any(_divisor(program, b) for form in forms for _, op, _, b in form.all_terms() if op == "*" and b)
+    exprs = (program.objective, *(row.body for row in program.rows if row.body.terms))
+    return any(_divisor(program, b) for expr in exprs for _, op, _, b in expr.all_terms() if op == "*" and b)
 
 
-def _divisor(program: Program, factor: Form) -> Form | None:
+def _divisor(program: Program, factor: Expr) -> Expr | None:
     """`a * y + b`, if the factor is one over that, with y from 0 to 1, and a and b shares of 1."""
     if factor.linear or factor.constant or len(factor.terms) != 1:
         return None
@@ -51,7 +51,7 @@ class _Quotients:
         )
         self._multiples = multiples
         """For columns v and y, the multiples of y between which the rows hold v."""
-        self._known: dict[tuple[int, Hashable], Form] = {}
+        self._known: dict[tuple[int, Hashable], Expr] = {}
         self._definitions: list[Row] = []
         for row in given.rows:
             if len(row.body.linear) == 2 and not row.body.terms:
@@ -74,9 +74,9 @@ class _Quotients:
             ends = -d / c if below else -math.inf, -d / c if above else math.inf
             self._multiples[v, y] = meet(self._multiples.get((v, y), ends), ends)
 
-    def _form(self, form: Form) -> Form:
-        result = Form(form.constant, dict(form.linear))
-        for c, op, a, b in form.terms:
+    def _form(self, expr: Expr) -> Expr:
+        result = Expr(expr.constant, dict(expr.linear))
+        for c, op, a, b in expr.terms:
             if op != "*" or b is None:
                 result.add_term(c, op, self._form(a), b)
             elif (quotient := self._quotient((c, op, a, b))) is not None:
@@ -85,15 +85,15 @@ class _Quotients:
                 result.add(self._product(*((b, a) if a.terms else (a, b))), c)
         return result
 
-    def _quotient(self, term: Term) -> tuple[Form, Form] | None:
+    def _quotient(self, term: Term) -> tuple[Expr, Expr] | None:
         """Its dividend and divisor."""
         _, op, a, b = term
         divisor = _divisor(self.program, b) if op == "*" and b and not a.terms else None
         return (a, divisor) if divisor and len(a.linear) == 1 and not a.constant else None
 
-    def _product(self, factor: Form, other: Form) -> Form:
+    def _product(self, factor: Expr, other: Expr) -> Expr:
         """What the other factor divides by this one is left as its dividend."""
-        cancelled, rest = Form(), Form(other.constant, dict(other.linear))
+        cancelled, rest = Expr(), Expr(other.constant, dict(other.linear))
         for term in other.terms:
             if (quotient := self._quotient(term)) and quotient[1].key() == factor.key():
                 cancelled.add(quotient[0], term[0])
@@ -101,13 +101,13 @@ class _Quotients:
                 rest.terms.append(term)
         return cancelled.add(call("*", self._form(factor), self._form(rest)))
 
-    def _column(self, dividend: Form, divisor: Form) -> Form:
+    def _column(self, dividend: Expr, divisor: Expr) -> Expr:
         program, ((v, c),), ((y, a),) = self.program, dividend.linear.items(), divisor.linear.items()
         if (key := (v, divisor.key())) not in self._known:
             most = program.upper[y] / (a * program.upper[y] + divisor.constant)  # of y over the divisor
             low, high = (1.0, 1.0) if v == y else self._multiples.get((v, y), (-math.inf, math.inf))
             low = max(min(low * most, 0.0), min(program.lower[v] / divisor.constant, 0.0))
             high = min(max(high * most, 0.0), max(program.upper[v] / divisor.constant, 0.0))
-            self._known[key] = column = unit_form(program.add_column(low, high))
-            self._definitions.append(Row(call("*", column, divisor).add(unit_form(v), -1), 0.0, 0.0))
-        return Form().add(self._known[key], c)
+            self._known[key] = column = unit_expr(program.add_column(low, high))
+            self._definitions.append(Row(call("*", column, divisor).add(unit_expr(v), -1), 0.0, 0.0))
+        return Expr().add(self._known[key], c)

@@ -8,11 +8,11 @@ from pyomo.core.expr import as_numeric
 
 from gdpnet.networks.common.grid import Cell, Pair
 from gdpnet.networks.fuel_gas.case import FuelGasCase, Source
+from gdpnet.networks.fuel_gas.formulation.blending import blend
+from gdpnet.networks.fuel_gas.formulation.energy import GAS_CONSTANT, work_limits
+from gdpnet.networks.fuel_gas.formulation.streams import feeds_into, key, links_into
 from gdpnet.networks.fuel_gas.paper.netting import wasting_work_pays
 from gdpnet.networks.fuel_gas.paper.terms import boundaries, crossings, define, jumps, products_of, sides
-from gdpnet.networks.fuel_gas.parts.blending import blend
-from gdpnet.networks.fuel_gas.parts.energy import GAS_CONSTANT, work_limits
-from gdpnet.networks.fuel_gas.parts.streams import feeds_into, key, links_into
 from transforms.components import Block, Expression
 
 

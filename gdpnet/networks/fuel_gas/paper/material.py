@@ -6,9 +6,9 @@ import pyomo.environ as pyo
 
 from gdpnet.networks.common.grid import Cell, Pair
 from gdpnet.networks.fuel_gas.case import FuelGasCase, Source
+from gdpnet.networks.fuel_gas.formulation import blending
+from gdpnet.networks.fuel_gas.formulation.streams import feeds_into, key
 from gdpnet.networks.fuel_gas.paper.terms import boundaries, crossings, define_each, jumps, products_of, sides
-from gdpnet.networks.fuel_gas.parts import blending
-from gdpnet.networks.fuel_gas.parts.streams import feeds_into, key
 from transforms.components import Block, Expression
 
 _WHOLE = "all gas"

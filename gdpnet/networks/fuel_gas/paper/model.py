@@ -9,13 +9,13 @@ from __future__ import annotations
 import pyomo.environ as pyo
 
 from gdpnet.networks.fuel_gas.case import FuelGasCase, Sink
+from gdpnet.networks.fuel_gas.formulation import blending
+from gdpnet.networks.fuel_gas.formulation.costs import add_costs
+from gdpnet.networks.fuel_gas.formulation.energy import dew_points
+from gdpnet.networks.fuel_gas.formulation.layout import Layout
 from gdpnet.networks.fuel_gas.paper.energy import add_energy
 from gdpnet.networks.fuel_gas.paper.material import add_material
 from gdpnet.networks.fuel_gas.paper.terms import products_of
-from gdpnet.networks.fuel_gas.parts import blending
-from gdpnet.networks.fuel_gas.parts.costs import add_costs
-from gdpnet.networks.fuel_gas.parts.energy import dew_points
-from gdpnet.networks.fuel_gas.parts.layout import Layout
 from transforms.components import Block
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from gdpnet.networks.fuel_gas.case import FuelGasCase
-from gdpnet.networks.fuel_gas.parts.streams import feeds_into, links_into
+from gdpnet.networks.fuel_gas.formulation.streams import feeds_into, links_into
 from transforms.components import Block, Variable
 
 

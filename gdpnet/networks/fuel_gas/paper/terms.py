@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 
 from gdpnet.networks.common.grid import Cell, Pair
-from gdpnet.networks.fuel_gas.parts.streams import key
+from gdpnet.networks.fuel_gas.formulation.streams import key
 from transforms.components import Block, Expression
 
 

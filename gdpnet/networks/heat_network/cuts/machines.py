@@ -11,8 +11,8 @@ import pyomo.environ as pyo
 
 from disjunctions.cost import CostLaw, span
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.formulation.layout import Layout, Leg
 from gdpnet.networks.heat_network.model import inlet, outlet, stage_span
-from gdpnet.networks.heat_network.parts.layout import Layout, Leg
 from transforms.components import Block, Expression, Variable
 
 _SLACK = 1e-6

@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.cuts.floors import Side, duty_floors
 from gdpnet.networks.heat_network.cuts.temperatures import add_driving_forces, add_pinches
+from gdpnet.networks.heat_network.formulation.layout import Layout
 from gdpnet.networks.heat_network.model import match, service_ends, stage_span
-from gdpnet.networks.heat_network.parts.layout import Layout
 from transforms.components import Block
 
 

@@ -13,8 +13,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from disjunctions.cost import span
+from gdpnet.networks.heat_network.formulation.layout import Layout, Leg
 from gdpnet.networks.heat_network.model import outlet, stage_span
-from gdpnet.networks.heat_network.parts.layout import Layout, Leg
 from transforms.components import Block, Expression
 
 _SLACK = 1e-6

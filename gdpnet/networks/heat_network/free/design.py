@@ -9,10 +9,10 @@ import numpy as np
 
 from gdpnet.networks.common.design import Design, Rows
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.formulation.places import COLUMNS
+from gdpnet.networks.heat_network.formulation.tables import ENDS, assemble
 from gdpnet.networks.heat_network.free.kernel.network import ALONG, BRANCH, SERIES, UNIT
 from gdpnet.networks.heat_network.free.plant import KINDS, Leg, Site
-from gdpnet.networks.heat_network.parts.places import COLUMNS
-from gdpnet.networks.heat_network.parts.tables import ENDS, assemble
 
 _SIDES = ("hot", "cold")
 

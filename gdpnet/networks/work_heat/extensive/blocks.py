@@ -10,9 +10,9 @@ from disjunctions import Each, choose
 from gdpnet.networks.common.equipment import Utility
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import Stream
-from gdpnet.networks.work_heat.parts import blocks
-from gdpnet.networks.work_heat.parts.alternatives import between
-from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.formulation import blocks
+from gdpnet.networks.work_heat.formulation.alternatives import between
+from gdpnet.networks.work_heat.formulation.layout import Layout
 from transforms.components import Block, Expression
 
 

@@ -11,10 +11,10 @@ import pyomo.environ as pyo
 from disjunctions import Unit, flat_boundary, working
 from gdpnet.networks.common.grid import Pair
 from gdpnet.networks.work_heat.extensive.blocks import branch
-from gdpnet.networks.work_heat.parts import boundaries
-from gdpnet.networks.work_heat.parts.alternatives import WAYS, WORKING, Alternative, between
-from gdpnet.networks.work_heat.parts.blocks import felt_pressure, planes_in
-from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.formulation import boundaries
+from gdpnet.networks.work_heat.formulation.alternatives import WAYS, WORKING, Alternative, between
+from gdpnet.networks.work_heat.formulation.blocks import felt_pressure, planes_in
+from gdpnet.networks.work_heat.formulation.layout import Layout
 from transforms.components import Block, Expression
 
 

@@ -21,8 +21,8 @@ import pyomo.environ as pyo
 
 from disjunctions import CostLaw
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.parts.alternatives import how_many, terms_of
-from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.formulation.alternatives import how_many, terms_of
+from gdpnet.networks.work_heat.formulation.layout import Layout
 from transforms.components import Block, Expression
 
 _TANGENTS = 12

@@ -8,9 +8,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.parts.alternatives import WAYS, how_many
-from gdpnet.networks.work_heat.parts.boundaries import ends_of
-from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.formulation.alternatives import WAYS, how_many
+from gdpnet.networks.work_heat.formulation.boundaries import ends_of
+from gdpnet.networks.work_heat.formulation.layout import Layout
 from transforms.components import Block
 
 _TANGENTS = 6

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from gdpnet.networks.common.grid import Cell, Pair
-from gdpnet.networks.work_heat.parts.alternatives import between
+from gdpnet.networks.work_heat.formulation.alternatives import between
 from transforms.components import Block, Variable
 
 Guesses = Iterator[tuple[Variable, float]]

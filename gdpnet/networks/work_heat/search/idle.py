@@ -9,7 +9,13 @@ from typing import Any
 import pyomo.environ as pyo
 
 from gdpnet.networks.common.design import is_idle
-from gdpnet.networks.work_heat.parts.alternatives import MACHINES, between, standing, way_to, without_utility
+from gdpnet.networks.work_heat.formulation.alternatives import (
+    MACHINES,
+    between,
+    standing,
+    way_to,
+    without_utility,
+)
 from transforms.components import Block
 
 

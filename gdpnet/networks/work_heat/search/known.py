@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from gdpnet.networks.common.checklist import Tables
-from gdpnet.networks.work_heat.parts.alternatives import between, ports, way_to, without_utility
+from gdpnet.networks.work_heat.formulation.alternatives import between, ports, way_to, without_utility
 from gdpnet.networks.work_heat.search.guesses import Guesses, guess_flow, guess_pressure
 from transforms import Move
 from transforms.components import Block

@@ -8,7 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from gdpnet.networks.common.grid import Cell
-from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.formulation.layout import Layout
 from gdpnet.networks.work_heat.search.plans import Machine, Plan, Stop, contacts
 
 _EFFORT = 4000

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from disjunctions import Each, boundary, choose, crossing, divisor, machine, mounting
 from gdpnet.networks.common.grid import Pair
-from gdpnet.networks.work_heat.parts.alternatives import (
+from gdpnet.networks.work_heat.formulation.alternatives import (
     MACHINES,
     WAYS,
     WORKING,
@@ -17,8 +17,8 @@ from gdpnet.networks.work_heat.parts.alternatives import (
     terms_of,
     way_to,
 )
-from gdpnet.networks.work_heat.parts.blocks import add_surface, planes_in
-from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.formulation.blocks import add_surface, planes_in
+from gdpnet.networks.work_heat.formulation.layout import Layout
 from transforms.components import Block, Expression
 
 Ends = dict[str, tuple[Block, Block]]

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 import transforms
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.networks.hydrogen.parts.layout import HYDROGEN, Layout, Node
+from gdpnet.networks.hydrogen.formulation.layout import HYDROGEN, Layout, Node
 
 
 def pinch_target(case: HydrogenCase) -> float | None:

@@ -12,7 +12,7 @@ from disjunctions import Each, Fluid, Surface, choose, crossing, phase, pressure
 from gdpnet.networks.common.equipment import Utility
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import Carrier, Stream
-from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.formulation.layout import Layout
 from transforms.components import Block, Expression
 
 ENDS = ("inlet", "outlet")

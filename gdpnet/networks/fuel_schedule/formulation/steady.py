@@ -9,8 +9,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from disjunctions.gas.pipe import TRANSITION
-from gdpnet.networks.fuel_schedule.parts.fuels import from_gas
-from gdpnet.networks.fuel_schedule.parts.layout import Line, Zone
+from gdpnet.networks.fuel_schedule.formulation.fuels import from_gas
+from gdpnet.networks.fuel_schedule.formulation.layout import Line, Zone
 from transforms.components import Block, Variable
 
 _ROUNDS = 25

@@ -10,9 +10,9 @@ from pyomo.core.expr import as_numeric
 
 from disjunctions import heating_or_cooling, pressure_change
 from gdpnet.networks.fuel_gas.case import FuelGasCase, Sink
-from gdpnet.networks.fuel_gas.parts.blending import blend
-from gdpnet.networks.fuel_gas.parts.layout import Layout
-from gdpnet.networks.fuel_gas.parts.streams import feeds_into, key, links_into, outlets
+from gdpnet.networks.fuel_gas.formulation.blending import blend
+from gdpnet.networks.fuel_gas.formulation.layout import Layout
+from gdpnet.networks.fuel_gas.formulation.streams import feeds_into, key, links_into, outlets
 from transforms.components import Block, Expression
 
 GAS_CONSTANT = 8.314462618

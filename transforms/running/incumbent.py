@@ -11,7 +11,7 @@ from transforms.algebra.program import Point
 _VERSION, _CANCELLED, _BOUND, _OBJECTIVE, _POINT = range(5)
 
 
-class Board:
+class SharedIncumbent:
     """It takes no lock, since a worker may be killed at any moment. An odd version means "being written"."""
 
     def __init__(self, context: Any, columns: int) -> None:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from gdpnet.networks.common import equipment
-from gdpnet.networks.common.case import Lifts
+from gdpnet.networks.common.case import Limits
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Step
 
 
-def lifts(case: HeatNetworkCase) -> Lifts:
+def limits(case: HeatNetworkCase) -> Limits:
     settings, loose = case.settings, dict[str, Any](equipment.lifted(case.costs))
     loose |= {
         f"settings.{key}": None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
-from gdpnet.networks.fuel_schedule.parts.layout import Zone
+from gdpnet.networks.fuel_schedule.formulation.layout import Zone
 from transforms.components import Block, Expression
 
 TRICKLE = 1e-5

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from gdpnet.networks.common import equipment
-from gdpnet.networks.common.case import Lifts
+from gdpnet.networks.common.case import Limits
 from gdpnet.networks.work_heat.case import WorkHeatCase
 
 
-def lifts(case: WorkHeatCase) -> Lifts:
+def limits(case: WorkHeatCase) -> Limits:
     loose: dict[str, Any] = equipment.lifted(case.costs)
     for stream in case.streams:
         loose |= {f"streams.{stream.name}.target_temperature": None} if stream.target_temperature else {}

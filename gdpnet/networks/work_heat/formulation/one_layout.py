@@ -12,8 +12,8 @@ import pyomo.environ as pyo
 
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.parts.alternatives import MACHINES, between, has_port, how_many, terms_of
-from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.formulation.alternatives import MACHINES, between, has_port, how_many, terms_of
+from gdpnet.networks.work_heat.formulation.layout import Layout
 from transforms.components import Block, Expression
 
 _MARKS = 3

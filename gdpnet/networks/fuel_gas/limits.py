@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from gdpnet.networks.common.case import Lifts
+from gdpnet.networks.common.case import Limits
 from gdpnet.networks.fuel_gas.case import FuelGasCase
 from transforms.components import Expression
 
 
-def lifts(case: FuelGasCase) -> Lifts:
+def limits(case: FuelGasCase) -> Limits:
     loose: dict[str, Any] = {}
     for sink in case.sinks:
         for key, limit in sink:

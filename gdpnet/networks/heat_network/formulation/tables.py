@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from gdpnet.networks.common.design import Design, Rows, table
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Piece
-from gdpnet.networks.heat_network.parts.places import COLUMNS
+from gdpnet.networks.heat_network.formulation.places import COLUMNS
 from gdpnet.networks.heat_network.targets.capital import utilities_alone
 from gdpnet.networks.heat_network.targets.cascade import Stretches, cascade
 from gdpnet.networks.heat_network.targets.tables import UNITS, pinch_tables, understood

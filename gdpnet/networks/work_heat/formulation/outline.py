@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 
 from gdpnet.networks.common.equipment_check import log_mean
 from gdpnet.networks.work_heat.case import Stream, WorkHeatCase
-from gdpnet.networks.work_heat.parts.alternatives import MACHINES, WAYS, how_many, terms_of
-from gdpnet.networks.work_heat.parts.layout import Layout
+from gdpnet.networks.work_heat.formulation.alternatives import MACHINES, WAYS, how_many, terms_of
+from gdpnet.networks.work_heat.formulation.layout import Layout
 from transforms.components import Block, Expression
 
 _SLACK = 1e-6

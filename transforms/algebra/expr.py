@@ -28,11 +28,11 @@ _SLOPES: dict[str, Callable[[float], float]] = {
     "xlogx": lambda x: math.log(x) + 1,
 }
 
-Term = tuple[float, str, "Form", "Form | None"]
+Term = tuple[float, str, "Expr", "Expr | None"]
 """Coefficient, operator and operands. The operator is `*`, `^` (a constant exponent) or in FUNCTIONS."""
 
 
-class Form:
+class Expr:
     """`constant + sum(coefficient * column) + sum(nonlinear terms)`."""
 
     __slots__ = ("constant", "linear", "terms")
@@ -58,7 +58,7 @@ class Form:
                 degrees.append(a.degree * b.constant if b is not None and whole else math.inf)
         return max(degrees)
 
-    def add(self, other: Form, factor: float = 1.0) -> Form:
+    def add(self, other: Expr, factor: float = 1.0) -> Expr:
         """Add `factor * other` in place."""
         if factor:
             self.constant += factor * other.constant
@@ -74,12 +74,12 @@ class Form:
         else:
             self.linear.pop(column, None)
 
-    def add_term(self, factor: float, op: str, a: Form, b: Form | None = None) -> Form:
+    def add_term(self, factor: float, op: str, a: Expr, b: Expr | None = None) -> Expr:
         """Add a nonlinear term in place, folding it if its operands are constant."""
         if op == "*" and b is not None and (a.is_constant or b.is_constant):
             return self.add(b, factor * a.constant) if a.is_constant else self.add(a, factor * b.constant)
         if op == "^" and b is not None and b.constant in (0, 1):
-            return self.add(a if b.constant else Form(1.0), factor)
+            return self.add(a if b.constant else Expr(1.0), factor)
         if a.is_constant:
             try:
                 self.constant += factor * operate(op, a.constant, b.constant if b else 0.0)
@@ -113,22 +113,22 @@ class Form:
                 found |= b.columns()
         return found
 
-    def restrict(self, fixed: Mapping[int, float]) -> Form:
+    def restrict(self, fixed: Mapping[int, float]) -> Expr:
         """A new form with the fixed columns replaced by their values."""
-        form = Form(self.constant)
+        expr = Expr(self.constant)
         for column, coefficient in self.linear.items():
             if column in fixed:
-                form.constant += coefficient * fixed[column]
+                expr.constant += coefficient * fixed[column]
             else:
-                form.linear[column] = coefficient
+                expr.linear[column] = coefficient
         for factor, op, a, b in self.terms:
-            form.add_term(factor, op, a.restrict(fixed), b and b.restrict(fixed))
-        return form
+            expr.add_term(factor, op, a.restrict(fixed), b and b.restrict(fixed))
+        return expr
 
-    def renumbered(self, new: Mapping[int, int] | Sequence[int]) -> Form:
-        form = Form(self.constant, {new[column]: c for column, c in self.linear.items()})
-        form.terms = [(c, op, a.renumbered(new), b and b.renumbered(new)) for c, op, a, b in self.terms]
-        return form
+    def renumbered(self, new: Mapping[int, int] | Sequence[int]) -> Expr:
+        expr = Expr(self.constant, {new[column]: c for column, c in self.linear.items()})
+        expr.terms = [(c, op, a.renumbered(new), b and b.renumbered(new)) for c, op, a, b in self.terms]
+        return expr
 
     def value(self, point: Sequence[float]) -> float:
         total = self.constant + sum(c * point[column] for column, c in self.linear.items())
@@ -136,16 +136,16 @@ class Form:
             total += factor * operate(op, a.value(point), b.value(point) if b else 0.0)
         return total
 
-    def tangent(self, point: Sequence[float]) -> Form:
+    def tangent(self, point: Sequence[float]) -> Expr:
         """The first-order expansion at a point."""
-        form = Form(self.constant, dict(self.linear))
+        expr = Expr(self.constant, dict(self.linear))
         for factor, op, a, b in self.terms:
             x, y = a.value(point), b.value(point) if b else 0.0
             rate = slope(op, x, y)
-            form.add(a.tangent(point), factor * rate).constant += factor * (operate(op, x, y) - rate * x)
+            expr.add(a.tangent(point), factor * rate).constant += factor * (operate(op, x, y) - rate * x)
             if op == "*" and b:
-                form.add(b.tangent(point), factor * x).constant -= factor * x * y
-        return form
+                expr.add(b.tangent(point), factor * x).constant -= factor * x * y
+        return expr
 
     def range(
         self, lower: Sequence[float], upper: Sequence[float], kinks: bool = True
@@ -175,20 +175,20 @@ class Form:
         return least, most
 
     def _range_by_sides(
-        self, term: Term, x: Form, smoothing: float, lower: Sequence[float], upper: Sequence[float]
+        self, term: Term, x: Expr, smoothing: float, lower: Sequence[float], upper: Sequence[float]
     ) -> tuple[float, float]:
         """With `c * sqrt(x**2 + smoothing)` as `c * x` and as `-c * x`, so that the rest can cancel it."""
-        rest, c = Form(self.constant, dict(self.linear)), term[0]
+        rest, c = Expr(self.constant, dict(self.linear)), term[0]
         rest.terms = [other for other in self.terms if other is not term]
         if rest.columns().isdisjoint(x.columns()):
             return intervals.EVERYTHING
-        sides = [Form().add(rest).add(x, way)._merged().range(lower, upper, False) for way in (c, -c)]
+        sides = [Expr().add(rest).add(x, way)._merged().range(lower, upper, False) for way in (c, -c)]
         reach = max(map(abs, x.range(lower, upper, False)))
         near = smoothing / (math.sqrt(reach * reach + smoothing) + reach) if smoothing else 0.0
         (low, high), far = (map(max if c > 0 else min, zip(*sides, strict=True))), math.sqrt(smoothing)
         return (low + c * near, high + c * far) if c > 0 else (low + c * far, high + c * near)
 
-    def _merged(self) -> Form:
+    def _merged(self) -> Expr:
         """With the terms that are written alike added up."""
         alike: dict[Hashable, Term] = {}
         for c, op, a, b in self.terms:
@@ -217,7 +217,7 @@ class Form:
         return body + self.constant if self.constant else body
 
 
-def _kink(term: Term) -> tuple[Term, Form, float] | None:
+def _kink(term: Term) -> tuple[Term, Expr, float] | None:
     """The term, `x` and `smoothing`, if it is a multiple of `abs(x)` or of `sqrt(x**2 + smoothing)`."""
     _, op, a, _ = term
     if op == "abs":
@@ -226,7 +226,7 @@ def _kink(term: Term) -> tuple[Term, Form, float] | None:
         return None
     c, inner, x, y = a.terms[0]
     is_square = y is not None and (y.constant == 2 if inner == "^" else x.key() == y.key())
-    return (term, Form().add(x, math.sqrt(c)), a.constant) if c > 0 and is_square else None
+    return (term, Expr().add(x, math.sqrt(c)), a.constant) if c > 0 and is_square else None
 
 
 def operate(op: str, a: float, b: float) -> float:
@@ -239,14 +239,14 @@ def slope(op: str, a: float, b: float) -> float:
     return b if op == "*" else b * math.pow(a, b - 1) if op == "^" else _SLOPES[op](a)
 
 
-def has_pole(op: str, b: Form | None) -> bool:
+def has_pole(op: str, b: Expr | None) -> bool:
     """Whether a term grows without end as its operand nears zero."""
     return op == "log" or (op == "^" and b is not None and b.constant < 0)
 
 
-def call(op: str, a: Form, b: Form | None = None) -> Form:
-    return Form().add_term(1.0, op, a, b)
+def call(op: str, a: Expr, b: Expr | None = None) -> Expr:
+    return Expr().add_term(1.0, op, a, b)
 
 
-def unit_form(column: int) -> Form:
-    return Form(linear={column: 1.0})
+def unit_expr(column: int) -> Expr:
+    return Expr(linear={column: 1.0})

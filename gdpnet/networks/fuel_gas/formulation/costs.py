@@ -5,7 +5,7 @@ from __future__ import annotations
 import pyomo.environ as pyo
 
 from gdpnet.networks.fuel_gas.case import FuelGasCase
-from gdpnet.networks.fuel_gas.parts import blending, energy
+from gdpnet.networks.fuel_gas.formulation import blending, energy
 from transforms.components import Block
 
 

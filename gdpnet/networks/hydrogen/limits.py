@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from gdpnet.networks.common.case import Lifts
+from gdpnet.networks.common.case import Limits
 from gdpnet.networks.hydrogen.case import HydrogenCase
 
 
-def lifts(case: HydrogenCase) -> Lifts:
+def limits(case: HydrogenCase) -> Limits:
     settings, loose = case.settings, dict[str, Any]()
     for sink in case.sinks:
         loose |= {f"sinks.{sink.name}.flow": "0 mol/s", f"sinks.{sink.name}.min_purity": "0 %"}

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from gdpnet.networks.common.case import Lifts
+from gdpnet.networks.common.case import Limits
 from gdpnet.networks.fuel_schedule.case import FuelScheduleCase
 
 
-def lifts(case: FuelScheduleCase) -> Lifts:
+def limits(case: FuelScheduleCase) -> Limits:
     loose: dict[str, Any] = {f"consumers.{c.name}.energy_demand": "0 GJ" for c in case.consumers}
     need = sum(max(consumer.energy_demand) for consumer in case.consumers) / case.settings.period_length
     for producer in case.producers:

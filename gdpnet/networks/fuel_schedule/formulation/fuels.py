@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 import transforms
 from disjunctions import holder
 from gdpnet.networks.fuel_schedule.case import Consumer, LowPressure, in_period
-from gdpnet.networks.fuel_schedule.parts.layout import Layout
+from gdpnet.networks.fuel_schedule.formulation.layout import Layout
 from transforms.components import Block, Expression
 
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from transforms.algebra.forms import Form, has_pole, unit_form
+from transforms.algebra.expr import Expr, has_pole, unit_expr
 from transforms.algebra.hazards import BlindSpots, split, unresolved, unsafe_row
 from transforms.algebra.program import GLOBAL, NO_BOUND, Point, Program, Row
 from transforms.algebra.propagation import Propagation
@@ -35,7 +35,7 @@ _DISTANT, _STEEP = (1e9, 1e12, 1e15, 1e18), (75.0, 150.0, 300.0, 600.0)
 """Places on the way to infinity. The nearer ones serve where the others overflow."""
 
 
-class Piece(NamedTuple):
+class Subregion(NamedTuple):
     bound: float
     order: int
     lower: list[float]
@@ -43,14 +43,16 @@ class Piece(NamedTuple):
     splits: int = 0
 
 
-class Pieces:
+class Subdivision:
     def __init__(self, run: Run, budget: Budget | float, offers: bool = True) -> None:
         """Unless it `offers` them, the designs that it meets are not reported."""
         self.run, self.problem, self.offers = run, run.problem, offers
         self.budget = Budget.of(budget)
         self.end = run.now + self.budget.span
         self.objective = run.objective
-        self._tree = BranchAndBound(Piece(-math.inf, 0, self.problem.lower, self.problem.upper), self._visit)
+        self._tree = BranchAndBound(
+            Subregion(-math.inf, 0, self.problem.lower, self.problem.upper), self._visit
+        )
 
     @property
     def bound(self) -> float:
@@ -65,35 +67,42 @@ class Pieces:
         self._tree.step()
         return True
 
-    def _visit(self, piece: Piece) -> list[Piece]:
+    def _visit(self, subregion: Subregion) -> list[Subregion]:
         run, problem = self.run, self.problem
         cutoff = just_under(self.objective, run.slack) if run.options.gap >= 1e-6 else self.objective
         self._tree.close(cutoff)
         rows = [*problem.rows, *problem.logic, Row(problem.objective, -math.inf, cutoff)]
         try:
-            box = Propagation(rows, problem.choices, piece.lower, piece.upper, problem.integer).settle()
+            box = Propagation(
+                rows, problem.disjunctions, subregion.lower, subregion.upper, problem.integer
+            ).settle()
         except Infeasible:
             return []
-        bound = max(piece.bound, problem.objective.range(box.lower, box.upper)[0])
-        piece = piece._replace(bound=bound, lower=box.lower, upper=box.upper)
-        members = (m for choice in problem.choices if choice.owner in box.enforced for m in choice.members)
+        bound = max(subregion.bound, problem.objective.range(box.lower, box.upper)[0])
+        subregion = subregion._replace(bound=bound, lower=box.lower, upper=box.upper)
+        members = (
+            m
+            for disjunction in problem.disjunctions
+            if disjunction.owner in box.enforced
+            for m in disjunction.members
+        )
         undecided = next((m for m in members if box.lower[m] < box.upper[m]), None)
         if undecided is None:
-            return self._solve(piece, problem.enforced(box.lower))
-        return [self._part(piece, undecided, level, level) for level in (0.0, 1.0)]
+            return self._solve(subregion, problem.enforced(box.lower))
+        return [self._part(subregion, undecided, level, level) for level in (0.0, 1.0)]
 
-    def _part(self, piece: Piece, column: int, low: float, high: float) -> Piece:
-        lower, upper = list(piece.lower), list(piece.upper)
+    def _part(self, subregion: Subregion, column: int, low: float, high: float) -> Subregion:
+        lower, upper = list(subregion.lower), list(subregion.upper)
         lower[column], upper[column] = low, high
-        return piece._replace(order=next(self._tree.numbers), lower=lower, upper=upper)
+        return subregion._replace(order=next(self._tree.numbers), lower=lower, upper=upper)
 
-    def _solve(self, piece: Piece, chosen: set[int]) -> list[Piece]:
+    def _solve(self, subregion: Subregion, chosen: set[int]) -> list[Subregion]:
         """Gives its two halves, if it is not settled and a range can be split."""
         problem = self.problem
         rows = [row for owner in chosen for row in problem.rows_of(owner)]
-        rows += [choice.row() for choice in problem.choices if choice.owner in chosen]
+        rows += [disjunction.row() for disjunction in problem.disjunctions if disjunction.owner in chosen]
         rows = [row._replace(owner=GLOBAL) for row in rows]
-        whole = Program(piece.lower, piece.upper, problem.integer, rows, problem.objective)
+        whole = Program(subregion.lower, subregion.upper, problem.integer, rows, problem.objective)
         program, outcome, units = self._in_own_units(whole)
         if outcome.point is not None and (design := self._design(units.outward(outcome.point))):
             self.objective = min(self.objective, design[0])
@@ -102,26 +111,28 @@ class Pieces:
         spot = BlindSpots(program).below(just_under(outcome.bound) if outcome.bound > -math.inf else math.inf)
         if outcome.unbounded and not spot and self._has_room(program):
             raise Unbounded
-        if piece.bound == -math.inf and (spot or not outcome.finished) and self._falls_for_ever(whole):
+        if subregion.bound == -math.inf and (spot or not outcome.finished) and self._falls_for_ever(whole):
             raise Unbounded
         if not spot and not outcome.doubtful:
             is_coarse = units.objective * problem.units.objective > 1
             bound = outcome.bound - (unresolved(program) if is_coarse else 0.0)
-            piece = piece._replace(bound=max(piece.bound, bound * units.objective))
-            gap = relative_gap(self.objective, piece.bound, self.run.slack)
-            if piece.bound == math.inf or gap <= self.run.options.gap:
-                self._tree.close(piece.bound)
+            subregion = subregion._replace(bound=max(subregion.bound, bound * units.objective))
+            gap = relative_gap(self.objective, subregion.bound, self.run.slack)
+            if subregion.bound == math.inf or gap <= self.run.options.gap:
+                self._tree.close(subregion.bound)
                 return []
             if not self._has_room(program):
                 return []
         culprit = spot.form if spot else row.body if (row := unsafe_row(program)) else None
-        forms = [culprit] if culprit else [program.objective, *(row.body for row in program.rows)]
-        columns = sorted({column for form in forms for column in form.nonlinear_columns() or form.columns()})
-        halves = split(columns, piece.lower, piece.upper, problem.integer)
+        exprs = [culprit] if culprit else [program.objective, *(row.body for row in program.rows)]
+        columns = sorted({column for expr in exprs for column in expr.nonlinear_columns() or expr.columns()})
+        halves = split(columns, subregion.lower, subregion.upper, problem.integer)
         ends = [abs(end) for half in halves[1:] for end in half] if halves else [0.0]
-        if halves and piece.splits < _SPLITS and max(ends) > _NEAR_ZERO and min(ends) < NO_BOUND:
-            return [self._part(piece._replace(splits=piece.splits + 1), halves[0], *x) for x in halves[1:]]
-        self._tree.close(piece.bound)
+        if halves and subregion.splits < _SPLITS and max(ends) > _NEAR_ZERO and min(ends) < NO_BOUND:
+            return [
+                self._part(subregion._replace(splits=subregion.splits + 1), halves[0], *x) for x in halves[1:]
+            ]
+        self._tree.close(subregion.bound)
         return []
 
     def _in_own_units(self, whole: Program) -> tuple[Program, Outcome, Units]:
@@ -172,24 +183,24 @@ class Pieces:
             return True
         room = len(program.lower)
         rows = [
-            row._replace(body=Form().add(row.body).add(unit_form(room), -1)) if is_strict(row) else row
+            row._replace(body=Expr().add(row.body).add(unit_expr(room), -1)) if is_strict(row) else row
             for row in program.rows
         ]
-        wider = Program([*program.lower, 0.0], [*program.upper, 1.0], [*program.integer, False], rows, Form())
-        return self._globally(replace(wider, objective=Form(linear={room: -1.0}))).bound < -1e-9
+        wider = Program([*program.lower, 0.0], [*program.upper, 1.0], [*program.integer, False], rows, Expr())
+        return self._globally(replace(wider, objective=Expr(linear={room: -1.0}))).bound < -1e-9
 
 
 def _escapes(program: Program) -> Iterator[tuple[int, list[float]]]:
     """Columns, each with places within its range that lead to a pole or to infinity."""
-    forms = (program.objective, *(row.body for row in program.rows))
+    exprs = (program.objective, *(row.body for row in program.rows))
     paths: list[tuple[int, list[float]]] = []
-    for _, op, a, b in (term for form in forms for term in form.all_terms()):
+    for _, op, a, b in (term for expr in exprs for term in expr.all_terms()):
         for column, c in a.linear.items() if has_pole(op, b) and len(a.linear) == 1 and not a.terms else ():
             pole = -a.constant / c
             reach = min(max(program.upper[column] - pole, pole - program.lower[column]), 1.0)
             steps = [max(abs(pole), reach) * 10.0 ** (-k * (3 if pole else 10)) for k in (1, 2, 3, 4)]
             paths += [(column, [pole + way * step for step in steps]) for way in (1, -1)]
-    for column in sorted(set().union(*(form.nonlinear_columns() for form in forms))):
+    for column in sorted(set().union(*(expr.nonlinear_columns() for expr in exprs))):
         for way, end in ((1, program.upper[column]), (-1, program.lower[column])):
             if math.isinf(end):
                 paths += [(column, [way * place for place in places]) for places in (_DISTANT, _STEEP)]

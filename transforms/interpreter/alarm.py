@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from transforms.runtime.deadline import DEADLINE, OutOfTime as OutOfTime, check_time
+from transforms.interpreter.deadline import DEADLINE, OutOfTime as OutOfTime, check_time
 
 _AGAIN = 1.0
 """Seconds until the signal comes once more, since a finaliser may have swallowed the exception."""

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 import transforms
 from gdpnet.networks.fuel_gas.case import FuelGasCase, Sink, Source
-from gdpnet.networks.fuel_gas.parts.layout import Layout
+from gdpnet.networks.fuel_gas.formulation.layout import Layout
 from transforms.components import Block, Expression
 
 

@@ -13,7 +13,7 @@ from pyomo.core.base.component import ComponentBase
 from pyomo.core.expr.base import ExpressionBase
 
 from transforms.components import Block, Expression
-from transforms.runtime.trees import postorder
+from transforms.interpreter.trees import postorder
 
 _OWN = frozenset(vars(pyo.ConcreteModel()))
 """The attributes that Pyomo itself gives a block."""
