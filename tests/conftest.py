@@ -1,8 +1,20 @@
+import gc
 import sys
 
 import pytest
 
 from gdpnet.cli import main
+
+
+def pytest_collection_modifyitems(items):
+    """Every solve forks, at a cost that grows with the process. So the many small solves come first."""
+    items.sort(key=lambda item: not item.nodeid.startswith("tests/transforms/"))
+
+
+def pytest_collection_finish():
+    """What is imported stays to the end, so no collection of garbage needs to walk it."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture
