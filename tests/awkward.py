@@ -1,25 +1,15 @@
 """Small ordinary models that invite a false proof or a needless refusal, each with its optimum by hand."""
 
 import math
+from functools import partial
 
 import pyomo.environ as pyo
+from helpers import known_optimum
 from pyomo.dae import ContinuousSet, DerivativeVar, Integral
 from pyomo.gdp import Disjunct, Disjunction
 
 AWKWARD = {}
-
-
-def optimum(value):
-    def register(fill):
-        def build():
-            m = pyo.ConcreteModel()
-            m.goal = pyo.Objective(expr=fill(m))
-            return m
-
-        AWKWARD[fill.__name__] = build, value
-        return fill
-
-    return register
+optimum = partial(known_optimum, AWKWARD)
 
 
 def either(m, first, second):

@@ -2,9 +2,25 @@
 
 import copy
 
+import pyomo.environ as pyo
 import pytest
 
 import gdpnet
+
+
+def known_optimum(models, value):
+    """List in `models` a function that fills an empty model and returns what is to be minimised."""
+
+    def register(fill):
+        def build():
+            m = pyo.ConcreteModel()
+            m.goal = pyo.Objective(expr=fill(m))
+            return m
+
+        models[fill.__name__] = build, value
+        return fill
+
+    return register
 
 
 def proved(case, expected, rel=1e-4, **options):
@@ -12,6 +28,12 @@ def proved(case, expected, rel=1e-4, **options):
     assert (result.status, result.verified) == ("optimal", True), result
     assert result.objective == pytest.approx(expected, rel=rel, abs=1e-6)
     return result
+
+
+def assert_infeasible(case):
+    """Without the search for the conflict, which takes many solves and has tests of its own."""
+    result = gdpnet.solve(case, diagnose=False)
+    assert result.status == "infeasible", result
 
 
 def assert_tampering_is_caught(case, result, table, column):
@@ -27,7 +49,7 @@ def assert_tampering_is_caught(case, result, table, column):
 
 
 def assert_strengthenings_keep_the_optimum(case):
-    plain, strong = (gdpnet.solve(case, "bigm", strengthen=on) for on in (False, True))
+    plain, strong = (gdpnet.solve(case, "bigm", strengthen=on, diagnose=False) for on in (False, True))
     assert plain.status in ("optimal", "infeasible"), plain
     assert strong.status == plain.status, strong
     assert strong.objective == pytest.approx(plain.objective, rel=2e-4, abs=1e-5)

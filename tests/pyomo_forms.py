@@ -1,27 +1,17 @@
 """Small models in the less usual forms that Pyomo allows, each with its optimum, or None if it has none."""
 
 import math
+from functools import partial
 
 import pyomo.environ as pyo
+from helpers import known_optimum
 from pyomo.contrib.piecewise import PiecewiseLinearFunction
 from pyomo.gdp import Disjunct, Disjunction
 
 from disjunctions import choose
 
 FORMS = {}
-
-
-def optimum(value):
-    def register(fill):
-        def build():
-            m = pyo.ConcreteModel()
-            m.goal = pyo.Objective(expr=fill(m))
-            return m
-
-        FORMS[fill.__name__] = build, value
-        return fill
-
-    return register
+optimum = partial(known_optimum, FORMS)
 
 
 def gap(m, least=0):

@@ -41,7 +41,7 @@ def test_without_hints_only_the_cuts_are_left_and_the_model_keeps_them_all():
 
 @pytest.mark.parametrize("method", ["loa", "gloa", "lbb-hull", "auto"])
 def test_without_hints_no_design_comes_from_them(method):
-    result = gdpnet.solve("pooling-haverly1", method, hints=False, time_limit=10)
+    result = gdpnet.solve("pooling-haverly1", method, hints=False)
     assert result.objective == pytest.approx(-400, rel=1e-4) and result.found_by not in ("", "hints")
 
 

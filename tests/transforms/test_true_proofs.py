@@ -33,7 +33,7 @@ def test_the_default_proves_it_and_no_method_is_wrong(name):
     assert result.status == "optimal", result
     assert transforms.check_values(model).passed
     assert_true(result, answer)
-    for method in METHODS:
+    for method in (other for other in METHODS if other != result.method):
         assert_true(
             transforms.solve(build(), method, iteration_limit=30 if method == "search" else None), answer
         )
@@ -87,7 +87,7 @@ def test_an_unbounded_model_is_called_so_by_every_method(goal):
         m.x, m.free = pyo.Var(bounds=(0, 4)), pyo.Var()
         either(m, [m.x <= 1], [m.x >= 3])
         m.goal = pyo.Objective(expr=goal(m.x) if goal else m.free + m.x)
-        result = transforms.solve(m, method, time_limit=5)
+        result = transforms.solve(m, method)
         assert result.status == "error" and "unbounded" in result.message, result
 
 

@@ -57,7 +57,8 @@ def test_sweep_gives_the_front(run):
 
 def test_exit_statuses(run):
     assert run("solve", *ONE_HEADER, "--set", "settings.max_connections=5")[0] == 3
-    assert run("solve", "hydrogen-1", "--method", "enumerate", "--time-limit", 0.01)[0] == 4
+    stopped = "solve battery:infeasible_by_a_curve --method enumerate --iteration-limit 1"
+    assert run(*stopped.split())[0] == 4
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,7 @@ def test_zones_repeat_their_names(written):
     case = gdpnet.load(
         path, {"settings.zones": "apart", "settings.structure": "stages", "settings.stages": 1}
     )
-    result = gdpnet.solve(case, time_limit=3)
+    result = gdpnet.solve(case, node_limit=1)
     assert result.design.savings.hot_utility[0] >= result.design.savings.hot_target[0] - 1e-3 > 149
 
 

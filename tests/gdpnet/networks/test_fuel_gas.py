@@ -16,7 +16,7 @@ from gdpnet.networks.fuel_gas.formulation.blending import blending_bound
 
 
 @pytest.mark.parametrize("name", ["fuel-gas-lng", "fuel-gas-lng-pools"])
-def test_the_lng_plant_is_proved_below_the_published_cost(name):
+def test_the_lng_plant_is_proved_just_above_the_cost_of_blending(name):
     assert proved(name, 66_735_400).objective >= 66_733_970
 
 
@@ -25,11 +25,17 @@ def test_the_blending_bound_is_the_linear_program():
 
 
 @pytest.mark.parametrize(
-    ("name", "use", "published"),
-    [("fuel-gas-lng", "2.716 %", 70_136_064), ("fuel-gas-lng-pools", "4.51 %", 69_259_363)],
+    ("name", "use", "blending", "published"),
+    [
+        ("fuel-gas-lng", "2.716 %", 70_069_409, 70_136_064),
+        ("fuel-gas-lng-pools", "4.51 %", 69_176_625, 69_259_363),
+    ],
 )
-def test_capping_end_flash_gas_as_in_the_paper_gives_its_cost(name, use, published):
-    proved(gdpnet.load(name, {"sources.EFG.max_use": use}), published, rel=2e-3)
+def test_capping_end_flash_gas_as_in_the_paper_gives_its_cost(name, use, blending, published):
+    """The cost of blending alone is that of a separate linear program."""
+    case = gdpnet.load(name, {"sources.EFG.max_use": use})
+    assert blending_bound(case) == pytest.approx(blending, rel=1e-6)
+    assert proved(case, published, rel=2e-3).objective >= blending
 
 
 @pytest.mark.parametrize(("name", "expected"), [("pooling-haverly1", -400), ("pooling-adhya1", -549.803)])
@@ -82,7 +88,7 @@ def test_the_hydrocarbon_dew_point_is_a_lower_limit():
 
 def test_where_compression_is_dear_a_pool_pays_and_the_methods_agree():
     proved(dear_compression(), 100 * work(16) / 0.8)
-    table = gdpnet.compare(dear_compression(pools=[{"name": "cold"}])).set_index("method")
+    table = gdpnet.compare(dear_compression(pools=[{"name": "cold"}]), relaxation=False).set_index("method")
     assert list(table.status) == ["optimal", "optimal", "feasible", "optimal"]
     assert list(table.objective[["bigm", "hull", "lbb"]]) == pytest.approx([POOLED] * 3, rel=1e-4)
     assert table.verified["loa"] and table.objective["loa"] >= POOLED * (1 - 1e-6)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import assert_exact_methods_agree, assert_tampering_is_caught, proved, seeds
+from helpers import assert_exact_methods_agree, assert_infeasible, assert_tampering_is_caught, proved, seeds
 
 import gdpnet
 from transforms.model.problem import Problem
@@ -71,17 +71,18 @@ def test_the_backup_fuel_is_that_of_the_energy_balance(name, backup, method):
 
 @pytest.mark.parametrize("method", ["bigm", "hull"])
 def test_the_mixing_balances_are_not_called_infeasible(method):
-    """The solve may end with no bound, so the linear GDP's is tested too."""
+    """SCIP's presolve can err here. The work ends with it: no LP, and no solve of a component alone."""
     problem = Problem(gdpnet.load("schedule-zones").build(strengthen=False))
     assert 441_835 <= gdpnet.get_method(method).linear_bound(problem) <= 544_359.13
-    result = gdpnet.solve("schedule-zones", method, time_limit=8, strengthen=False)
+    presolve = {"constraints/components/maxprerounds": 0, "lp/solvefreq": -1}
+    result = gdpnet.solve("schedule-zones", method, node_limit=1, solver_options=presolve, strengthen=False)
     assert result.status in ("optimal", "feasible", "no-solution") and "withdrawn" not in result.message
-    assert result.bound is None or result.bound <= 544_359.13  # a checked design
+    assert result.nodes == 1 and result.bound <= 544_359.13  # a checked design
 
 
 @pytest.fixture(scope="module")
 def swing():
-    return gdpnet.solve("schedule-swing", time_limit=10)
+    return gdpnet.solve("schedule-swing", node_limit=1)
 
 
 def test_a_limit_binds_a_pipe_reverses_and_one_is_laminar(swing):
@@ -171,10 +172,7 @@ def test_linepack_carries_gas_over_a_lean_period():
 
 
 def test_too_little_energy_is_proved_infeasible():
-    assert (
-        gdpnet.solve(network([pipe("S", "T")], {"T": 500}, {"producers.well.max_flow": 400})).status
-        == "infeasible"
-    )
+    assert_infeasible(network([pipe("S", "T")], {"T": 500}, {"producers.well.max_flow": 400}))
 
 
 def test_a_forced_bridge_needs_no_disjunction():
@@ -190,7 +188,7 @@ def test_every_method_takes_the_same_model():
         {"A": 900, "B": 500},
         {"settings.pressure": [0.7, 0.8]},
     )
-    table = gdpnet.compare(case, ["bigm", "hull", "loa", "mpec"])
+    table = gdpnet.compare(case, ["bigm", "hull", "loa", "mpec"], relaxation=False)
     assert list(table.objective) == pytest.approx([1400] * 4)
     assert list(table.binaries > 0) == [True, True, True, False]
 

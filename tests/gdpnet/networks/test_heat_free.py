@@ -13,11 +13,12 @@ import gdpnet
 LAW = {"fixed": 100, "coefficient": 20, "exponent": 0.8}
 
 
-def free(case, steps=200_000, seed=0, time_limit=5, **changes):
+def free(case, steps=200_000, seed=0, method="auto", time_limit=5, gap=1e-4, **changes):
+    """The time limit sets only the effort on the bound, which the method `search` leaves out."""
     case = gdpnet.load(case) if isinstance(case, str) else case
     changes = {key.replace("__", "."): value for key, value in changes.items()}
     case = case.with_changes({"settings.structure": "free", "settings.steps": steps} | changes)
-    return case, gdpnet.solve(case, seed=seed, time_limit=time_limit)
+    return case, gdpnet.solve(case, method, seed=seed, time_limit=time_limit, gap=gap)
 
 
 def plant(streams):
@@ -26,11 +27,11 @@ def plant(streams):
 
 @pytest.fixture(scope="module")
 def four():
-    return free("hen-4-streams", 1_000_000, time_limit=60)  # the bound has a share of that
+    return free("hen-4-streams", 1_000_000, time_limit=300)  # the bound ends at its own gap
 
 
 def test_one_exchanger_by_hand():
-    _, result = free(plant([stream("H", 400, 300, 2), stream("C", 270, 320, 4)]))
+    _, result = free(plant([stream("H", 400, 300, 2), stream("C", 270, 320, 4)]), time_limit=300)
     area = 200 * 2 / ((80 - 30) / math.log(80 / 30))
     assert result.objective == pytest.approx(100 + 20 * area**0.8)
     assert result.design.exchangers.area.tolist() == pytest.approx([area])
@@ -58,7 +59,7 @@ def test_the_benchmarks(name, steps, known):
 
 
 def test_a_seed_repeats_exactly():
-    first, again, other = (free("hen-20-streams-luo", 400_000, seed)[1] for seed in (3, 3, 4))
+    first, again, other = (free("hen-20-streams-luo", 400_000, seed, "search")[1] for seed in (3, 3, 4))
     assert first.design.rows() == again.design.rows() != other.design.rows()
     assert first.iterations == 400_000
 
@@ -78,7 +79,7 @@ def test_the_check_follows_the_branches():
         saved["tables"][table] = [row | changes for row in saved["tables"][table]]
         assert not gdpnet.check(case, saved).passed
     assert "may not split" in gdpnet.check(case.with_changes({"settings.splits": False}), result).failures[0]
-    unsplit = free(case, settings__splits=False)[1]
+    unsplit = free(case, method="search", settings__splits=False)[1]
     assert unsplit.objective > result.objective and set(unsplit.design.places.branch) == {1}
 
 
@@ -86,7 +87,7 @@ def test_the_approach_holds_inside_an_exchanger():
     """At its ends one exchanger has 20 K and 30 K. Where the boiling starts, it would have -20 K."""
     segments = [{"target_temperature": 360, "duty": 20}, {"target_temperature": 370, "duty": 80}]
     boiling = {"name": "C", "supply_temperature": 290, "film_coefficient": 1, "segments": segments}
-    result = free(plant([stream("H", 410, 310), boiling]))[1]
+    result = free(plant([stream("H", 410, 310), boiling]), method="search")[1]
     assert result.design.savings.hot_utility[0] >= result.design.savings.hot_target[0] - 1e-6 > 39
 
 
@@ -127,7 +128,7 @@ def test_an_interrupt_keeps_the_design():
 
 
 def test_with_pressure_it_is_no_dearer_than_the_stages():
-    case, result = free("pressure-2-3")
+    case, result = free("pressure-2-3", time_limit=60, gap=0.3)  # the gap ends the stage-wise solve
     staged = float(result.message.split("costs ")[1].split(";")[0].replace(",", ""))
     assert result.verified and result.objective <= staged + 1 and result.bound is None
     assert gdpnet.check(case, result).passed and len(result.design.machines)

@@ -4,6 +4,7 @@ import pytest
 from heat_cases import COMPRESSED, EXPANDED, network, random_streams, stream, utility
 from helpers import (
     assert_exact_methods_agree,
+    assert_infeasible,
     assert_strengthenings_keep_the_optimum,
     assert_tampering_is_caught,
     proved,
@@ -31,10 +32,14 @@ REFERENCES = {
 PAIR = [stream("H", 400, 300), stream("C", 280, 400)]
 
 
-@pytest.mark.parametrize(
-    "name", ["hen-10-streams", "pressure-1-1", "pressure-2-3", "pressure-2-4", "pressure-3-2"]
-)
+@pytest.mark.parametrize("name", ["hen-10-streams", "pressure-2-3", "pressure-2-4"])
 def test_the_search_reaches_the_reference(name):
+    reaches(name, 1.002 * REFERENCES[name], method="search", iteration_limit=500, time_limit=240)
+
+
+@pytest.mark.parametrize("name", ["pressure-1-1", "pressure-3-2"])
+def test_the_default_reaches_the_reference(name):
+    """Under a work limit the search lacks its compiled move, and is slow to find these."""
     reaches(name, 1.002 * REFERENCES[name], time_limit=240)
 
 
@@ -188,7 +193,7 @@ def test_machines_valves_and_companders_by_hand():
     coupled = proved(network([COMPRESSED, EXPANDED], {**apart, "settings.companders": "allowed"}), 500)
     assert coupled.design.machines.driver[0] == "X/1"
     unequal = {**apart, "streams.X.heat_capacity_flow": 2, "settings.companders": "required"}
-    assert gdpnet.solve(network([COMPRESSED, EXPANDED], unequal)).status == "infeasible"
+    assert_infeasible(network([COMPRESSED, EXPANDED], unequal))
 
 
 def test_a_stream_with_no_route_takes_the_papers_three_steps():

@@ -65,7 +65,7 @@ def assert_the_cuts_admit(model):
 @pytest.mark.parametrize("seed", sorted(set(range(20)) - {4, 8}))  # those two plants have no design
 def test_the_outline_and_machine_floors_admit_any_design(seed):
     model = random_plant(random.Random(seed)).build(["outline", "machine-floors"])
-    if not gdpnet.solve(model, "search", time_limit=0.5).verified:
+    if not gdpnet.solve(model, "search", iteration_limit=5).verified:
         reaches(model, 1e12, method="search")
     assert_the_cuts_admit(model)
 

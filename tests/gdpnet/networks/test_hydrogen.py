@@ -4,6 +4,7 @@ import pyomo.environ as pyo
 import pytest
 from helpers import (
     assert_exact_methods_agree,
+    assert_infeasible,
     assert_strengthenings_keep_the_optimum,
     assert_tampering_is_caught,
     proved,
@@ -55,7 +56,7 @@ def test_the_papers_cases_are_proved(name, settings, expected):
 
 @pytest.mark.parametrize(("name", "headers", "cap"), [("hydrogen-1", 1, 10), ("hydrogen-2", 2, 18)])
 def test_too_few_connections_are_proved_infeasible(name, headers, cap):
-    assert gdpnet.solve(variant(name, headers=headers, max_connections=cap)).status == "infeasible"
+    assert_infeasible(variant(name, headers=headers, max_connections=cap))
 
 
 def test_eleven_connections_send_one_source_whole_to_fuel():
@@ -66,7 +67,7 @@ def test_eleven_connections_send_one_source_whole_to_fuel():
 
 
 def test_four_methods_agree_on_one_header():
-    table = gdpnet.compare(variant("hydrogen-1", headers=1, max_connections=12))
+    table = gdpnet.compare(variant("hydrogen-1", headers=1, max_connections=12), relaxation=False)
     assert list(table.status) == ["optimal"] * 4
     assert list(table.objective) == pytest.approx([506.611] * 4, abs=1e-3)
 
@@ -121,7 +122,7 @@ def test_existing_compressors_keep_to_their_capacities_and_pressures():
     assert list(proved(case, 58).design.compressors.flow) == pytest.approx([30, 12])
     proved(case.with_changes({"compressors.K2.outlet_pressure": 15}), 70)
     proved(case.with_changes({"settings.max_new_compressors": 1}), 50)
-    assert gdpnet.solve(case.with_changes({"sinks.unit.pressure": 50})).status == "infeasible"
+    assert_infeasible(case.with_changes({"sinks.unit.pressure": 50}))
 
 
 def test_the_check_rejects_any_altered_figure():

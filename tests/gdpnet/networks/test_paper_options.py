@@ -1,7 +1,12 @@
 """What the papers of the heat, hydrogen and schedule kinds let a user choose."""
 
 import pytest
-from helpers import assert_strengthenings_keep_the_optimum, assert_tampering_is_caught, proved
+from helpers import (
+    assert_infeasible,
+    assert_strengthenings_keep_the_optimum,
+    assert_tampering_is_caught,
+    proved,
+)
 
 import gdpnet
 
@@ -33,13 +38,13 @@ def test_a_machine_has_its_own_efficiency():
     case = pressures("compress", efficiency=0.75, route=[{"step": "compress", "efficiency": 0.6}])
     lost = proved(case, 501).design.exergy.exergy_lost[0]
     assert lost == pytest.approx(298.15 * 0.287682, rel=1e-4)  # ln(800 / 600)
-    assert gdpnet.solve(case.with_changes({"settings.max_pressure_ratio": 3})).status == "infeasible"
+    assert_infeasible(case.with_changes({"settings.max_pressure_ratio": 3}))
 
 
 def test_a_valve_cools_by_its_streams_coefficient_but_no_more_than_a_turbine_could():
     outlet = gdpnet.solve(pressures("expand", joule_thomson=100)).design.machines.outlet_temperature[0]
     assert outlet == pytest.approx(270)
-    assert gdpnet.solve(pressures("expand", joule_thomson=600)).status == "infeasible"
+    assert_infeasible(pressures("expand", joule_thomson=600))
 
 
 def hydrogen(**changes):

@@ -4,8 +4,7 @@ import math
 from pathlib import Path
 
 import pytest
-from CoolProp.CoolProp import PropsSI
-from helpers import assert_strengthenings_keep_the_optimum, proved, reaches
+from helpers import assert_infeasible, assert_strengthenings_keep_the_optimum, proved, reaches
 
 import gdpnet
 from gdpnet.networks.work_heat.fluids.fitting import fit
@@ -15,6 +14,13 @@ SAVED = Path(__file__).parents[2] / "saved"
 ARGON = {"name": "argon", "molar_mass": 39.95, "vapour_enthalpy": {"temperature": 0.5203}}
 HEAVY = {"name": "heavy", "molar_mass": 44, "vapour_enthalpy": {"temperature": 1.7}}
 MACHINE = {"fixed": 3, "linear": 0.04}
+
+
+def props_si(*arguments):
+    """CoolProp is large, and every fork of a solve pays for what is loaded, so it waits for its use."""
+    from CoolProp.CoolProp import PropsSI
+
+    return PropsSI(*arguments)
 
 
 def plant(streams, fluids=(ARGON,), columns=2, **changes):
@@ -83,8 +89,7 @@ def test_the_check_refuses_a_turbine_that_beats_a_reversible_one():
 
 def test_an_enthalpy_that_falls_with_pressure_limits_the_turbine():
     dense = {**HEAVY, "vapour_enthalpy": {"temperature": 1.7, "pressure": -30}}
-    result = gdpnet.solve(plant([LET_DOWN], (dense,)))
-    assert result.status == "infeasible"  # at an efficiency of 1, it would beat the reversible by 9 kW
+    assert_infeasible(plant([LET_DOWN], (dense,)))  # at an efficiency of 1, it beats the reversible by 9 kW
     assert gdpnet.solve(plant([LET_DOWN], (dense,), settings__efficiency=0.8)).status == "optimal"
 
 
@@ -102,14 +107,14 @@ def test_a_fit_is_as_near_as_it_says(mixture, temperatures, pressures, error):
     found, name = fit(mixture, temperatures, pressures), "&".join(f"{n}[{x}]" for n, x in mixture)
     assert found.error < error
     for level in temperatures:
-        heat = PropsSI("H", "T", level, "P", 1e6 * pressures[0], name) / 1e3
+        heat = props_si("H", "T", level, "P", 1e6 * pressures[0], name) / 1e3
         assert found.isobar(pressures[0]).temperature(heat) == pytest.approx(level, abs=found.error + 0.01)
 
 
 def test_a_curved_boiling_point_is_fitted_in_pieces():
     found = fit((("n-Propane", 1.0),), (245, 350), (0.2, 1.6))
     for pressure in (0.25, 0.4, 0.7, 1.3):
-        real = PropsSI("T", "P", 1e6 * pressure, "Q", 1, "Propane")
+        real = props_si("T", "P", 1e6 * pressure, "Q", 1, "Propane")
         assert len(found.knots) > 2 and found.at(found.dew, 0, pressure) == pytest.approx(real, abs=1)
 
 
@@ -136,21 +141,21 @@ def test_a_condensing_cycle_is_found_and_has_the_performance_of_real_propane():
     }
     sized = result.design.sized_again.set_index("name")
     low, high = 1e6 * sized.inlet_pressure["compressor 1"], 1e6 * sized.outlet_pressure["compressor 1"]
-    vapour, entropy = (PropsSI(quantity, "P", low, "Q", 1, "Propane") for quantity in "HS")
-    work = (PropsSI("H", "P", high, "S", entropy, "Propane") - vapour) / 0.8
-    by_hand = (vapour - PropsSI("H", "P", high, "Q", 0, "Propane")) / work
+    vapour, entropy = (props_si(quantity, "P", low, "Q", 1, "Propane") for quantity in "HS")
+    work = (props_si("H", "P", high, "S", entropy, "Propane") - vapour) / 0.8
+    by_hand = (vapour - props_si("H", "P", high, "Q", 0, "Propane")) / work
     chilled = 20 * 3 * 10
     assert by_hand <= chilled / sized.power["compressor 1"] <= 1.15 * by_hand  # it subcools, and superheats
     assert chilled / result.design.machines.power.sum() == pytest.approx(by_hand, rel=0.15)
 
 
 def test_a_largest_ratio_takes_two_machines():
-    assert gdpnet.solve(plant([LET_DOWN], settings__max_pressure_ratio=2)).status == "infeasible"
+    assert_infeasible(plant([LET_DOWN], settings__max_pressure_ratio=2))
     case = plant(
         [LET_DOWN], columns=3, settings__max_pressure_ratio=2, settings__shafts=2, settings__min_flow=1
     )
-    assert len(gdpnet.solve(case, time_limit=3).design.shafts) == 1
-    apart = gdpnet.solve(case.with_changes({"settings.max_machines_per_shaft": 1}), time_limit=3)
+    assert len(proved(case, -45_076.65, method="bigm").design.shafts) == 1
+    apart = proved(case.with_changes({"settings.max_machines_per_shaft": 1}), -44_776.65, method="bigm")
     assert len(apart.design.shafts) == 2
 
 

@@ -5,6 +5,7 @@ import networkx as nx
 import pytest
 from helpers import (
     assert_exact_methods_agree,
+    assert_infeasible,
     assert_strengthenings_keep_the_optimum,
     assert_tampering_is_caught,
     proved,
@@ -134,7 +135,7 @@ def test_a_stream_splits_and_rejoins_around_two_turbines(both):
 
 def test_heat_passes_between_rows_only_if_allowed(both):
     pair = [stream("H", 400, 300), stream("C", 290, 390)]
-    assert gdpnet.solve(grid(2, 1, pair)).status == "infeasible"
+    assert_infeasible(grid(2, 1, pair))
     proved(grid(2, 1, pair, {"grid.heat_boundaries": "vertical"}), 100)
 
 
@@ -142,7 +143,7 @@ def test_a_jump_flow_lets_a_stream_be_heated_before_and_after_its_turbine(both):
     """X must enter the turbine at 380 K or more to leave it at 190 K or more. H gives 385 kW."""
     streams = [stream("H", 400, 310, 385 / 180), stream("X", 300, 300, pressures=(4, 1))]
     case = grid(1, 3, streams, {"costs.turbine": {"fixed": 300}, "costs.generator": {"fixed": 50}})
-    assert gdpnet.solve(case).status == "infeasible"
+    assert_infeasible(case)
     design = proved(case.with_changes({"grid.jump_flows": True}), 550).design
     assert (list(design.flows.route), design.machines.power[0]) == (["jump"], pytest.approx(385))
 
@@ -181,9 +182,7 @@ def test_the_approach_holds_inside_a_cooler(both):
 
 def test_a_machine_needs_vapour(both):
     liquid = stream("L", 300, None, pressures=(1, 4), fluid="boiling")
-    assert (
-        gdpnet.solve(grid(1, 2, [liquid], {**MACHINES, "costs.motor": {"fixed": 1}})).status == "infeasible"
-    )
+    assert_infeasible(grid(1, 2, [liquid], {**MACHINES, "costs.motor": {"fixed": 1}}))
 
 
 def test_coefficients_follow_the_cases_units():

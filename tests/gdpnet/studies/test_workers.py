@@ -4,6 +4,7 @@ import threading
 import pyomo.environ as pyo
 import pytest
 from awkward import AWKWARD
+from battery import linear
 
 import gdpnet
 import transforms
@@ -18,7 +19,7 @@ class Fatal(transforms.BigM):
 
 
 def test_a_lost_worker_costs_one_row():
-    table = gdpnet.compare(AWKWARD["kink"][0](), ["bigm", Fatal(), "hull", "lbb"], jobs=2)
+    table = gdpnet.compare(linear(), ["bigm", Fatal(), "hull", "lbb"], jobs=2)
     assert list(table.status) == ["optimal", "error", "optimal", "optimal"]
     assert "exit status 9" in table.message[1]
 

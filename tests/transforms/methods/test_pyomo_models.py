@@ -17,10 +17,12 @@ BUILDERS = [
 ]
 QUICK = ["enumerate", "bigm", "hull", "loa", "lbb"]
 REST = [name for name in transforms.METHODS if name not in QUICK] + ["tighten+bigm", "basic-steps+hull"]
+LIMITS = {"node_limit": 50, "iteration_limit": 20, "solver_options": {"limits/totalnodes": 300}}
+"""SCIP's own limit holds within one subproblem, where the other two do not."""
 
 
 def assert_sound(name, methods):
-    table = transforms.compare(getattr(models, name)(), methods, time_limit=2, relaxation=False)
+    table = transforms.compare(getattr(models, name)(), methods, relaxation=False, **LIMITS)
     shown = table[["method", "status", "objective", "bound", "message"]].to_string()
     assert not table.contradiction.any(), shown
     proofs = table[table.status.isin(["optimal", "infeasible"])]
