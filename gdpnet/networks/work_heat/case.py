@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
@@ -27,10 +26,8 @@ from gdpnet.networks.common.grid import GridSize
 from gdpnet.networks.common.schema import (
     Count,
     Fault,
-    Fraction,
     Item,
     Name,
-    Number,
     Positive,
     Pressure,
     Range,
@@ -40,8 +37,9 @@ from gdpnet.networks.common.schema import (
     repeated_names,
     unknown_names,
 )
-from gdpnet.networks.work_heat.fluids import coolprop as real, fitting
+from gdpnet.networks.work_heat.fluids import fitting
 from gdpnet.networks.work_heat.fluids.properties import Properties, Surface
+from gdpnet.networks.work_heat.fluids.schema import Enthalpy, Fluid, Line, fluid_doubts, fluid_faults
 from gdpnet.units.quantities import Measure, Quantity
 
 Flow = Annotated[float, Field(gt=0), Measure("flow")]
@@ -109,44 +107,6 @@ class Costs(Table):
     """By power."""
     valve: Annotated[Money, Field(ge=0)] = 0.0
     """For each valve."""
-
-
-class Line(Table):
-    pressure: Number = 0.0
-    """Times the pressure, in the case's own units."""
-    constant: Number = 0.0
-    """Added to the other terms."""
-
-
-class Enthalpy(Line):
-    temperature: Positive
-    """Times the temperature: the heat capacity."""
-
-
-class Fluid(Item):
-    molar_mass: Annotated[float, Field(gt=0), Measure("molar_mass")] | None = None
-    """Needed with an enthalpy. A fluid with neither is fitted to the real one of its name."""
-    composition: dict[Name, Annotated[Fraction, Measure()]] = Field(default_factory=dict)
-    """Of a real mixture, by moles, as in `{ Methane = 0.9, Ethane = 0.1 }`."""
-    liquid_enthalpy: Enthalpy | None = None
-    """Linear in temperature and pressure. A fluid has one phase or both."""
-    vapour_enthalpy: Enthalpy | None = None
-    """Likewise."""
-    bubble_point: Line | None = None
-    """Linear in pressure. Needed with both phases."""
-    dew_point: Line | None = None
-    """Likewise."""
-
-    @property
-    def is_fitted(self) -> bool:
-        return not (self.liquid_enthalpy or self.vapour_enthalpy or self.bubble_point or self.dew_point)
-
-    @property
-    def mixture(self) -> real.Mixture:
-        """Empty if CoolProp does not know the fluid."""
-        given = {name: x for name, x in (self.composition or {self.name: 1.0}).items() if x}
-        parts = [(real.find(name) or "", x / sum(given.values())) for name, x in given.items()]
-        return tuple(parts) if all(name for name, _ in parts) else ()
 
 
 class Carrier(Item):
@@ -244,9 +204,9 @@ class WorkHeatCase(Case):
         return next(fluid for fluid in self.fluids if fluid.name == carrier.fluid)
 
     def properties(self, carrier: Carrier) -> Properties:
-        return self._properties(self.fluid_of(carrier))
+        return self.properties_of(self.fluid_of(carrier))
 
-    def _properties(self, fluid: Fluid) -> Properties:
+    def properties_of(self, fluid: Fluid) -> Properties:
         pressures = self.settings.pressure
         if fluid.is_fitted:
             return fitting.fit(fluid.mixture, self.settings.temperature, pressures)
@@ -273,36 +233,7 @@ class WorkHeatCase(Case):
         return given if rounded else max(own, given)
 
     def doubts(self) -> Iterator[Fault]:
-        given = self.settings.heat_capacity_ratio
-        for fluid in self.fluids:
-            found = self._properties(fluid)
-            if (found.error or 0.0) > 15:
-                yield (
-                    f"fluids.{fluid.name}",
-                    f"its fit is up to {found.error:.0f} K off: narrow the ranges in the settings",
-                )
-            if found.exponent >= 1:
-                yield (
-                    f"fluids.{fluid.name}",
-                    "its vapour's heat capacity is below R / molar_mass, as no gas's is",
-                )
-                continue
-            own = 1 / (1 - found.exponent)
-            if (
-                found.vapour
-                and not fluid.is_fitted
-                and "heat_capacity_ratio" in self.settings.model_fields_set
-                and abs(own / given - 1) > 0.02
-            ):
-                used = (
-                    "which is used"
-                    if own > given
-                    else f"so at {given:g} its machines are worse than their efficiency"
-                )
-                yield (
-                    "settings.heat_capacity_ratio",
-                    f"{fluid.name} has {own:.3f} by its heat capacity, {used}",
-                )
+        return fluid_doubts(self)
 
     def coefficients(self, line: Line) -> Coefficients:
         """Of temperature, pressure and one, for K, MPa and kJ/kg, whatever units the case wrote them for."""
@@ -350,47 +281,7 @@ class WorkHeatCase(Case):
                         yield f"streams.{stream.name}.{key}", f"is given beside target_{quantity}: keep one"
             if stream.flows[0] > stream.flow:
                 yield f"streams.{stream.name}.min_flow", "is above its flow"
-        for fluid in self.fluids:
-            yield from ((f"fluids.{fluid.name}", cause) for cause in self._fluid_faults(fluid))
-
-    def _fluid_faults(self, fluid: Fluid) -> Iterator[str]:
-        if fluid.composition and abs(sum(fluid.composition.values()) - 1) > 1e-3:
-            yield f"its composition adds up to {100 * sum(fluid.composition.values()):g} %, not 100"
-        elif (fluid.is_fitted or fluid.composition) and not fluid.mixture:
-            name = next(name for name in fluid.composition or [fluid.name] if not real.find(name))
-            near = difflib.get_close_matches(name.lower(), real.known_names(), n=1)
-            hint = f"; did you mean '{real.known_names()[near[0]]}'?" if near else ""
-            yield f"CoolProp does not know '{name}', so it needs the enthalpy of one phase, or of both{hint}"
-        elif not fluid.is_fitted and not fluid.molar_mass:
-            yield "needs a molar_mass beside its enthalpy"
-        else:
-            try:
-                yield from () if fluid.is_fitted else self._line_faults(fluid)
-                self._properties(fluid)
-            except ValueError as error:
-                yield f"cannot be fitted: {error}"
-
-    def _line_faults(self, fluid: Fluid) -> Iterator[str]:
-        lines = fluid.liquid_enthalpy, fluid.vapour_enthalpy, fluid.bubble_point, fluid.dew_point
-        given = [self.coefficients(line) for line in lines if line]
-        if len(given) != 4:
-            if len(given) != 1 or not any(lines[:2]):
-                yield "needs the enthalpy of one phase, or of both with a bubble point and a dew point"
-            return
-        liquid, vapour, *points = given
-        for pressure in self.settings.pressure:
-            bubble, dew = (point[1] * pressure + point[2] for point in points)
-            latent = (
-                vapour[0] * dew
-                - liquid[0] * bubble
-                + (vapour[1] - liquid[1]) * pressure
-                + vapour[2]
-                - liquid[2]
-            )
-            if dew < bubble:
-                yield f"at {pressure:g} MPa its dew point lies below its bubble point"
-            elif latent <= max(liquid[0], vapour[0]) * (dew - bubble):
-                yield f"at {pressure:g} MPa it takes no more heat to boil than to warm: it has no latent heat"
+        yield from fluid_faults(self)
 
 
 SCHEMA = WorkHeatCase
