@@ -19,6 +19,7 @@ from gdpnet.solving.conflicts import find_conflicts as find_conflicts
 from gdpnet.solving.progress import plot_progress as plot_progress
 from gdpnet.solving.result import Result as Result
 from gdpnet.solving.solver import solve as solve
+from gdpnet.studies.formulations import DisagreementWarning as DisagreementWarning
 from gdpnet.studies.lab import (
     disjunctions as disjunctions,
     explain as explain,

@@ -5,7 +5,11 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import TYPE_CHECKING
+
+import pyomo.environ as pyo
+from pyomo.gdp import Disjunction
 
 from transforms.components import Block
 from transforms.defaults import COMPARED
@@ -35,12 +39,24 @@ def compare(
     Each method starts from the same values, and the model is left as it was.
     """
     results = []
+    warm_up_solvers()
     for method in get_methods(methods):
         results.append(solve(clone(model), method, **{"relaxation": True, **options}))
         if results[-1].interrupted:
             break
     set_side_by_side(results)
     return to_frame(results)
+
+
+@cache
+def warm_up_solvers() -> None:
+    """Solve a tiny model once, so that no row of a table is charged for what a first solve loads."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(0, 3))
+    model.side = Disjunction(expr=[[model.x <= 1], [model.x >= 2]])
+    model.objective = pyo.Objective(expr=model.x)
+    if solve(model, "bigm", time_limit=5).interrupted:
+        raise KeyboardInterrupt
 
 
 def set_side_by_side(results: Sequence[Result]) -> None:
@@ -84,18 +100,20 @@ def get_methods(methods: Iterable[str | Method]) -> list[Method]:
 
 def _mark_contradictions(results: Sequence[Result], objective: float, best: Result, sign: int) -> None:
     """Set `contradiction` on each result whose bound or infeasibility excludes another's design."""
-    limit = sign * objective + BOUND_TOLERANCE * abs(objective) + 10 * ABSOLUTE_GAP
     for result in results:
-        bound = max(
-            (sign * x for x in (result.bound, result.relaxation, result.linear_relaxation) if x is not None),
-            default=-math.inf,
-        )
-        if result.status == "infeasible" or bound > limit:
-            claim = (
-                "there is no design" if result.status == "infeasible" else f"the bound is {sign * bound:.9g}"
-            )
+        if claim := claim_against(result, sign * objective, sign):
             design = f"{best.method} has a checked design at {objective:.9g}"
             result.contradiction = f"{result.method} claims that {claim}, but {design}"
+
+
+def claim_against(result: Result, level: float, sign: int) -> str:
+    """What the result proves, if that excludes a design whose objective times `sign` is `level`."""
+    if result.status == "infeasible":
+        return "there is no design"
+    bounds = (result.bound, result.relaxation, result.linear_relaxation)
+    bound = max((sign * x for x in bounds if x is not None), default=-math.inf)
+    excludes = bound > level + BOUND_TOLERANCE * abs(level) + 10 * ABSOLUTE_GAP
+    return f"the bound is {sign * bound:.9g}" if excludes else ""
 
 
 def to_frame(results: Sequence[Result]) -> pd.DataFrame:

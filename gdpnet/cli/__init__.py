@@ -19,12 +19,21 @@ from transforms import defaults
 app = typer.Typer(
     help="Design process networks as disjunctive programs, and compare their reformulations.",
     epilog="Exit status: 0 a checked design, 1 an error or a contradiction, 2 bad input, "
-    "3 proved infeasible, 4 no design within the limit.",
+    "3 proved infeasible, 4 no design within the limit, 130 an interrupted experiment.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+_SameProblem = Annotated[
+    bool | None,
+    typer.Option(
+        "--same-problem/--different-problems",
+        help="Whether to warn if the targets' optima differ. By default, only for NAME=TARGET.",
+    ),
+]
+_FORMULATIONS: o.Group = {"same_problem": (_SameProblem, None)}
 
 
 def _version(wanted: bool) -> None:
@@ -97,7 +106,7 @@ def solve(target: o.Target, method: o.Method = "auto", **given: object) -> None:
 
 
 @app.command()
-@o.takes(o.SOLVING, o.SEEDS, o.RUNNING, o.TABLES, o.DOCUMENTS)
+@o.takes(o.SOLVING, o.SEEDS, o.RUNNING, o.TABLES, o.DOCUMENTS, _FORMULATIONS)
 def compare(
     targets: o.Targets,
     methods: o.Methods = o.COMPARED,
@@ -114,26 +123,28 @@ def compare(
 
 
 @app.command()
-@o.takes(o.SOLVING, o.SEEDS, o.RUNNING, o.TABLES, o.DOCUMENTS)
+@o.takes(o.SOLVING, o.SEEDS, o.RUNNING, o.TABLES, o.DOCUMENTS, _FORMULATIONS)
 def sweep(
     targets: o.Targets,
     vary: Annotated[
         list[str],
         typer.Option(
-            help="A key and its values, as in settings.max_connections=12,13,14.", metavar="KEY=V,V"
+            help="A key of the case, an argument of the function, or strengthen, and its values: as in "
+            "settings.max_connections=12,13,14, n=2,3 or strengthen=all,none.",
+            metavar="KEY=V,V",
         ),
     ],
     methods: o.Methods = "auto",
     **given: object,
 ) -> None:
-    """Solve a case for each value of a key, or each combination of several."""
+    """Solve for each value of a key or an argument, or each combination of several."""
     from gdpnet.cli.commands import Job
 
-    raise typer.Exit(Job(targets, methods, given).sweep(vary))
+    raise typer.Exit(Job(targets, methods, given, sweeps=True).sweep(vary))
 
 
 @app.command()
-@o.takes(o.SOLVING, o.SEEDS, o.RUNNING)
+@o.takes(o.SOLVING, o.SEEDS, o.RUNNING, _FORMULATIONS)
 def experiment(
     targets: Annotated[
         list[str],

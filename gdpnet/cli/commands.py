@@ -11,17 +11,20 @@ from typing import Any
 
 from gdpnet.cli import display
 from gdpnet.cli.outputs import Outputs
-from gdpnet.cli.targets import parse_changes, parse_methods, resolve
+from gdpnet.cli.targets import builder, parse_changes, parse_methods, resolve, split_names
 from gdpnet.errors import InputError
 from gdpnet.inputs.changes import parse_value, parse_values, split_assignment
 from gdpnet.networks.common.case import Case
-from gdpnet.outputs.experiment import experiment
+from gdpnet.outputs.experiment import NothingFinished, experiment
 from gdpnet.solving.result import Result
 from gdpnet.solving.solver import solve
 from gdpnet.studies.strength import strength
-from gdpnet.studies.study import study
+from gdpnet.studies.study import conduct
 from transforms import Method
 from transforms.running.options import OPTIONS, Options
+
+INTERRUPTED = 130
+"""The exit status by which a shell knows Ctrl-C."""
 
 
 class Job:
@@ -30,7 +33,11 @@ class Job:
     Each command returns its exit status.
     """
 
-    def __init__(self, targets: list[str], methods: str, given: Mapping[str, Any]) -> None:
+    def __init__(
+        self, targets: list[str], methods: str, given: Mapping[str, Any], *, sweeps: bool = False
+    ) -> None:
+        names, targets = split_names(targets)
+        self.same_problem = given.get("same_problem")
         self.outputs = Outputs(**{item.name: given.get(item.name) for item in fields(Outputs)})
         self.options = {key: given[key] for key in (*OPTIONS, "solutions") if given.get(key) is not None}
         self.options |= {"strengthen": not given["plain"], **_solver_options(given)}
@@ -46,10 +53,19 @@ class Job:
             raise InputError(str(error)) from None
         self.outputs.require_writable(targets)
         approach = [f"settings.min_approach={given['min_approach']}"] if given.get("min_approach") else []
+        changes = parse_changes(approach + (given["changes"] or []))
         self.subjects = [
-            resolve(target, parse_changes(approach + (given["changes"] or []))) for target in targets
+            builder(target, changes, self._spare) if sweeps else resolve(target, changes)
+            for target in targets
         ]
-        self.outputs.require_writable(file for s in self.subjects if isinstance(s, Case) for file in s.files)
+        for subject in self.subjects:
+            self._spare(subject)
+        self.targets = dict(zip(names, self.subjects, strict=True)) if names else self.subjects
+
+    def _spare(self, subject: object) -> None:
+        """No output may overwrite a table that a case was read from."""
+        if isinstance(subject, Case):
+            self.outputs.require_writable(subject.files)
 
     def solve(self) -> int:
         if len(self.methods) > 1:
@@ -74,16 +90,14 @@ class Job:
         journal = self.outputs.journal_path()
         with display.progress_line() as progress:
             more |= {"vary": vary, "seeds": self.seeds, "journal": journal, "progress": progress}
-            groups = study(self.subjects, self.methods, **self.running, **self.options, **more)
-        results = [result for group in groups for result in group]
-        planned = len(self.subjects) * len(self.methods) * len(self.seeds)
-        for values in (vary or {}).values():
-            planned *= len(values)
-        complete = len(results) == planned and not any(result.interrupted for result in results)
+            more |= {"same_problem": self.same_problem}
+            found = conduct(self.targets, self.methods, **self.running, **self.options, **more)
+        results, complete = found.results, not found.interrupted
+        keys = [key for key in found.labels if key not in ("target", "seed")]
         if results:
-            self.outputs.write_results([result.to_dict() for result in results], results, list(vary or ()))
+            self.outputs.write_results([result.to_dict() for result in results], results, keys)
             if self.outputs.leave_stdout_free:
-                display.sweep(results, list(vary)) if vary else display.comparisons(groups)
+                display.sweep(results, keys) if vary else display.comparisons([*filter(None, found.groups)])
             display.contradictions(results)
         if journal and complete and not self.outputs.journal:
             journal.unlink(missing_ok=True)
@@ -99,14 +113,23 @@ class Job:
                 "journal": self.outputs.journal,
                 "progress": progress,
                 "formulations": formulations,
+                "same_problem": self.same_problem,
             }
-            found = experiment(
-                self.subjects, self.methods, out=folder, **options, **self.options, **self.running
-            )
+            try:
+                found = experiment(
+                    self.targets, self.methods, out=folder, **options, **self.options, **self.running
+                )
+            except NothingFinished as error:
+                print(error, file=sys.stderr)
+                return INTERRUPTED
         print(found)
         display.contradictions(found.results)
         if folder:
             print(f"The table, the profile and the runs are in {folder}.", file=sys.stderr)
+        if found.interrupted:
+            advice = "; the same command resumes" if folder or self.outputs.journal else ""
+            print(f"interrupted{advice}", file=sys.stderr)
+            return INTERRUPTED
         return _exit_status(found.results)
 
     def strength(self, top: int) -> int:

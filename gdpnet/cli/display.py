@@ -71,8 +71,7 @@ def _table(title: str, rows: Sequence[Mapping[str, Any]], units: Mapping[str, st
 
 
 def _title(result: Result, without: Sequence[str] = ()) -> str:
-    changes = [f"{key}={value}" for key, value in result.changes.items() if key not in without]
-    return ", ".join([result.target, *changes])
+    return result.labelled_without(without)
 
 
 def _method(result: Result) -> dict[str, Any]:
@@ -215,7 +214,7 @@ def sweep(results: Sequence[Result], keys: Sequence[str]) -> None:
     for target in dict.fromkeys(result.target for result in results):
         own = [result for result in results if result.target == target]
         points = [
-            {key: "none" if r.changes[key] is None else r.changes[key] for key in keys}
+            {key: "none" if r.point.get(key) is None else r.point[key] for key in keys}
             | {label: getattr(r, label) for label in labels}
             for r in own
         ]
@@ -271,7 +270,7 @@ def contradictions(results: Sequence[Result]) -> None:
     for result in results:
         if result.contradiction:
             _console(stderr=True).print(
-                f"CONTRADICTION in {result.target}: {result.contradiction}", style="bold red"
+                f"CONTRADICTION in {result.build_label}: {result.contradiction}", style="bold red"
             )
 
 

@@ -91,8 +91,10 @@ class Outputs:
         table = pd.DataFrame(
             [labelled(r, labels) | r.row() | {"seed": r.seed} for r in results], dtype=object
         )
+        flag = ["disagreement"] if any(result.disagreement for result in results) else []
+        table = table.assign(**{key: [result.disagreement for result in results] for key in flag})
         seed = ["seed"] if table.seed.nunique() > 1 else []
-        brief = table[[*labels, *seed, *_IN_A_PAPER]].assign(
+        brief = table[[*labels, *seed, *_IN_A_PAPER, *flag]].assign(
             relaxation=pd.Series([*map(relaxation_of, results)])
         )
         self.write(document, table, brief)

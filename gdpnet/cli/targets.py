@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import importlib
 import os
 import re
 import runpy
 import sys
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from gdpnet import library
@@ -18,6 +20,36 @@ from gdpnet.networks.common.case import Case
 from transforms import Method, get_method
 
 _CODE = re.compile(r"(?P<home>.+\.py|[A-Za-z_][\w.]+):(?P<function>[A-Za-z_]\w*)")
+_NAMED = re.compile(r"(?P<name>[^=]+)=(?P<target>.+)")
+
+
+def split_names(targets: list[str]) -> tuple[list[str], list[str]]:
+    """The names and the targets of `NAME=TARGET...`. There are no names if none is given."""
+    named = [None if os.path.exists(text.partition(":")[0]) else _NAMED.fullmatch(text) for text in targets]
+    if not any(named):
+        return [], targets
+    names = [found["name"] if found else text for found, text in zip(named, targets, strict=True)]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"two targets are named '{twice[0]}'")
+    return names, [found["target"] if found else text for found, text in zip(named, targets, strict=True)]
+
+
+def builder(target: str, changes: dict[str, Any], check: Callable[[Any], None]) -> Any:
+    """As `resolve`, but a function is left for a sweep to call. `check` sees each case or model."""
+    code = _CODE.fullmatch(target)
+    if not code or os.path.isfile(target) or library.find(target) is not None:
+        return resolve(target, changes)
+    function = _find(target, code["home"], code["function"])
+
+    @functools.wraps(function)
+    def build(**arguments: Any) -> Any:
+        with _running(", ".join([target, *(f"{key}={x}" for key, x in arguments.items())])):
+            made = function(**arguments)
+        check(made)
+        return _accepted(target, made, changes)
+
+    build.__name__ = target
+    return build
 
 
 def resolve(target: str, changes: dict[str, Any]) -> Any:
@@ -29,6 +61,10 @@ def resolve(target: str, changes: dict[str, Any]) -> Any:
         return load(target, changes)
     if made is None and code:
         made = _call(target, code["home"], code["function"])
+    return _accepted(target, made, changes)
+
+
+def _accepted(target: str, made: Any, changes: dict[str, Any]) -> Any:
     if isinstance(made, Case):
         return made.with_changes(changes)
     from pyomo.core.base.block import BlockData
@@ -53,18 +89,31 @@ def parse_methods(listed: str) -> list[Method]:
 
 
 def _call(target: str, home: str, function: str) -> Any:
-    is_file = home.endswith(".py")
-    if is_file and not os.path.isfile(home):
-        raise InputError(f"{home}: no such file")
-    sys.path.insert(0, os.path.dirname(os.path.abspath(home)) if is_file else os.getcwd())
+    found = _find(target, home, function)
+    with _running(target):
+        return found()
+
+
+@contextlib.contextmanager
+def _running(target: str) -> Iterator[None]:
+    """The user's code prints to standard error, and its failure is bad input."""
     try:
         with contextlib.redirect_stdout(sys.stderr):
-            names = runpy.run_path(home) if is_file else vars(importlib.import_module(home))
-            if callable(names.get(function)):
-                return names[function]()
+            yield
     except (Exception, SystemExit) as error:
         if os.environ.get("GDPNET_DEBUG"):
             raise
         raise InputError(f"{target}: {type(error).__name__}: {error}") from None
+
+
+def _find(target: str, home: str, function: str) -> Any:
+    is_file = home.endswith(".py")
+    if is_file and not os.path.isfile(home):
+        raise InputError(f"{home}: no such file")
+    sys.path.insert(0, os.path.dirname(os.path.abspath(home)) if is_file else os.getcwd())
+    with _running(target):
+        names = runpy.run_path(home) if is_file else vars(importlib.import_module(home))
+    if callable(names.get(function)):
+        return names[function]
     functions = [name for name, value in names.items() if callable(value) and not name.startswith("_")]
     raise InputError(f"{home}: there is no function '{function}'; {suggest(function, functions)}")

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import html
 import io
 import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,22 +17,30 @@ import pandas as pd
 from gdpnet import library
 from gdpnet.errors import InputError
 from gdpnet.files import write_bytes, write_text
-from gdpnet.networks.common.drawing.figure import Figure
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.common.drawing.figure import Figure, chart
 from gdpnet.outputs.plots import plot_profiles
 from gdpnet.outputs.saving import save_result
-from gdpnet.outputs.tables import to_csv, to_latex
+from gdpnet.outputs.tables import in_latex, to_csv, to_latex
 from gdpnet.solving.result import Result
 from gdpnet.solving.solver import Target
-from gdpnet.studies.study import Methods, labelled, study
+from gdpnet.studies.points import FORMULATION, STRENGTHEN
+from gdpnet.studies.study import Findings, Methods, conduct
+from gdpnet.studies.targets import Targets, is_named
 from gdpnet.units.numbers import number
 from transforms.comparison import DEFAULT_METHODS, set_side_by_side, to_frame
 from transforms.running.options import Option, Options
-from transforms.running.result import method_label
+from transforms.running.result import method_label, relative_gap
 
 SHIFT = 1.0
 """Seconds added to each time in a geometric mean, so that the easiest instances do not decide it."""
 _NEAR = 1e-3
-_FORMULATION = "settings.formulation"
+_WAYS = (FORMULATION, STRENGTHEN)
+_SIZES = ("variables", "binaries", "constraints")
+
+
+class NothingFinished(InputError):
+    """Ctrl-C came before the first solve of an experiment ended."""
 
 
 def shifted_mean(values: Iterable[float], shift: float = SHIFT) -> float:
@@ -62,6 +72,8 @@ class Experiment:
     runs: pd.DataFrame
     """One row a solve. What was not reached counts as the time limit in `to_best` and `to_proof`."""
     time_limit: float
+    interrupted: bool = False
+    """Ctrl-C ended it early. The solve that was cut short is in no table."""
 
     @property
     def _labelled(self) -> pd.DataFrame:
@@ -73,28 +85,69 @@ class Experiment:
         return runs.assign(method=labels).drop(columns=["algorithm", "formulation"], errors="ignore")
 
     @property
+    def _ranked(self) -> pd.Series:
+        """Which runs count in the means and the profile."""
+        return self.runs.get("ranked", pd.Series(True, index=self.runs.index))
+
+    @property
+    def note(self) -> str:
+        """What a reader of the tables must be told."""
+        notes = [
+            *dict.fromkeys(
+                f"The formulations disagree: {r.disagreement}." for r in self.results if r.disagreement
+            )
+        ]
+        if self.interrupted:
+            notes.append(
+                "The experiment was interrupted, and the solve that was cut short is left out. "
+                f"The means and the profile count {self._ranked.sum()} of the {len(self.runs)} solves: "
+                "those of an instance and seed that every method ran."
+            )
+        return "\n".join(notes)
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """An instance and a method a row: size, root gaps, work and time, as medians over the seeds."""
+        rows = [
+            {"instance": name, "best design": own.best.iloc[0], "method": method}
+            | {key: _count(own[key]) for key in _SIZES}
+            | {
+                "LP gap": _percent(own.lp_gap.dropna().median()),
+                "root gap": _percent(own.root_gap.dropna().median()),
+            }
+            | {key: _count(own[key]) for key in ("nodes", "iterations")}
+            | {"seconds": _cell(own)}
+            for (name, method), own in self._labelled.groupby(["target", "method"], sort=False)
+        ]
+        return pd.DataFrame(rows, dtype=object)
+
+    @property
     def table(self) -> pd.DataFrame:
-        """An instance a row. A cell is the median seconds to a proof, or else the median gap."""
-        runs = self._labelled
-        cells = {key: _cell(own) for key, own in runs.groupby(["target", "method"])}
-        methods, best = runs.method.unique(), runs.groupby("target", sort=False).best.first()
-        return pd.DataFrame(
-            {"instance": name, "best design": level} | {m: cells.get((name, m), "-") for m in methods}
-            for name, level in best.items()
-        )
+        """The `summary` with an instance a row. A method's own column has its seconds, or else its gap."""
+        rows: dict[str, dict[str, Any]] = {}
+        summary = self.summary
+        for run in summary.to_dict("records"):
+            name, best, method = run.pop("instance"), run.pop("best design"), run.pop("method")
+            row = rows.setdefault(
+                name, {"instance": name, "best design": best} | dict.fromkeys(summary.method, "-")
+            )
+            row |= {method: run.pop("seconds")} | {f"{method} {key}": x for key, x in run.items()}
+        return pd.DataFrame(rows.values())
 
     @property
     def details(self) -> pd.DataFrame:
-        """A solve a row, with its size, LP bound, work, time and answer. A star marks a given design."""
+        """A solve a row, with its size, root gaps, work, time and answer. A star marks a given design."""
         runs, rows = self.runs, []
         labels = ["formulation"] * ("formulation" in runs) + ["seed"] * (runs.seed.nunique() > 1)
         for result, run in zip(self.results, runs.to_dict("records"), strict=True):
             size = result.size
             rows.append(
                 {"instance": run["target"], **{key: run[key] for key in labels}, "method": result.label}
-                | {key: size and getattr(size, key) for key in ("variables", "binaries", "constraints")}
+                | {key: size and getattr(size, key) for key in _SIZES}
                 | {
                     "LP bound": result.linear_relaxation,
+                    "LP gap": _percent(run["lp_gap"]),
+                    "root gap": _percent(run["root_gap"]),
                     "nodes": result.nodes,
                     "iterations": result.iterations,
                 }
@@ -110,22 +163,31 @@ class Experiment:
         figures = {"runs": ("proved", "size"), "proved": ("proved", "sum")}
         times = {f"seconds_{name}": (name, shifted_mean) for name in ("to_best", "to_proof")}
         keys = [key for key in ("formulation", "method", "algorithm") if key in self.runs]
-        return self.runs.groupby(keys, sort=False).agg(**figures, **times).round(2).reset_index()
+        return (
+            self.runs[self._ranked].groupby(keys, sort=False).agg(**figures, **times).round(2).reset_index()
+        )
 
     @property
     def _shown(self) -> list[pd.DataFrame]:
-        """Formulations side by side would make `table` too wide."""
-        return [self.details if "formulation" in self.runs else self.table, self.means]
+        """With formulations, every solve has its row."""
+        tables = [self.details if "formulation" in self.runs else self.summary, self.means]
+        return [table for table in tables if len(table)]
 
     def latex(self) -> str:
-        """Two `tabular`s for the package booktabs."""
-        return "\n\\bigskip\n\n".join(map(to_latex, self._shown))
+        """Two `tabular`s for the package booktabs, and any `note`."""
+        notes = [f"\\noindent {in_latex(line)}\n" for line in self.note.splitlines()]
+        return "\n\\bigskip\n\n".join([*map(to_latex, self._shown), *notes])
 
     def plot(self) -> Figure:
-        return plot_profiles(self._labelled)
+        if not self._ranked.any():
+            return chart("Interrupted before every method had run on one instance", "", "")[0]
+        figure = plot_profiles(self._labelled[self._ranked])
+        if self.interrupted:
+            figure.suptitle("Interrupted: only what every method ran is counted")
+        return figure
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """table.tex, paper.tex (which compiles as it is), profile.pdf, means.csv, runs.csv and runs.json."""
+        """table.tex, paper.tex (which compiles as it is), profile.pdf, three CSV files and runs.json."""
         folder, picture = _made(folder), io.BytesIO()
         self.plot().savefig(picture, format="pdf")
         write_bytes(folder / "profile.pdf", picture.getvalue())
@@ -133,20 +195,22 @@ class Experiment:
         paper = (
             _PAPER.replace("CAPTION", caption).replace("SIZE", size).replace("LIMIT", f"{self.time_limit:g}")
         )
-        texts = {"table.tex": self.latex(), "paper.tex": paper}
+        texts = {"table.tex": self.latex(), "paper.tex": paper, "table.csv": to_csv(self._shown[0])}
         for name, text in (texts | {"means.csv": to_csv(self.means), "runs.csv": to_csv(self.runs)}).items():
             write_text(folder / name, text)
         save_result(self.results, folder / "runs.json")
 
     def __repr__(self) -> str:
-        return "\n\n".join(table.map(number).to_string(index=False) for table in self._shown)
+        tables = [table.map(number).to_string(index=False) for table in self._shown]
+        return "\n\n".join(filter(None, [*tables, self.note]))
 
     def _repr_html_(self) -> str:
-        return "".join(table.map(number).to_html(index=False) for table in self._shown)
+        notes = [f"<p>{html.escape(line)}</p>" for line in self.note.splitlines()]
+        return "".join([*(table.map(number).to_html(index=False) for table in self._shown), *notes])
 
 
 def experiment(
-    targets: Target | Sequence[Target],
+    targets: Targets,
     methods: Methods = DEFAULT_METHODS,
     *,
     out: str | os.PathLike[str] | None = None,
@@ -156,54 +220,86 @@ def experiment(
     """A target may be the name of a set of the library. The options are those of `study`.
 
     With a folder `out`, the files are saved there, and so is the journal from which the experiment resumes.
-    Each case is solved in each of the `formulations`, with its LP bound. The set `blocks` has two by default.
+    Each case is solved in each of the `formulations`. The set `blocks` has two by default.
+    After Ctrl-C, the experiment has what was finished, and is `interrupted`.
     """
     if out is not None and not options.get("journal"):
         options["journal"] = _made(out) / "journal.jsonl"
-    limit, rows = Options.among(options).time_limit, []
+    limit = Options.among(options).time_limit
     formulations = usual_formulations(targets) if formulations is None else formulations
     if formulations:
-        options = {"relaxation": "linear", **options, "vary": {_FORMULATION: formulations}}
-    groups = study(instances(targets), methods, **options)
-    if formulations:  # they are one problem, so a proof in one must not exclude a design of another
-        count = len(formulations)
-        groups = [[r for group in groups[i : i + count] for r in group] for i in range(0, len(groups), count)]
-        for group in groups:
+        options["vary"] = {**(options.get("vary") or {}), FORMULATION: formulations}
+    chosen = targets if is_named(targets) else instances(targets)
+    findings = conduct(chosen, methods, keep_cut=False, **{"relaxation": "linear", **options})
+    if not findings.results:
+        raise NothingFinished("the experiment was interrupted before its first solve ended")
+    results, rows = [], []
+    for name, group, planned in _by_instance(findings):
+        if formulations:  # they are one problem, so a proof in one must not exclude a design of another
             set_side_by_side(group)
-    if not groups:
-        raise InputError("the experiment was interrupted before its first solve ended")
-    for place, group in enumerate(groups):
-        sign = 1 if group[0].sense == "minimize" else -1
-        best = sign * min((sign * r.objective for r in group if r.objective is not None), default=math.nan)
-        twins = [other[0].target for other in groups[:place]].count(group[0].target)
+        designs = [result for result in group if result.objective is not None]
+        best = min(designs, key=lambda r: r.sign * r.objective).objective if designs else math.nan
         for result in group:
-            near = (
-                s.seconds
-                for s in result.history
-                if s.objective is not None and abs(s.objective - best) <= _NEAR * abs(best) + 1e-6
-            )
-            proved = result.status in ("optimal", "infeasible")
-            to_proof = min(result.seconds, limit) if proved else limit
-            row = labelled(result, ["target", "seed"]) | (
-                {"target": f"{result.target} ({twins + 1})"} if twins else {}
-            )
-            row |= {"formulation": result.changes[_FORMULATION]} if formulations else {}
+            ways = {key: x for key, x in result.point.items() if key in _WAYS and key in findings.labels}
+            way = ", ".join(str(x) if key == FORMULATION else f"{key}={x}" for key, x in ways.items())
             rows.append(
-                row
-                | {
-                    "best": best,
-                    "proved": proved,
-                    "to_best": min(next(near, limit), to_proof),
-                    "to_proof": to_proof,
-                }
+                {"target": name, "seed": result.seed}
+                | ({"formulation": way} if way else {})
+                | _measures(result, best, limit)
+                | {"ranked": sum(other.seed == result.seed for other in group) == planned}
+                | ({"disagreement": result.disagreement} if findings.has_formulations else {})
             )
-    results, more = [result for group in groups for result in group], pd.DataFrame(rows)
-    front = 2 + bool(formulations)
+        results += group
+    more = pd.DataFrame(rows)
+    front = list(more).index("best")
     runs = pd.concat([more.iloc[:, :front], to_frame(results), more.iloc[:, front:]], axis=1)
-    found = Experiment(results, runs, limit)
+    found = Experiment(results, runs, limit, findings.interrupted)
     if out is not None:
         found.save(out)
     return found
+
+
+def _by_instance(findings: Findings) -> list[tuple[str, list[Result], int]]:
+    """Each instance that has results: its label, those, and how many were planned for each seed."""
+    keys = [key for key in findings.labels if key not in ("target", "seed", *_WAYS)]
+    found: dict[str, list[list[Result]]] = {}
+    for point, group in zip(findings.points, findings.groups, strict=True):
+        values = point.subject.changes if isinstance(point.subject, Case) else {}
+        name = ", ".join([point.label, *(f"{key}={(values | point.varied).get(key)}" for key in keys)])
+        found.setdefault(name, []).append(group)
+    return [
+        (name, [result for group in groups for result in group], len(groups) * findings.methods)
+        for name, groups in found.items()
+        if any(groups)
+    ]
+
+
+def _measures(result: Result, best: float, limit: float) -> dict[str, Any]:
+    """Against the best design of any method on the instance."""
+
+    def gap(bound: float | None) -> float:
+        if bound is None or math.isnan(best):
+            return math.nan
+        return relative_gap(result.sign * best, result.sign * bound)
+
+    near = (
+        step.seconds
+        for step in result.history
+        if step.objective is not None and abs(step.objective - best) <= _NEAR * abs(best) + 1e-6
+    )
+    proved = result.status in ("optimal", "infeasible")
+    to_proof = min(result.seconds, limit) if proved else limit
+    times = {"to_best": min(next(near, limit), to_proof), "to_proof": to_proof}
+    gaps = {"lp_gap": gap(result.linear_relaxation), "root_gap": gap(result.root_bound)}
+    return {"best": best, "proved": proved} | times | gaps
+
+
+def _count(counts: pd.Series) -> int | None:
+    return round(counts.dropna().median()) if counts.notna().any() else None
+
+
+def _percent(gap: float) -> str | None:
+    return None if math.isnan(gap) else f"{gap:.1%}" if gap < 10 else ">999%"
 
 
 def _cell(runs: pd.DataFrame) -> str:
@@ -222,15 +318,16 @@ def _made(folder: str | os.PathLike[str]) -> Path:
 
 
 _STYLES = (
-    (r"Median seconds to a proof, or the gap in brackets, with a limit of LIMIT\,s.", "small"),
+    (r"Median seconds to a proof, or the gap in brackets, with a limit of LIMIT\,s.", "scriptsize"),
     (r"Each solve has a limit of LIMIT\,s. A star marks a design from hints or the search.", "tiny"),
 )
 """The caption and the type size, without formulations and with them."""
 _PAPER = r"""\documentclass{article}
-\usepackage[margin=2cm]{geometry}
+\usepackage[margin=1.2cm]{geometry}
 \usepackage{booktabs,graphicx}
 \begin{document}
 \noindent CAPTION
+The LP gap and the root gap lie between the best design and the bounds of the LP and of the root node.
 The means are geometric, shifted by 1\,s, and count what was not reached as the limit.
 
 \bigskip

@@ -13,12 +13,14 @@ from gdpnet.outputs.tree import plot_tree
 from gdpnet.solving.display import render, section, summary, table, units_of
 from gdpnet.solving.progress import plot_progress
 from gdpnet.solving.result import Result
+from gdpnet.studies.formulations import builds_apart
 from gdpnet.studies.study import labelled
 from transforms.comparison import to_frame
 
 
 def page(results: Sequence[Result]) -> str:
     """Several results get their table and plots, and then the best design of each target."""
+    results = builds_apart(results)
     targets = {
         name: [r for r in results if r.target == name] for name in dict.fromkeys(r.target for r in results)
     }
@@ -35,15 +37,18 @@ def page(results: Sequence[Result]) -> str:
     return render(
         Path(__file__).with_name("report.html"),
         page=True,
-        title=", ".join(group[0].title or name for name, group in targets.items()),
+        title=", ".join(dict.fromkeys(group[0].title or name for name, group in targets.items())),
         sections=sections,
         versions=versions,
     )
 
 
 def _study(results: Sequence[Result], targets: Mapping[str, Sequence[Result]]) -> dict[str, Any]:
-    common = [key for key in results[0].changes if all(key in result.changes for result in results)]
-    keys = [key for key in common if len({repr(result.changes[key]) for result in results}) > 1]
+    keys = [
+        key
+        for key in dict.fromkeys(key for result in results for key in result.point)
+        if any(len({repr(r.point.get(key)) for r in group}) > 1 for group in targets.values())
+    ]
     labels = ["target", *keys] + ["seed"] * (len({result.seed for result in results}) > 1)
     frame = pd.concat(
         [pd.DataFrame([labelled(result, labels) for result in results]), to_frame(results)], axis=1
@@ -64,6 +69,7 @@ def _study(results: Sequence[Result], targets: Mapping[str, Sequence[Result]]) -
     return {
         "title": "Sweep" if keys else "Comparison",
         "tables": [table("", rows, units_of(results[0]) if alike else {"gap": "%"})],
-        "notes": [f"CONTRADICTION: {result.contradiction}" for result in results if result.contradiction],
+        "notes": [f"CONTRADICTION: {result.contradiction}" for result in results if result.contradiction]
+        + [*dict.fromkeys(f"DISAGREEMENT: {r.disagreement}" for r in results if r.disagreement)],
         "figures": [figure.svg(f"study {i}") for i, figure in enumerate(figures)],
     }

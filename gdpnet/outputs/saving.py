@@ -15,6 +15,7 @@ from gdpnet.errors import InputError
 from gdpnet.files import read_text, write_bytes
 from gdpnet.outputs.tables import to_workbook
 from gdpnet.solving.result import Result
+from gdpnet.studies.formulations import builds_apart
 
 
 def read_saved(path: Path) -> Any:
@@ -70,10 +71,11 @@ def as_page(results: Sequence[Result]) -> bytes:
 def as_workbook(results: Sequence[Result]) -> bytes:
     """The designs of several results share their sheets, each under its number in the summary."""
     sheets: dict[str, list[dict[str, Any]]] = {"summary": []}
-    for i, result in enumerate(results, 1):
+    for i, result in enumerate(builds_apart(results), 1):
         run = {"run": i} if len(results) > 1 else {}
-        about = {"target": result.target, **result.changes, "seed": result.seed, "unit": result.unit}
-        sheets["summary"].append(run | about | result.row())
+        about = {"target": result.target, **result.point, "seed": result.seed, "unit": result.unit}
+        flag = {"disagreement": result.disagreement} if result.disagreement else {}
+        sheets["summary"].append(run | about | result.row() | flag)
         tables = {"values": [{"variable": name, "value": x} for name, x in result.values.items()]}
         design = result.design and result.design.as_written()
         units = design.units if design else {}

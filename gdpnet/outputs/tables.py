@@ -37,18 +37,22 @@ def to_csv(table: pd.DataFrame) -> str:
     return pd.DataFrame(cells, columns=[inert(name) for name in table], dtype=object).to_csv(index=False)
 
 
+def in_latex(text: str) -> str:
+    return text.translate(_IN_TEXT)
+
+
 def to_latex(table: pd.DataFrame) -> str:
     """A `tabular` for the package booktabs, without the empty columns."""
     kept = [name for name in table if any(number(cell) not in ("-", "") for cell in table[name])]
     rows = [[str(name).replace("_", " ") for name in kept], *table[kept].astype(object).to_numpy()]
-    head, *body = (" & ".join(number(cell).translate(_IN_TEXT) for cell in row) + r" \\" for row in rows)
+    head, *body = (" & ".join(in_latex(number(cell)) for cell in row) + r" \\" for row in rows)
     sides = "".join("l" if any(_is_word(cell) for cell in table[name]) else "r" for name in kept)
     lines = [rf"\begin{{tabular}}{{{sides}}}", r"\toprule", head, r"\midrule", *body, r"\bottomrule"]
     return "\n".join([*lines, r"\end{tabular}", ""])
 
 
 def _is_word(cell: object) -> bool:
-    return isinstance(cell, str) and not re.match(r"\(|-$|[\d.,]+$|at (least|most) ", cell)
+    return isinstance(cell, str) and not re.match(r"\(|-$|>?[\d.,]+%?$|at (least|most) ", cell)
 
 
 def to_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:

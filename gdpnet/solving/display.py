@@ -21,6 +21,7 @@ class Result(Protocol):
     assumptions: list[str]
     message: str
     changes: dict[str, Any]
+    varied: dict[str, Any]
     gap: float | None
     sense: Literal["minimize", "maximize"]
     relaxation: float | None
@@ -80,7 +81,10 @@ def units_of(result: Result) -> dict[str, str]:
 
 def section(result: Result, title: str) -> dict[str, Any]:
     """First what a reader wants to know, then drawings and tables, and last what the solver has to say."""
-    solve, remarks = table("solve", [result.changes | summary(result)], units_of(result)), [result.message]
+    solve, remarks = (
+        table("solve", [result.changes | result.varied | summary(result)], units_of(result)),
+        [result.message],
+    )
     if result.verified:
         again = (
             f", and in {result.checks:,} independent checks of its balances, limits and costs"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Iterator
 
-from gdpnet.networks.common.drawing.figure import COLOURS, Figure, chart, legend
+from gdpnet.networks.common.drawing.figure import COLOURS, Figure, chart, legend, plain
 from transforms import Result
 
 Results = Result | Iterable["Results"]
@@ -25,8 +25,11 @@ def plot_progress(results: Results) -> Figure:
     unit = getattr(shown[0], "unit", "") if shown else ""
     figure, axes = chart("Incumbent (solid) and bound (dashed)", "seconds", unit or "objective")
     seeds = len({result.seed for result in shown}) > 1
-    for result, colour in zip(shown, itertools.cycle(COLOURS)):
-        label: str | None = result.label + (f", seed {result.seed}" if seeds else "")
+    builds = [getattr(result, "build_label", "") for result in shown]
+    for result, build, colour in zip(shown, builds, itertools.cycle(COLOURS)):
+        label: str | None = (
+            f"{plain(build)}: " * (len(set(builds)) > 1) + result.label + f", seed {result.seed}" * seeds
+        )
         for field, dash in (("objective", "-"), ("bound", "--")):
             steps = [(s.seconds, getattr(s, field)) for s in result.history if getattr(s, field) is not None]
             if steps:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @dataclass
 class Result(transforms.Result):
     target: str = ""
-    """The name of the case or model."""
+    """The name of the case or model, or its label in a study."""
     kind: str | None = None
     changes: dict[str, Any] = field(default_factory=dict)
     """The keys that were set apart from the case file."""
@@ -37,6 +37,28 @@ class Result(transforms.Result):
     title: str = field(default="", repr=False)
     assumptions: list[str] = field(default_factory=list, repr=False)
     """What was taken for granted in reading the case."""
+    varied: dict[str, Any] = field(default_factory=dict, repr=False)
+    """What a sweep set besides `changes`: a builder's arguments, and `strengthen`."""
+    disagreement: str = field(default="", repr=False)
+    """Set by a study when this result and that of another formulation cannot both be right."""
+
+    @property
+    def point(self) -> dict[str, Any]:
+        """All that was set in building the model."""
+        return self.changes | self.varied
+
+    @property
+    def build_label(self) -> str:
+        return self.labelled_without(())
+
+    def labelled_without(self, keys: Collection[str]) -> str:
+        """The target, with the rest of its `point` that its label does not tell already."""
+        rest = {key: x for key, x in self.point.items() if key not in keys and f", {key}=" not in self.target}
+        return ", ".join([self.target, *(f"{key}={x}" for key, x in rest.items())])
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.sense == "minimize" else -1
 
     @property
     def costs(self) -> dict[str, float]:
@@ -82,7 +104,7 @@ class Result(transforms.Result):
             "conflicts",
             "costs",
         )
-        names += ("title", "assumptions")
+        names += ("title", "assumptions", "varied", "disagreement")
         return {
             "format": 1,
             **{name: getattr(self, name) for name in names},

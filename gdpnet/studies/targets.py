@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias, TypeGuard
 
 from pyomo.core.base.block import BlockData
@@ -13,8 +13,10 @@ from gdpnet.networks.building import case_of
 from gdpnet.networks.common.case import Case
 from gdpnet.solving.solver import Subject, Target, resolve
 
-Targets: TypeAlias = Target | Sequence[Target] | Mapping[str, Target]
-"""One target, a list of them, or a mapping from labels to them."""
+Source: TypeAlias = Target | Callable[..., Subject]
+"""A target, or a function that builds one."""
+Targets: TypeAlias = Source | Sequence[Source] | Mapping[str, Source]
+"""One of those, a list of them, or a mapping from labels to them."""
 
 
 def labelled_targets(targets: Targets) -> dict[str, Subject]:
@@ -24,7 +26,7 @@ def labelled_targets(targets: Targets) -> dict[str, Subject]:
             raise InputError(f"each target's name must be some text, and these are {list(targets)}")
         return {label: resolve(one) for label, one in targets.items()}
     subjects = [resolve(one) for one in (targets if isinstance(targets, list | tuple) else [targets])]
-    names = [getattr(subject, "local_name", None) or getattr(subject, "name", "") for subject in subjects]
+    names = [name_of(subject) for subject in subjects]
     builds = [_build_of(subject) for subject in subjects]
     labels = []
     for name, build in zip(names, builds, strict=True):
@@ -34,7 +36,7 @@ def labelled_targets(targets: Targets) -> dict[str, Subject]:
     return dict(zip(numbered(labels), subjects, strict=True))
 
 
-def is_named(targets: object) -> TypeGuard[Mapping[str, Target]]:
+def is_named(targets: object) -> TypeGuard[Mapping[str, Source]]:
     """Whether this maps labels to targets. A mapping may also be a case, written as its file would be."""
     if not isinstance(targets, Mapping) or not targets or isinstance(targets.get("kind"), str):
         return False
@@ -43,6 +45,18 @@ def is_named(targets: object) -> TypeGuard[Mapping[str, Target]]:
     if any(key in Case.model_fields or key in ("settings", "streams") for key in targets):
         return False
     return all(isinstance(one, str | os.PathLike | dict) for one in targets.values())
+
+
+def is_builder(target: object) -> bool:
+    return callable(target) and not isinstance(target, Case | BlockData)
+
+
+def name_of(subject: Any) -> str:
+    """That of a case, a model, a function or a partial one."""
+    own = getattr(subject, "func", subject) if is_builder(subject) else subject
+    return next(
+        (str(getattr(own, key)) for key in ("local_name", "name", "__name__") if hasattr(own, key)), "model"
+    )
 
 
 def numbered(labels: Sequence[str]) -> list[str]:

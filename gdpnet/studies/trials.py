@@ -7,7 +7,7 @@ import os
 import signal
 import threading
 from collections.abc import Generator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any
@@ -19,6 +19,8 @@ from gdpnet.networks.common.case import Case
 from gdpnet.solving.result import Result
 from gdpnet.solving.solver import Subject, solve
 from gdpnet.studies.journal import Journal, fingerprint
+from gdpnet.studies.targets import name_of
+from gdpnet.studies.warming import warm_up
 from transforms import Method, Progress
 from transforms.interpreter.packing import clone, pack
 from transforms.methods.names import algorithm_of
@@ -39,13 +41,33 @@ class Trial:
     method: Method
     options: Mapping[str, Option]
     """Those of `solve`."""
+    label: str = ""
+    """The `target` of its result, if not the subject's name."""
+    varied: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         Options.among(self.options)
         if not isinstance(self.subject, Case):
             require_model(self.subject)
 
+    @property
+    def key(self) -> str:
+        """In a journal. Two models of one algebra may differ in their hints, so their labels count."""
+        is_told = isinstance(self.subject, Case) or (
+            self.label in ("", name_of(self.subject)) and not self.varied
+        )
+        label = {} if is_told else {"label": (self.label, dict(self.varied))}
+        return fingerprint(self.subject, self.method, {**self.options, **label})
+
+    def warm_up(self) -> None:
+        warm_up(self.subject, self.method, Options.among(self.options))
+
+    def sign(self, result: Result) -> None:
+        for one in (result, *result.alternatives):
+            one.target, one.varied = self.label or name_of(self.subject), dict(self.varied)
+
     def run(self, progress: OnProgress | None = None) -> Result:
+        self.warm_up()
         copy = self.subject if isinstance(self.subject, Case) else clone(self.subject)
         return solve(copy, self.method, progress=progress, **{"diagnose": False, **self.options})
 
@@ -62,12 +84,13 @@ def run_trials(
     if not (isinstance(jobs, int) and jobs >= 1):
         raise InputError(f"jobs must be a whole number from 1 up, not {jobs}")
     book = Journal(journal)
-    keys = [fingerprint(t.subject, t.method, t.options) if journal else "" for t in trials]
+    keys = [trial.key if journal else "" for trial in trials]
     results = [book.find(key) for key in keys]
     for trial, saved in zip(trials, results, strict=True):
         if saved:  # the study that it comes from may have had other methods to tell it from
             saved.found_by = trial.method.name if saved.found_by == saved.method else saved.found_by
             saved.method = trial.method.name
+            trial.sign(saved)
     waiting = {i: trial for i, trial in enumerate(trials) if results[i] is None}
     here = scheduler is None and (jobs == 1 or len(waiting) < 2)
     source = (
@@ -79,12 +102,15 @@ def run_trials(
     )
     with contextlib.suppress(KeyboardInterrupt), contextlib.closing(source):
         for i, result in source:
+            trials[i].sign(result)
             results[i] = result
             book.add(keys[i], result)
             if result.interrupted:
                 break
             if progress and not here:
-                label = f"{len(trials) - results.count(None)}/{len(trials)} {result.target} {result.method}"
+                label = (
+                    f"{len(trials) - results.count(None)}/{len(trials)} {result.build_label} {result.method}"
+                )
                 progress(Progress(label, result.seconds, result.objective, result.bound, result.gap))
     return results
 
@@ -111,7 +137,6 @@ def _lost(trial: Trial, cause: str) -> Result:
         "error",
         message=f"the worker failed: {cause}",
         algorithm=algorithm_of(trial.method),
-        target=getattr(trial.subject, "local_name", trial.subject.name),
         changes=case.changes if case else {},
         seed=trial.options.get("seed", 0),
     )
@@ -125,6 +150,8 @@ def _pooled(trials: Mapping[int, Trial], jobs: int) -> Finished:
         while waiting or running:
             while waiting and len(running) < jobs:
                 i = waiting.pop(0)
+                if worker.START_METHOD == "fork":  # once here serves every worker
+                    trials[i].warm_up()
                 receiver, sender = worker.context().Pipe(duplex=False)
                 process = worker.context().Process(target=_work, args=(_packed(trials[i]), sender))
                 with worker.free_to_start():
