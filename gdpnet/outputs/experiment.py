@@ -237,8 +237,8 @@ def experiment(
     for name, group, planned in _by_instance(findings):
         if formulations:  # they are one problem, so a proof in one must not exclude a design of another
             set_side_by_side(group)
-        designs = [result for result in group if result.objective is not None]
-        best = min(designs, key=lambda r: r.sign * r.objective).objective if designs else math.nan
+        designs = [(r.sign * r.objective, r.objective) for r in group if r.objective is not None]
+        best = min(designs)[1] if designs else math.nan
         for result in group:
             ways = {key: x for key, x in result.point.items() if key in _WAYS and key in findings.labels}
             way = ", ".join(str(x) if key == FORMULATION else f"{key}={x}" for key, x in ways.items())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import itertools
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ Vary = Mapping[str, Iterable[Any]]
 
 STRENGTHEN, FORMULATION = "strengthen", "settings.formulation"
 """The keys that change how a case is written, and not its optimum."""
-_COLUMNS = {*Result("", "error").row(), *(item.name for item in fields(Result))}
+_COLUMNS = {*Result("", "error").row(), "target", "seed", "disagreement"}
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ def points_of(targets: Targets, vary: Vary | None = None, same_problem: bool | N
     if vary is not None and not (values and all(values.values())):
         raise InputError("a sweep needs a key and at least one value for it")
     shown = {key: _shown(given) for key, given in values.items()}
+    if STRENGTHEN in shown:
+        shown[STRENGTHEN] = ["none" if x is None else x for x in shown[STRENGTHEN]]
     points = []
     for label, target in labelled_targets(targets).items():
         for places in itertools.product(*(range(len(given)) for given in values.values())):
@@ -65,7 +67,7 @@ def points_of(targets: Targets, vary: Vary | None = None, same_problem: bool | N
 
 def column_of(key: str) -> str:
     """A builder's argument may bear the name of a column of the results, as `seed` does."""
-    return f"build.{key}" if key in _COLUMNS - set(Case.model_fields) else key
+    return f"build.{key}" if key in _COLUMNS else key
 
 
 def _distinct(values: Iterable[Any]) -> list[Any]:

@@ -132,7 +132,8 @@ def conduct(
         mark_disagreements(formulations)
     warn_of_disagreements(result for group in groups for result in group)
     several = isinstance(target, list | tuple) or is_named(target)
-    labels = ["target"] * several + [*map(column_of, vary or ())] + ["seed"] * (seeds is not None)
+    keys = [column_of(key) if column_of(key) in points[0].varied else key for key in vary or ()]
+    labels = ["target"] * several + keys + ["seed"] * (seeds is not None)
     return Findings(
         points, groups, labels, len(runs) // len(chosen), any(r is None or r.interrupted for r in results)
     )

@@ -87,6 +87,14 @@ def test_a_sweep_of_a_builder(run):
     assert "n=5' the optimum is 5" in err and "DISAGREEMENT" in Path("r.html").read_text()
 
 
+def test_named_targets_on_the_command_line(run):
+    status, out, err = run(
+        "compare", "mine=job-shop:2", "theirs=job-shop:3", "--methods", "bigm", "--lp-only"
+    )
+    assert status == 0 and "mine" in out and "theirs" in out and "the formulations disagree" in err
+    assert run("compare", "a=job-shop:2", "a=job-shop:3")[0] == 2
+
+
 @pytest.mark.parametrize(
     ("target", "vary", "message"),
     [
