@@ -18,6 +18,7 @@ from disjunctions.heat.exchanger import Surface, exchanger
 from disjunctions.heat.flat_boundary import Unit, flat_boundary
 from disjunctions.heat.heating import heating_or_cooling
 from disjunctions.heat.phase import Fluid, Plane, crossing, phase, pressure_band
+from disjunctions.mixing import balances, outlet
 from disjunctions.old_paths import keep_old_paths
 from disjunctions.work.compander import companders
 from disjunctions.work.machine import machine, working

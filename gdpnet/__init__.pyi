@@ -2,8 +2,13 @@ from gdpnet import library as library, testing as testing
 from gdpnet.errors import InputError as InputError, InputWarning as InputWarning
 from gdpnet.inputs.loading import list_cases as list_cases, load as load
 from gdpnet.inputs.templates import new_case as new_case
+from gdpnet.networks.common.blocks.design import block_streams as block_streams, plot_grid as plot_grid
+from gdpnet.networks.common.blocks.model import block_model as block_model
+from gdpnet.networks.common.blocks.ports import Port as Port
+from gdpnet.networks.common.blocks.symmetry import break_symmetry as break_symmetry
 from gdpnet.networks.common.case import Case as Case
 from gdpnet.networks.common.design import Design as Design
+from gdpnet.networks.common.grid import Grid as Grid
 from gdpnet.outputs.experiment import Experiment as Experiment, experiment as experiment
 from gdpnet.outputs.plots import (
     plot_profiles as plot_profiles,

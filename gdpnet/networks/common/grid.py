@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import combinations
+from numbers import Integral
 from typing import Annotated, NamedTuple
 
 import networkx as nx
 from pydantic import Field, StrictBool
 
 from gdpnet import limits
+from gdpnet.errors import InputError
 from gdpnet.networks.common.schema import Count, Table
 
 
@@ -45,6 +47,10 @@ class Grid:
     """`graph` has a node for each block and an edge for each boundary. Pairs come in reading order."""
 
     def __init__(self, rows: int, columns: int) -> None:
+        if not all(isinstance(side, Integral) and side >= 1 for side in (rows, columns)):
+            raise InputError(
+                f"a grid needs whole numbers of rows and columns from 1, not {rows!r} x {columns!r}"
+            )
         self.rows, self.columns = rows, columns
         lattice = nx.grid_2d_graph(rows, columns)
         self.graph: nx.Graph[Cell] = nx.relabel_nodes(lattice, lambda at: Cell(at[0] + 1, at[1] + 1))
@@ -56,6 +62,26 @@ class Grid:
     def jumps(self) -> list[Pair]:
         """The pairs of blocks that share no boundary."""
         return [pair for pair in combinations(self.blocks, 2) if not self.graph.has_edge(*pair)]
+
+    def pairs(self, jumps: bool = False) -> list[Pair]:
+        """The boundaries, and then the jumps if they are wanted."""
+        return self.boundaries() + (self.jumps() if jumps else [])
+
+    def jump_graph(self) -> nx.Graph[Cell]:
+        """An edge for each jump."""
+        return nx.complement(self.graph)
+
+    def flow_graph(self, jumps: bool = False) -> nx.DiGraph[Cell]:
+        """An edge each way for each pair."""
+        return (nx.compose(self.graph, self.jump_graph()) if jumps else self.graph).to_directed()
+
+    def symmetry_graph(self, keep_rows: bool = False) -> nx.Graph[Cell]:
+        """An edge from each block to each of its other images. The components are the orbits."""
+        graph: nx.Graph[Cell] = nx.create_empty_copy(self.graph)
+        graph.add_edges_from(
+            (a, b) for image in self.symmetries(keep_rows) for a, b in image.items() if a != b
+        )
+        return graph
 
     def neighbours(self, block: Cell) -> list[Cell]:
         return sorted(self.graph[block])
@@ -87,5 +113,4 @@ class Grid:
 
     def representatives(self, keep_rows: bool = False) -> list[Cell]:
         """One block of each set that the symmetries map onto each other."""
-        symmetries = list(self.symmetries(keep_rows))
-        return sorted({min(mapping[block] for mapping in symmetries) for block in self.blocks})
+        return sorted(map(min, nx.connected_components(self.symmetry_graph(keep_rows))))

@@ -7,7 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from disjunctions import boundary, product
+from disjunctions import balances, boundary, outlet, product
 from gdpnet.networks.common.grid import Cell, Pair
 from gdpnet.networks.fuel_gas.case import FuelGasCase
 from gdpnet.networks.fuel_gas.formulation import blending, energy
@@ -52,24 +52,14 @@ def _add_streams(model: Block, case: FuelGasCase, layout: Layout) -> None:
     model.feed = pyo.Block([(source.name, str(block)) for source, block in layout.feeds])
     model.link = pyo.Block([key(link) for link in layout.links])
 
-    def leaving(stream: Any, block: Cell, most: float) -> None:
-        content = model.block[str(block)].content
-        stream.flow = pyo.Var(bounds=(0, most))
-        stream.carried = pyo.Var(
-            list(spans), bounds={k: blending.carried_range(spans[k], most) for k in spans}
-        )
-        stream.one_composition = pyo.Constraint(
-            list(spans), rule=lambda s, k: s.carried[k] == s.flow * content[k]
-        )
-
     for block, roles in layout.roles.items():
         here = model.block[str(block)]
         here.content = pyo.Var(list(spans), bounds=spans)
         here.product = pyo.Block()
         most = max((layout.demand(role)[1] for role in roles if role and role in model.sink), default=0.0)
-        leaving(here.product, block, most)
+        outlet(here.product, here.content, most)
     for link in layout.links:
-        leaving(model.link[key(link)], link[0], min(map(layout.capacity, link)))
+        outlet(model.link[key(link)], model.block[str(link[0])].content, min(map(layout.capacity, link)))
     for source, block in layout.feeds:
         feed, content = model.feed[source.name, str(block)], blending.contents(case, source)
         feed.flow = pyo.Var(bounds=(0, min(source.max_flow * source.max_use, layout.capacity(block))))
@@ -80,12 +70,8 @@ def _add_material_balances(model: Block, case: FuelGasCase, block: Cell) -> None
     here, entering = model.block[str(block)], feeds_into(model, block) + links_into(model, block)
     leaving = outlets(model, block)
     here.throughput = pyo.Var(bounds=(0, model.layout.capacity(block)))
-    here.inflow = pyo.Constraint(expr=here.throughput == sum(stream.flow for stream in entering))
-    here.outflow = pyo.Constraint(expr=here.throughput == sum(stream.flow for stream in leaving))
-    here.balance = pyo.Constraint(
-        list(here.content),
-        rule=lambda _, k: sum(s.carried[k] for s in entering) == sum(s.carried[k] for s in leaving),
-    )
+    carried = {k: ([s.carried[k] for s in entering], [s.carried[k] for s in leaving]) for k in here.content}
+    balances(here, here.throughput, [s.flow for s in entering], [s.flow for s in leaving], carried)
 
 
 def _add_boundary(model: Block, case: FuelGasCase, pair: Pair) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from disjunctions import shaft
+from disjunctions import balances, shaft
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.extensive import blocks as extensive_blocks, boundaries as extensive_boundaries
@@ -102,8 +102,7 @@ def _add_balances(model: Block, layout: Layout, cell: Cell) -> None:
             + edge.compression[way]
             - edge.expansion[way]
         )
-    here.inflow = pyo.Constraint(expr=here.flow == entering)
-    here.outflow = pyo.Constraint(expr=here.flow == leaving)
+    balances(here, here.flow, [entering], [leaving])
     here.mixing = pyo.Constraint(expr=here.flow * here.enthalpy["inlet"] == energy)
 
 

@@ -40,15 +40,16 @@ def block_grid(blocks: Mapping[str, str], boundaries: Rows, crossing: Mapping[fr
         for row in boundaries:
             (x1, y1), (x2, y2) = centre[row["first"]], centre[row["second"]]
             x, y, (dash, weight) = (x1 + x2) / 2, (y1 + y2) / 2, _STYLES[row["type"]]
+            crossed = bool(row["direction"])  # then half of the wall gives way to the label
             if y1 == y2:
-                wall = (x, x), (y - height / 2, y - 0.02)
+                wall = (x, x), (y - height / 2, y - 0.02 if crossed else y + height / 2)
                 ends, at = [(x1 + width / 2, y - 0.15), (x2 - width / 2, y - 0.15)], (x, y + 0.17)
             else:
-                wall = (x - width / 2, x), (y, y)
+                wall = (x - width / 2, x if crossed else x + width / 2), (y, y)
                 ends = [(x - width / 4, y1 + height / 2), (x - width / 4, y2 - height / 2)]
                 at = (x + gap / 2 - 0.1, y)
             axes.plot(*wall, dash, color="#555555", linewidth=weight)
-            if row["direction"]:
+            if crossed:
                 colour = HOT if row.get("holds") == "exchanger" else COLD
                 start, end = ends[:: 1 if row["direction"] == "forward" else -1]
                 arrow(axes, start, end, colour)

@@ -9,6 +9,7 @@ import networkx as nx
 import pyomo.environ as pyo
 
 import transforms
+from disjunctions.mixing import carried_range
 from gdpnet.networks.fuel_gas.case import FuelGasCase, Sink, Source
 from gdpnet.networks.fuel_gas.formulation.layout import Layout
 from transforms.components import Block, Expression
@@ -119,10 +120,6 @@ def add_sinks(model: Block, case: FuelGasCase, layout: Layout) -> None:
 def content_ranges(case: FuelGasCase) -> dict[str, tuple[float, float]]:
     levels = [contents(case, source) for source in case.sources]
     return {k: (min(level[k] for level in levels), max(level[k] for level in levels)) for k in levels[0]}
-
-
-def carried_range(span: tuple[float, float], most: float) -> tuple[float, float]:
-    return min(0.0, span[0] * most), max(0.0, span[1] * most)
 
 
 def blending_bound(case: FuelGasCase) -> float | None:

@@ -35,7 +35,7 @@ class Layout:
             peers = {name: group for group in self.alike(sinks) for name in group}
             for roles in self.roles.values():
                 roles[:] = peers.get(roles[0] or "", roles)
-        pairs = self.grid.boundaries() + (self.grid.jumps() if not case.grid or case.grid.jump_flows else [])
+        pairs = self.grid.pairs(not case.grid or case.grid.jump_flows)
         self.pairs = [
             p for p in pairs if set(p) <= self.roles.keys() and (self._open(p) or self._open(p[::-1]))
         ]

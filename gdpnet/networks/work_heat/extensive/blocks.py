@@ -6,7 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from disjunctions import Each, choose
+from disjunctions import Each, balances, choose
 from gdpnet.networks.common.equipment import Utility
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import Stream
@@ -189,8 +189,9 @@ def add_balances(model: Block, layout: Layout, cell: Cell) -> None:
         fed, delivered = (0, 0, 0), (0, 0, 0)
         if stream := layout.streams.get(name):
             fed, delivered = _fed(here, layout, stream), _delivered(here, layout, stream)
-        own.inflow = pyo.Constraint(expr=own.flow == fed[0] + sum(x.flow for x in into))
-        own.outflow = pyo.Constraint(expr=own.flow == delivered[0] + sum(x.flow for x in away))
+        balances(
+            own, own.flow, [fed[0], sum(x.flow for x in into)], [delivered[0], sum(x.flow for x in away)]
+        )
         own.mixing = pyo.Constraint(
             expr=own.content["inlet"] == fed[1] + sum(x.content + x.compression - x.expansion for x in into)
         )

@@ -18,7 +18,7 @@ class Layout:
     def __init__(self, case: WorkHeatCase) -> None:
         self.case = case
         self.grid = grid = Grid(case.grid.rows, case.grid.columns)
-        self.pairs = grid.boundaries() + (grid.jumps() if case.grid.jump_flows else [])
+        self.pairs = grid.pairs(case.grid.jump_flows)
         way = case.grid.heat_boundaries
         self.heat_pairs = [
             p for p in grid.boundaries() if way == "both" or grid.side_by_side(p) == (way == "horizontal")

@@ -10,14 +10,12 @@ from collections.abc import Iterator, Sequence
 
 import pyomo.environ as pyo
 
+from gdpnet.networks.common.blocks.symmetry import first_of_its_images
 from gdpnet.networks.common.grid import Cell
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.formulation.alternatives import MACHINES, between, has_port, how_many, terms_of
 from gdpnet.networks.work_heat.formulation.layout import Layout
 from transforms.components import Block, Expression
-
-_MARKS = 3
-"""How many feeds and products are used to tell mirror images apart."""
 
 
 def add_one_layout(block: Block, case: WorkHeatCase, model: Block) -> None:
@@ -32,7 +30,7 @@ def add_one_layout(block: Block, case: WorkHeatCase, model: Block) -> None:
         for port in ("feed", "product")
     ]
     symmetries = list(layout.grid.symmetries(keep_rows=case.grid.heat_boundaries != "both"))
-    for row in _first_of_its_images(marks[:_MARKS], symmetries, 0):
+    for row in first_of_its_images(marks, symmetries):
         block.rows.add(row)
 
 
@@ -49,20 +47,3 @@ def _no_idle_ends(model: Block, cell: Cell) -> Iterator[Expression]:
         yield count(["pipe"], step) <= heated + count(["pipe", *MACHINES], -step)
     loops = how_many([here.fluid.holds[fluid.name] for fluid in model.layout.case.working_fluids])
     yield count(["pipe"], -1) + count(MACHINES, 1) <= 1 + heated + loops
-
-
-def _first_of_its_images(
-    marks: list[dict[Cell, Expression]], symmetries: list[dict[Cell, Cell]], elsewhere: Expression
-) -> Iterator[Expression]:
-    """Each mark comes first among its images under the symmetries that leave the earlier marks in place.
-
-    `elsewhere` is 0 if the earlier marks lie where these symmetries leave them, and else at least 1.
-    """
-    if not marks or len(symmetries) == 1:
-        return
-    first = [cell for cell in marks[0] if cell == min(image[cell] for image in symmetries)]
-    if len(first) < len(marks[0]):
-        yield sum(mark for cell, mark in marks[0].items() if cell not in first) <= elsewhere
-    for cell in first:
-        keeping = [image for image in symmetries if image[cell] == cell]
-        yield from _first_of_its_images(marks[1:], keeping, elsewhere + 1 - marks[0][cell])

@@ -1,0 +1,1 @@
+"""The toolkit for a block model of the user's own."""
