@@ -25,7 +25,7 @@ def block_streams(model: Block) -> pd.DataFrame:
     first = next(iter(model.block.values()))
     if first.throughput.value is None:
         raise InputError("the model has no design yet: solve it first")
-    streams = [(*ends, "feed", part) for ends, part in model.feed.items()]
+    streams: list[Any] = [(*ends, "feed", part) for ends, part in model.feed.items()]
     streams += [(*ends, _kind(model, *ends) or "pipe", link) for ends, link in model.link.items()]
     streams += [(*ends[::-1], "product", part) for ends, part in model.product.items()]
     rows = [
