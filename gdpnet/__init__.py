@@ -2,7 +2,9 @@
 
 # The public names are listed in `__init__.pyi`, and imported on first use.
 from gdpnet.old_paths import OLD_PATHS
+from gdpnet.plugin.registry import register as _register
 from transforms.interpreter.public import offer
 
 __getattr__, __dir__ = offer(__name__)
 OLD_PATHS.keep()
+_register()

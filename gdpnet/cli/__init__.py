@@ -221,7 +221,7 @@ def explain(
 @app.command()
 def export(
     target: o.Target,
-    file: Annotated[Path, typer.Argument(help="It ends in .nl, .lp or .gms.", metavar="FILE")],
+    file: Annotated[Path, typer.Argument(help="It ends in .nl, .lp, .mps or .gms.", metavar="FILE")],
     method: o.Method = "bigm",
     plain: o.Plain = False,
     time_limit: o.TimeLimit = defaults.TIME_LIMIT,

@@ -101,7 +101,7 @@ def export(
     strengthen: Strengthen = True,
     time_limit: float = 60.0,
 ) -> None:
-    """Write the reformulation as .nl, .lp or .gms, by the file's ending."""
+    """Write the reformulation as .nl, .lp, .mps or .gms, by the file's ending."""
     require_writable(Path(path))
     with model_of(target, strengthen) as model:
         write_text(Path(path), exporting.model_text(model, Path(path).suffix, method, time_limit=time_limit))

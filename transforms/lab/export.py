@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-import itertools
-import re
-import tempfile
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 from pyomo.gdp import Disjunct, Disjunction
 
-from transforms.components import Block
-from transforms.errors import Unsupported
+from transforms.components import Block, Variable
 from transforms.lab.aside import compute, read
+from transforms.lab.formats import FORMATS, fitted, written
 from transforms.methods import STEPS, HeadStart, Method, Prepared, Step, get_method
+from transforms.methods.algebraic.transformation import as_step, is_transformation
 from transforms.model.problem import Problem
 from transforms.rewriting.derived import Derived
 from transforms.rewriting.names import name_of, names
 from transforms.rewriting.standard import StandardForm
 
-FORMATS = (".nl", ".lp", ".gms")
 PARTS = (pyo.Var, pyo.Constraint, pyo.Objective, Disjunct, Disjunction)
 
 Chain = str | Method | Step | Sequence[str | Method | Step]
@@ -31,9 +27,11 @@ Chain = str | Method | Step | Sequence[str | Method | Step]
 
 def links_of(chain: Chain) -> list[Method | Step]:
     """The steps, and then the method if there is one."""
+    if is_transformation(chain):
+        return [step] if not isinstance(step := as_step(chain), Method) else [get_method(chain)]
     if isinstance(chain, str):
         words = [word.strip().lower() for word in chain.split("+")]
-        if words[-1] in STEPS:
+        if words[-1].removeprefix("gdpnet.").replace("_", "-") in STEPS:
             return links_of(get_method(chain + "+bigm"))[:-1]
         chain = get_method(chain)
     if isinstance(chain, HeadStart | Prepared):
@@ -61,9 +59,24 @@ def detached(problem: Problem, root: Problem) -> Problem:
     return twin
 
 
-def as_model(problem: Problem, title: str) -> tuple[Block, list[Any]]:
+class _Borrowing(StandardForm):
+    """A named copy that uses the given variables for some columns, and makes none for them."""
+
+    def __init__(self, problem: Problem, given: Mapping[int, Variable]) -> None:
+        self._given = given
+        super().__init__(problem, named=True)
+
+    def _variable(self, column: int) -> Any:
+        if column in self._given:
+            self._columns.setdefault(column, self._given[column])
+        return super()._variable(column)
+
+
+def as_model(
+    problem: Problem, title: str, given: Mapping[int, Variable] | None = None
+) -> tuple[Block, list[Any]]:
     """With the objective in the user's sense and units; and its variable or number for each column."""
-    standard = StandardForm(problem, named=True)
+    standard = _Borrowing(problem, given or {})
     model, goal, columns = standard.model, standard.objective, standard.model.columns
     del model.columns
     model.name = title
@@ -80,38 +93,25 @@ def reformulate(model: Block, method: Chain = "bigm", *, time_limit: float = 60.
     Its `source_names[component]` are the names of the given model's components that one stems from.
     """
     links = links_of(method)
+    problem = compute(read(model), lambda root, deadline: _transformed(root, links, deadline), time_limit)
+    return as_model(problem, model.name)[0]
 
-    def transformed(root: Problem, deadline: float) -> Problem:
-        derived: Derived | None = None
-        for link in links:
-            derived = link.reformulate(derived.problem if derived else root, deadline, derived)
-        return detached(derived.problem if derived else root, root)
 
-    return as_model(compute(read(model), transformed, time_limit), model.name)[0]
+def _transformed(root: Problem, links: Sequence[Method | Step], deadline: float) -> Problem:
+    derived: Derived | None = None
+    for link in links:
+        derived = link.reformulate(derived.problem if derived else root, deadline, derived)
+    return detached(derived.problem if derived else root, root)
 
 
 def model_text(model: Block, suffix: str, method: Chain = "bigm", *, time_limit: float = 60.0) -> str:
-    """The content of a .nl, .lp or .gms file."""
+    """The content of a .nl, .lp, .mps or .gms file. SCIP has read it back, unless it is for GAMS."""
     if (ending := suffix.lower()) not in FORMATS:
         raise ValueError(f"a model is written as {', '.join(FORMATS)}, not as '{suffix}'")
-    written = Problem(plain := reformulate(model, method, time_limit=time_limit))
-    if written.disjunctions:
-        raise Unsupported("a file holds no disjunctions: end the steps with a reformulation, such as +bigm")
-    if ending == ".lp" and max(f.degree for f in (written.objective, *(r.body for r in written.rows))) > 2:
-        raise Unsupported("a .lp file holds linear and quadratic rows only: write .nl or .gms")
-    numbers, plain.name = itertools.count(1), _identifier(plain.name)
+    links = links_of(method)
 
-    def label(part: Any) -> str:
-        return f"{'x' if part.ctype is pyo.Var else 'c'}{next(numbers)}_{_identifier(part.name)}"
+    def text(root: Problem, deadline: float) -> str:
+        problem = fitted(_transformed(root, links, deadline), ending)
+        return written(as_model(problem, model.name)[0], ending)
 
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "model" + ending)
-        plain.write(
-            str(path), io_options={"symbolic_solver_labels": True} if ending == ".nl" else {"labeler": label}
-        )
-        return path.read_text(encoding="utf-8")
-
-
-def _identifier(name: str) -> str:
-    """What every format takes, and short enough for GAMS."""
-    return re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:50] or "model"
+    return compute(read(model), text, time_limit)

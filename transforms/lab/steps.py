@@ -24,7 +24,7 @@ from transforms.lab.aside import compute, read
 from transforms.lab.export import PARTS, Chain, as_model, detached, links_of
 from transforms.lab.isolation import outermost
 from transforms.lab.text.naming import find_choice
-from transforms.methods import LiftNesting, Method, Step
+from transforms.methods import LiftNesting, Method, PyomoTransformation, Step
 from transforms.model.problem import Problem
 from transforms.rewriting.derived import Derived
 from transforms.rewriting.linearise import Linearise
@@ -157,13 +157,17 @@ def steps(model: Block, method: Chain = "bigm", *, time_limit: float = 60.0) -> 
     if made[0][0] == "model":  # reading changed nothing
         stages[0].lp_bound = stages.pop(1).lp_bound
     last = links[-1]
-    then = "" if not isinstance(last, Method) else f"Then {last.name} works on that model."
+    is_solved = isinstance(last, Method) and not (
+        isinstance(last, PyomoTransformation) and stages[-1].disjunctions
+    )
+    then = "" if not is_solved else f"Then {last.name} works on that model."
     return Stages(stages, "Then a solver gets that model." if then and isinstance(last, Step) else then)
 
 
 def _measured(user: Problem, links: list[Method | Step], deadline: float) -> list[Any]:
     """Each problem is detached, and has its LP bound."""
-    root, last = rescaled(user), links[-1]
+    is_foreign = any(isinstance(link, PyomoTransformation) for link in links)
+    root, last = user if is_foreign else rescaled(user), links[-1]
     made = [(*step, user) for step in _reading(user)]
     if root is not user:
         text = (

@@ -6,6 +6,7 @@ import copy
 import dataclasses
 from collections.abc import Sequence
 
+from transforms.methods.algebraic.transformation import PyomoTransformation
 from transforms.methods.base import Method
 from transforms.rewriting.steps import Step
 from transforms.running.result import GDPOPT, OWN, PYOMO, VARIANT
@@ -36,6 +37,8 @@ def algorithm_of(method: Method) -> str:
     kind = type(method)
     if not kind.__module__.startswith("transforms."):
         return ""
+    if isinstance(method, PyomoTransformation):
+        return PYOMO if method.is_pyomos else ""
     if isinstance(inner := getattr(method, "method", None), Method):
         return algorithm_of(inner)
     return GDPOPT if getattr(method, "gdpopt", False) else _ALGORITHMS.get(kind.name, OWN)
@@ -77,6 +80,6 @@ def _changed(value: object) -> list[str]:
         inner = given if isinstance(given, list | tuple) else [given]
         if inner and field.name in ("method", "steps") and all(isinstance(x, Method | Step) for x in inner):
             parts += [part for one in inner for part in _changed(one)]
-        elif field.name != "gdpopt" and given != default:
+        elif field.name not in ("gdpopt", "transformation") and given != default:
             parts.append(f"{field.name}={given!r}")
     return parts

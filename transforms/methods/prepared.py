@@ -8,6 +8,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from transforms.errors import Unsupported
+from transforms.methods.algebraic.transformation import (
+    PyomoTransformation,
+    as_step,
+    in_own_units,
+    is_transformation,
+    run_in_own_units,
+)
 from transforms.methods.base import Method
 from transforms.model.problem import Problem
 from transforms.rewriting.derived import Derived
@@ -42,7 +49,13 @@ class Wrapper(Method):
         return self.method.has_linear_relaxation
 
     def linear_bound(self, problem: Problem) -> float:
-        return self.method.linear_bound(self._prepared(problem))
+        return self.method.linear_bound(
+            self._prepared(in_own_units(problem) if self._is_foreign else problem)
+        )
+
+    @property
+    def _is_foreign(self) -> bool:
+        return any(isinstance(link, PyomoTransformation) for link in (*self.steps, self.method))
 
     def reformulate(
         self, problem: Problem, deadline: float = math.inf, earlier: Derived | None = None
@@ -66,6 +79,7 @@ class Wrapper(Method):
 
     def _after_steps(self, task: Task, run: Run) -> None:
         if self.steps:
+            run = run_in_own_units(run) if self._is_foreign else run
             derived = self.prepare(run.problem, None, run.tightening_deadline)
             run = InnerRun(run, derived.problem, derived.invert, run.blind)
         task(run)
@@ -82,4 +96,8 @@ class Prepared(Wrapper):
     def __post_init__(self) -> None:
         if not self.steps:
             raise ValueError("name at least one step")
+        if any(map(is_transformation, self.steps)):
+            object.__setattr__(self, "steps", [as_step(step) for step in self.steps])
+        if is_transformation(self.method):
+            object.__setattr__(self, "method", as_step(self.method))
         object.__setattr__(self, "name", "+".join([*(step.name for step in self.steps), self.method.name]))

@@ -97,7 +97,8 @@ def test_a_linear_export_is_read_by_highs(tmp_path):
     ("file", "method", "cause"),
     [
         ("m.lp", "hull", "linear and quadratic"),
-        ("m.mps", "bigm", "not as '.mps'"),
+        ("m.mps", "hull", "linear and quadratic"),
+        ("m.bar", "bigm", "not as '.bar'"),
         ("m.nl", "lbb", "no algebra"),
     ],
 )

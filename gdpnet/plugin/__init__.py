@@ -1,0 +1,1 @@
+"""gdpnet in Pyomo's factories, as a solver and as transformations."""
