@@ -1,4 +1,4 @@
-"""Write what a step makes of a model into that model, over its own variables, as Pyomo's transformations do."""
+"""Write what a step makes of a model into that model, over its own variables, as Pyomo does."""
 
 from __future__ import annotations
 

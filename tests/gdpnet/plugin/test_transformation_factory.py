@@ -23,7 +23,7 @@ def stock(m):
 
 def test_every_step_and_reformulation_is_registered():
     ours = {name for name, kind in METHODS.items() if issubclass(kind, gdpnet.Reformulation)}
-    assert set(TRANSFORMATIONS) == {*ours, *STEPS, "linear-gdp"}
+    assert set(TRANSFORMATIONS) == {*ours, *STEPS, "linear-gdp"} - {"auto"}
 
 
 @pytest.mark.parametrize("name", [name for name in TRANSFORMATIONS if name != "binary-mult"])
