@@ -89,9 +89,10 @@ class Solver:
             given["solver_options"] = foreign | dict(given.get("solver_options") or {})
         dual = model.component("dual")
         wants_duals = isinstance(dual, pyo.Suffix) and dual.import_enabled()
+        given.setdefault("multipliers", wants_duals)
         before = [] if load_solutions else [(x, x.value, x.stale) for x in _variables(model)]
         try:
-            result = solve(model, **({"multipliers": wants_duals} | given))
+            result = solve(model, **given)
             results = _results(result, model)
             if result.verified and not load_solutions:
                 _add_solution(results, result, model, [x for x, _, _ in before])
