@@ -48,7 +48,6 @@ class Job:
             self.seeds = _seeds(given.get("seeds"), given["seed"])
             for seed in self.seeds:
                 Options.among(self.options | {"seed": seed})
-            self.methods: list[Method] = parse_methods(methods)
         except ValueError as error:
             raise InputError(str(error)) from None
         self.outputs.require_writable(targets)
@@ -60,6 +59,7 @@ class Job:
         ]
         for subject in self.subjects:
             self._spare(subject)
+        self.methods: list[Method] = parse_methods(methods)  # a model's file may register a transformation
         self.targets = dict(zip(names, self.subjects, strict=True)) if names else self.subjects
 
     def _spare(self, subject: object) -> None:

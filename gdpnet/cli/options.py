@@ -20,7 +20,8 @@ _METHODS = (
     "auto, bigm, hull, hybrid, indicator, mbigm, hull-exact, binary-mult, cutting-plane, psplit, loa, gloa, "
     "lbb, lbb-bigm, lbb-hull, ric, enumerate, ldsda, search or mpec. loa, gloa and lbb* are gdpnet's "
     "variants: GDPopt's own are gdpopt.loa, gdpopt.gloa and gdpopt.lbb. The steps tighten and basic-steps go "
-    "before one, as in tighten+hull. search+hull gives hull the search's designs."
+    "before one, as in tighten+hull. search+hull gives hull the search's designs. Any Pyomo transformation, "
+    "such as gdp.between_steps, is a method too."
 )
 
 Target = Annotated[str, Argument(help=_TARGET, metavar="TARGET")]

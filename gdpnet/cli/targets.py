@@ -18,6 +18,7 @@ from gdpnet.inputs.changes import parse_changes as parse_changes
 from gdpnet.inputs.loading import load
 from gdpnet.networks.common.case import Case
 from transforms import Method, get_method
+from transforms.methods.algebraic.transformation import is_transformation
 
 _CODE = re.compile(r"(?P<home>.+\.py|[A-Za-z_][\w.]+):(?P<function>[A-Za-z_]\w*)")
 _NAMED = re.compile(r"(?P<name>[^=]+)=(?P<target>.+)")
@@ -78,13 +79,17 @@ def _accepted(target: str, made: Any, changes: dict[str, Any]) -> Any:
 
 
 def parse_methods(listed: str) -> list[Method]:
-    """Short names, or `file.py:Class` for a method of the user's own."""
+    """Short names, or `file.py:Class` for a method or a transformation of the user's own."""
     methods = []
     for name in listed.split(","):
         code = _CODE.fullmatch(name.strip())
-        methods.append(_call(name, code["home"], code["function"]) if code else get_method(name))
-        if not isinstance(methods[-1], Method):
-            raise InputError(f"{name}: gave {type(methods[-1]).__name__}, not a Method")
+        given = _call(name, code["home"], code["function"]) if code else name
+        if code and not (isinstance(given, Method) or is_transformation(given)):
+            raise InputError(f"{name}: gave {type(given).__name__}, not a Method or a Pyomo transformation")
+        try:
+            methods.append(get_method(given))
+        except ValueError as error:
+            raise InputError(str(error)) from None
     return methods
 
 

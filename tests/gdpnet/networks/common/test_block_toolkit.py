@@ -194,3 +194,30 @@ def test_the_graphs_of_a_grid():
     assert sorted(map(len, nx.connected_components(grid.symmetry_graph()))) == [1, 4, 4]
     with pytest.raises(InputError, match="whole numbers"):
         Grid(0, 2)
+
+
+def test_juice_is_concentrated_by_osmosis_as_far_as_that_goes_and_then_by_an_evaporator():
+    """Of 7.5 t/h of water, osmosis takes 5 for 5 + 0.1 * 5, and the evaporator the rest for 4 + 2 * 2.5."""
+
+    def osmosis(unit, link, origin, end):
+        limits = {"no_sugar": link.carried["sugar"] == 0, "osmotic": origin.content["sugar"] <= 0.2}
+        return limits | CostLaw(fixed=5, linear=0.1).add_cost(unit, link.flow)
+
+    def evaporator(unit, link, origin, end):
+        return {"no_sugar": link.carried["sugar"] == 0} | CostLaw(fixed=4, linear=2).add_cost(unit, link.flow)
+
+    model = gdpnet.block_model(
+        gdpnet.Grid(2, 2),
+        contents={"sugar": (0, 0.5)},
+        max_flow=10,
+        feeds={"juice": Port(10, {"sugar": 0.1}, max_blocks=1)},
+        products={
+            "syrup": Port((0, 10), {"sugar": (0.4, 0.5)}, max_blocks=1),
+            "water": Port((0, 10), {"sugar": 0}),
+        },
+        semi_restricted={"osmosis": osmosis, "evaporator": evaporator},
+    )
+    model.cost = pyo.Objective(expr=model.unit_cost)
+    gdpnet.break_symmetry(model)
+    result = gdpnet.solve(model, "hull")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(14.5))
