@@ -35,6 +35,7 @@ from gdpnet.studies.lab import (
 )
 from gdpnet.studies.strength import Strength as Strength, strength as strength
 from gdpnet.studies.study import compare as compare, study as study, sweep as sweep
+from gdpnet.studies.surveys import relaxations as relaxations, statistics as statistics
 from transforms.comparison import ContradictionWarning as ContradictionWarning
 from transforms.methods import *
 

@@ -186,6 +186,50 @@ def strength(
     raise typer.Exit(Job([target], methods, given).strength(top))
 
 
+_SURVEYING: o.Group = {
+    "time_limit": (
+        Annotated[float, typer.Option(help="Seconds for each row.", metavar="S")],
+        defaults.TIME_LIMIT,
+    ),
+    "plain": (o.Plain, False),
+    "changes": (o.Set, None),
+    "jobs": (Annotated[int, typer.Option(help="Work in this many processes.", metavar="N")], 1),
+}
+
+
+@app.command()
+@o.takes(_SURVEYING, o.TABLES)
+def relaxations(
+    targets: o.Targets,
+    methods: Annotated[
+        str,
+        typer.Option(
+            "--methods", "--method", help="Reformulations between commas, after any steps.", metavar="M,M"
+        ),
+    ] = "bigm,hull",
+    **given: object,
+) -> None:
+    """Print the LP bound and size of each target under each method. No MINLP is solved."""
+    from gdpnet.cli import inspecting
+
+    raise typer.Exit(inspecting.relaxations(targets, methods, given))
+
+
+@app.command()
+@o.takes(_SURVEYING, o.TABLES)
+def statistics(
+    targets: o.Targets,
+    method: Annotated[
+        str | None, typer.Option(help="Count this reformulation, in place of the GDP.", metavar="M")
+    ] = None,
+    **given: object,
+) -> None:
+    """Count each target's variables, disjunctions, rows and nonlinear terms, with no solve."""
+    from gdpnet.cli import inspecting
+
+    raise typer.Exit(inspecting.statistics(targets, method, given))
+
+
 @app.command()
 def explain(
     target: o.Target,

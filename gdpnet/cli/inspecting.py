@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+import sys
 import textwrap
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from gdpnet.cli import display
-from gdpnet.cli.targets import parse_changes, resolve
+from gdpnet.cli.outputs import Outputs
+from gdpnet.cli.targets import parse_changes, parse_methods, resolve
 from gdpnet.errors import InputError
-from gdpnet.studies import lab
+from gdpnet.networks.common.case import Case
+from gdpnet.studies import lab, surveys
+from transforms.lab.batch import DONE, INTERRUPTED, TIME_LIMIT
+
+_EXIT_STATUS = {INTERRUPTED: 130, "error": 1, DONE: 0, "infeasible": 3, TIME_LIMIT: 4}
+"""The first that any row has counts."""
 
 
 def explain(
@@ -49,3 +60,54 @@ def export(
     lab.export(
         resolve(target, parse_changes(changes)), file, method, strengthen=not plain, time_limit=seconds
     )
+
+
+def relaxations(targets: list[str], methods: str, given: Mapping[str, Any]) -> int:
+    def table(subjects: list[Any], **options: Any) -> pd.DataFrame:
+        return surveys.relaxations(subjects, parse_methods(methods), **options)
+
+    return _survey("LP relaxations", table, targets, given)
+
+
+def statistics(targets: list[str], method: str | None, given: Mapping[str, Any]) -> int:
+    def table(subjects: list[Any], **options: Any) -> pd.DataFrame:
+        if method and "," in method:
+            raise InputError("--method: name one method")
+        chain = parse_methods(method)[0] if method and ":" in method else method
+        return surveys.statistics(subjects, chain, **options)
+
+    return _survey("Model statistics", table, targets, given)
+
+
+def _survey(
+    title: str, make: Callable[..., pd.DataFrame], targets: list[str], given: Mapping[str, Any]
+) -> int:
+    outputs = Outputs(json=given["json"], csv=given["csv"], latex=given["latex"])
+    outputs.require_writable(targets)
+    subjects = [resolve(target, parse_changes(given["changes"])) for target in targets]
+    outputs.require_writable(file for one in subjects if isinstance(one, Case) for file in one.files)
+    try:
+        table = make(
+            subjects, strengthen=not given["plain"], time_limit=given["time_limit"], jobs=given["jobs"]
+        )
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    statuses = set(table.status)
+    usual = [
+        key
+        for key, x in (("status", DONE), ("sense", "minimize"))
+        if {*table.get(key, pd.Series()).dropna()} <= {x}
+    ]
+    brief = table.drop(columns=["message", *usual], errors="ignore").round({"seconds": 2})
+    outputs.write(_records(table), table, brief)
+    if outputs.leave_stdout_free:
+        display._table(title, _records(brief))
+    for row in table[~table.status.isin([DONE, INTERRUPTED])].itertuples():
+        print(f"{row.target}, {row.method}: {row.message}", file=sys.stderr)
+    if INTERRUPTED in statuses:
+        print("interrupted", file=sys.stderr)
+    return next((code for status, code in _EXIT_STATUS.items() if status in statuses), 2)
+
+
+def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records")

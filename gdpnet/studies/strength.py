@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -12,8 +13,9 @@ from gdpnet.errors import InputError
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.kinds import Kind
 from gdpnet.solving.result import Result
-from gdpnet.solving.solver import Strengthen, Target, resolve
+from gdpnet.solving.solver import Strengthen, Subject
 from gdpnet.studies.lab import model_of
+from gdpnet.studies.targets import Targets, is_named, labelled_targets
 from gdpnet.studies.trials import Trial, run_trials
 from transforms import Method, get_method
 from transforms.comparison import get_methods, set_side_by_side, to_frame
@@ -39,7 +41,9 @@ class Strength:
         return {name: table for name, table in vars(self).items() if isinstance(table, pd.DataFrame)}
 
     def _shown(self) -> Iterator[tuple[str, pd.DataFrame]]:
-        shown = self.tables() | {"disjunctions": self.disjunctions.head(10), "m_values": pd.DataFrame()}
+        table = self.disjunctions
+        first = (table.groupby("target") if "target" in table else table).head(10)
+        shown = self.tables() | {"disjunctions": first, "m_values": pd.DataFrame()}
         return ((name, table) for name, table in shown.items() if len(table))
 
     def __repr__(self) -> str:
@@ -70,7 +74,7 @@ _METHOD_COLUMNS = (
 
 
 def strength(
-    target: Target,
+    target: Targets,
     methods: Iterable[str | Method] = REFORMULATIONS,
     *,
     time_limit: float = 10.0,
@@ -81,8 +85,11 @@ def strength(
     """Each solve, and each relaxation, gets the time limit. Big-M is the yardstick, so it always runs.
 
     With `strengthenings`, a case's named ones are measured too. The other options are those of `compare`.
+    For a list of targets, or a mapping by name, each table begins with the column `target`.
     """
-    subject, chosen = resolve(target), get_methods(methods)
+    subjects, chosen = labelled_targets(target), get_methods(methods)
+    if not subjects:
+        raise InputError("name at least one target")
     chosen += [] if any(method.name in ("bigm", "gdp.bigm") for method in chosen) else [get_method("bigm")]
     for method in chosen:
         if not (method.relaxation_task() or method.has_linear_relaxation):
@@ -91,14 +98,46 @@ def strength(
         key: options.pop(key) for key in ("jobs", "scheduler", "journal", "progress") if key in options
     }
     options |= {"time_limit": time_limit, "relaxation": float(time_limit)}
-    trials = [Trial(subject, method, options | {"strengthen": strengthen}) for method in chosen]
-    subsets: dict[str, Any] = {}
-    if strengthenings and isinstance(subject, Case):
-        offered = [s for s in Kind(subject.kind).strengthenings if s.fits(subject)]
-        subsets = {"none": [], **{s.name: [s.name] for s in offered}, "all": True}
-    trials += [Trial(subject, chosen[0], options | {"strengthen": names}) for names in subsets.values()]
-    finished = run_trials(trials, **running)
-    results = [result for result in finished[: len(chosen)] if result]
+    subsets = {label: _subsets(subject) if strengthenings else {} for label, subject in subjects.items()}
+    runs = {
+        label: [(method, strengthen) for method in chosen] + [(chosen[0], names) for names in own.values()]
+        for label, own in subsets.items()
+    }
+    trials = [
+        Trial(subjects[label], method, options | {"strengthen": names})
+        for label, own in runs.items()
+        for method, names in own
+    ]
+    finished = iter(run_trials(trials, **running))
+    found = {}
+    for label, subject in subjects.items():
+        results = [result for result in islice(finished, len(chosen)) if result]
+        measured = {name: result for name in subsets[label] if (result := next(finished))}
+        if results or not found:  # Ctrl-C may have left a target undone
+            found[label] = _measures(subject, strengthen, results, measured)
+    return _joined(found) if isinstance(target, list | tuple) or is_named(target) else found.popitem()[1]
+
+
+def _subsets(subject: Subject) -> dict[str, Any]:
+    if not isinstance(subject, Case):
+        return {}
+    offered = [s for s in Kind(subject.kind).strengthenings if s.fits(subject)]
+    return {"none": [], **{s.name: [s.name] for s in offered}, "all": True}
+
+
+def _joined(found: dict[str, Strength]) -> Strength:
+    def stacked(name: str) -> pd.DataFrame:
+        tables = {label: one.tables()[name] for label, one in found.items()}
+        filled = {label: table for label, table in tables.items() if len(table)} or tables
+        return pd.concat(filled, names=["target"]).reset_index(level=0).reset_index(drop=True)
+
+    tables = {name: stacked(name) for name in next(iter(found.values())).tables()}
+    return Strength(**tables, results=[result for one in found.values() for result in one.results])
+
+
+def _measures(
+    subject: Subject, strengthen: Strengthen, results: list[Result], measured: dict[str, Result]
+) -> Strength:
     set_side_by_side(results)
     try:
         with model_of(subject, strengthen) as model:
@@ -106,7 +145,6 @@ def strength(
     except InputError:  # big-M's own row says why
         values = []
     m_values = pd.DataFrame(values, columns=["disjunction", "constraint", "side", "m"])
-    measured = {name: result for name, result in zip(subsets, finished[len(chosen) :], strict=True) if result}
     return Strength(
         to_frame(results)[list(_METHOD_COLUMNS)],
         _ranked(results, m_values),

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 
 import highspy
@@ -15,13 +17,25 @@ from transforms.solvers.highs import as_lp
 from transforms.solvers.outcome import Outcome
 
 _Status = highspy.HighsModelStatus
+_LAST: ContextVar[list[WarmLP] | None] = ContextVar("last_lp", default=None)
+
+
+@contextmanager
+def last_lp() -> Iterator[list[WarmLP]]:
+    """A list that holds the last LP to be made meanwhile, if there is one."""
+    found: list[WarmLP] = []
+    token = _LAST.set(found)
+    try:
+        yield found
+    finally:
+        _LAST.reset(token)
 
 
 class WarmLP:
     """Integrality is ignored. The rows must hold no number that HiGHS would drop."""
 
     def __init__(self, program: Program) -> None:
-        count = len(program.lower)
+        self.program, count = program, len(program.lower)
         self.lower, self.upper = np.array(program.lower), np.array(program.upper)
         self._offset, self._rows = program.objective.constant, list(program.rows)
         self._trusted = unsafe_row(replace(program, rows=[])) is None
@@ -31,6 +45,13 @@ class WarmLP:
         lp = as_lp(replace(program, integer=[False] * count), list(range(count)))
         self._trusted &= self._solver.passModel(lp) != highspy.HighsStatus.kError
         self._sides = _sides(self._rows)
+        if (watcher := _LAST.get()) is not None:
+            watcher[:] = [self]
+
+    @property
+    def unbounded(self) -> bool:
+        """As the last solve found it."""
+        return self._solver.getModelStatus() == _Status.kUnbounded
 
     def _pass(self, rows: Sequence[Row]) -> None:
         """In place of the passing rows of the last solve."""

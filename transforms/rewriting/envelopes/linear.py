@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 
 from transforms.algebra import intervals
 from transforms.algebra.expr import Expr, unit_expr
@@ -21,6 +22,18 @@ from transforms.model.convexity import row_is_convex
 from transforms.model.problem import Problem
 from transforms.rewriting.envelopes.terms import Need, Terms, tangent_at
 
+_SHARED: ContextVar[dict[Problem, LinearGDP] | None] = ContextVar("shared_envelopes", default=None)
+
+
+@contextlib.contextmanager
+def shared_envelopes() -> Iterator[None]:
+    """Meanwhile each problem is propagated and enveloped once. Neither it nor its `box` may be changed."""
+    token = _SHARED.set({})
+    try:
+        yield
+    finally:
+        _SHARED.reset(token)
+
 
 class LinearGDP:
     """`problem` has the columns of `source`, then one for each term. It may raise `Infeasible`."""
@@ -28,7 +41,17 @@ class LinearGDP:
     @uncollected()
     def __init__(self, source: Problem, narrowed: bool = True) -> None:
         """Unless `narrowed`, the boxes shape the envelopes alone, and the variables keep their own bounds."""
-        self.source, self.terms, self._narrowed = source, Terms(len(source.lower)), narrowed
+        shared = _SHARED.get()
+        if shared and source in shared:
+            vars(self).update(vars(shared[source]))
+        else:
+            self._envelop(source)
+        if shared is not None:
+            shared[source] = self
+        self.problem = self._assembled(narrowed)
+
+    def _envelop(self, source: Problem) -> None:
+        self.source, self.terms = source, Terms(len(source.lower))
         rows = source.rows + source.logic + source.cuts
         self._written = source.part(source.disjunctions, rows, source.lower, source.upper)
         self.box = self._written.propagation().settle()
@@ -40,9 +63,9 @@ class LinearGDP:
             self._choices.setdefault(disjunction.owner, []).append(disjunction)
         self._rows: list[Row] = []
         self._spans: dict[int, dict[int, Interval]] = {}
-        objective = self.terms.linear(source.objective.restrict(self._fixed))
-        self._visit(GLOBAL, Row(objective, -math.inf, 0.0))
-        self.problem = self._assembled(objective)
+        self._narrower: dict[int, dict[int, Interval]] = {}
+        self._objective = self.terms.linear(source.objective.restrict(self._fixed))
+        self._visit(GLOBAL, Row(self._objective, -math.inf, 0.0))
 
     def _visit(self, owner: int, *more: Row) -> set[int]:
         """The box is that of the owner. Gives the columns that it and those inside it use."""
@@ -75,11 +98,10 @@ class LinearGDP:
                 self.needs.pop(member, None)
                 continue
             used |= inner
-            if self._narrowed:
-                self._spans[member].update({c: x for c, x in ends.items() if x != (lower[c], upper[c])})
+            self._narrower[member] = {c: x for c, x in ends.items() if x != (lower[c], upper[c])}
         return used
 
-    def _assembled(self, objective: Expr) -> Problem:
+    def _assembled(self, narrowed: bool) -> Problem:
         source, problem = self.source, self.source.copy()
         reach = dict.fromkeys(self.terms, EMPTY)
         for spans in self._spans.values():
@@ -87,16 +109,16 @@ class LinearGDP:
         ends = [span if span[0] <= span[1] else (0.0, 0.0) for span in reach.values()]
         problem.lower = [*self.box.lower, *(low for low, _ in ends)]
         problem.upper = [*self.box.upper, *(high for _, high in ends)]
-        if not self._narrowed:
+        if not narrowed:
             for found, own in ((problem.lower, source.lower), (problem.upper, source.upper)):
                 found[: len(own)] = [x if math.isfinite(x) else y for x, y in zip(own, found, strict=False)]
         problem.integer = [*source.integer, *[False] * len(ends)]
         problem.variables = [*source.variables, *(Implied(f"term{i + 1}", None) for i in range(len(ends)))]
-        problem.rows = self._rows + list(self._bound_rows(problem))
-        problem.logic, problem.cuts, problem.objective = [], [], objective
+        problem.rows = self._rows + list(self._bound_rows(problem, self._narrower if narrowed else {}))
+        problem.logic, problem.cuts, problem.objective = [], [], self._objective
         return problem
 
-    def _bound_rows(self, problem: Problem) -> Iterator[Row]:
+    def _bound_rows(self, problem: Problem, narrower: dict[int, dict[int, Interval]]) -> Iterator[Row]:
         """Each disjunct's box, where it is narrower than the bounds and its own rows say."""
         stated: dict[tuple[int, int], Interval] = {}
         for row in self._rows:
@@ -104,7 +126,7 @@ class LinearGDP:
                 key = row.owner, bound[0]
                 stated[key] = intervals.meet(stated.get(key, intervals.EVERYTHING), bound[1])
         for owner in self.needs:
-            for column, (low, high) in self._spans[owner].items():
+            for column, (low, high) in (self._spans[owner] | narrower.get(owner, {})).items():
                 known = stated.get((owner, column), intervals.EVERYTHING)
                 least, most = intervals.meet(known, (problem.lower[column], problem.upper[column]))
                 if low > least or high < most:
