@@ -20,6 +20,7 @@ from transforms.comparison import get_methods
 from transforms.components import Block
 from transforms.defaults import TIME_LIMIT
 from transforms.errors import Infeasible, Unbounded, Unsupported
+from transforms.interpreter.garbage import uncollected
 from transforms.lab import export as exporting, statistics as counting
 from transforms.lab.aside import read
 from transforms.lab.batch import Batch, answer_all
@@ -113,7 +114,7 @@ def _problem(subject: Subject, strengthen: Strengthen) -> Iterator[Problem]:
 
 
 def _relaxation(method: Method, problem: Problem) -> Cells:
-    with last_lp() as solved:
+    with last_lp() as solved, uncollected():
         level = method.linear_bound(problem)
     if level == math.inf:
         raise Infeasible("the LP is infeasible, so the model has no design")

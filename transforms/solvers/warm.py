@@ -15,7 +15,10 @@ from transforms.algebra.hazards import unsafe_row
 from transforms.algebra.program import Program, Row
 from transforms.solvers.highs import as_lp
 from transforms.solvers.outcome import Outcome
+from transforms.solvers.pool import RowPool
 
+POOLED_FROM = 40_000
+"""Rows, from which HiGHS gets only those that turn out to be needed. Most are then slack tangents."""
 _Status = highspy.HighsModelStatus
 _LAST: ContextVar[list[WarmLP] | None] = ContextVar("last_lp", default=None)
 
@@ -42,9 +45,15 @@ class WarmLP:
         self._solver = highspy.Highs()
         for name, setting in {"output_flag": False, "threads": 1}.items():
             self._solver.setOptionValue(name, setting)
-        lp = as_lp(replace(program, integer=[False] * count), list(range(count)))
-        self._trusted &= self._solver.passModel(lp) != highspy.HighsStatus.kError
         self._sides = _sides(self._rows)
+        self._pool = RowPool(self._rows, self._sides, count) if len(self._rows) >= POOLED_FROM else None
+        self._held = np.flatnonzero(~self._pool.waiting) if self._pool else np.arange(len(self._rows))
+        """The number of each row that HiGHS has. Those of passing rows follow the program's."""
+        if self._pool:  # Devex pricing, as steepest edge would compute its weights anew after each round
+            self._solver.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        rows = [self._rows[i] for i in self._held] if self._pool else self._rows
+        lp = as_lp(replace(program, rows=rows, integer=[False] * count), list(range(count)))
+        self._trusted &= self._solver.passModel(lp) != highspy.HighsStatus.kError
         if (watcher := _LAST.get()) is not None:
             watcher[:] = [self]
 
@@ -55,14 +64,39 @@ class WarmLP:
 
     def _pass(self, rows: Sequence[Row]) -> None:
         """In place of the passing rows of the last solve."""
-        kept, total = len(self._rows), self._solver.getNumRow()
-        if total > kept:
-            self._solver.deleteRows(total - kept, np.arange(kept, total, dtype=np.int32))
+        kept = len(self._rows)
+        if len(gone := np.flatnonzero(self._held >= kept)):
+            self._solver.deleteRows(len(gone), gone.astype(np.int32))
+            self._held = np.delete(self._held, gone)
+        self._add(rows, kept + np.arange(len(rows)))
+
+    def _add(self, rows: Sequence[Row], numbers: np.ndarray) -> bool:
+        """False if HiGHS refuses them."""
         if rows:
             starts = np.cumsum([0, *(len(row.body.linear) for row in rows)], dtype=np.int32)
             columns = np.array([column for row in rows for column in row.body.linear], dtype=np.int32)
             values = np.array([c for row in rows for c in row.body.linear.values()])
-            self._solver.addRows(len(rows), *_sides(rows), len(values), starts[:-1], columns, values)
+            status = self._solver.addRows(len(rows), *_sides(rows), len(values), starts[:-1], columns, values)
+            if status == highspy.HighsStatus.kError:
+                return False
+            self._held = np.concatenate([self._held, numbers])
+        return True
+
+    def _run(self) -> None:
+        """Until no row of the pool is violated."""
+        solver, ended = self._solver, (_Status.kInfeasible, _Status.kTimeLimit)
+        while self._trusted:
+            solver.run()
+            if solver.getModelStatus() not in (_Status.kOptimal, *ended):
+                solver.clearSolver()
+                solver.run()
+            if self._pool is None or (status := solver.getModelStatus()) in ended:
+                return
+            solved = status == _Status.kOptimal
+            numbers = self._pool.violated(solver.getSolution().col_value) if solved else self._pool.rest()
+            if not len(numbers):
+                return
+            self._trusted = self._add([self._rows[i] for i in numbers], numbers)
 
     def solve(self, seconds: float = math.inf, passing: Sequence[Row] = (), duals: bool = False) -> Outcome:
         """Within `lower` and `upper` as they are now, and with the `passing` rows for this once.
@@ -77,16 +111,16 @@ class WarmLP:
         self._pass(passing)
         solver.changeColsBounds(count, np.arange(count, dtype=np.int32), self.lower, self.upper)
         solver.setOptionValue("time_limit", float(solver.getRunTime() + max(seconds, 0.01)))
-        solver.run()
-        if solver.getModelStatus() not in (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit):
-            solver.clearSolver()
-            solver.run()
+        self._run()
+        if not self._trusted:
+            return Outcome(doubtful=True)
         if solver.getModelStatus() == _Status.kInfeasible:
             return Outcome.infeasible()
         if solver.getModelStatus() != _Status.kOptimal:
             return Outcome()
         solution, level = solver.getSolution(), solver.getInfo().objective_function_value
-        prices = np.array(solution.row_dual)
+        prices = np.zeros(len(self._rows) + len(passing))
+        prices[self._held] = solution.row_dual
         bound = self._offset + _least(np.array(solution.col_dual), self.lower, self.upper)
         bound += _least(prices, *np.hstack([self._sides, _sides(passing)]))
         outcome = Outcome(list(solution.col_value), level, min(bound, level), finished=True)
