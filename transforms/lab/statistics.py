@@ -152,7 +152,7 @@ class _Expander:
         return self._function("sum", [base], exponent)
 
     def _function(self, name: str, parts: list[Sum], exponent: float = 1.0) -> Sum:
-        key = name, *(frozenset(part.items()) for part in parts)
+        key = name, tuple(frozenset(part.items()) for part in parts)
         factor = self._functions.setdefault(key, -1 - len(self._functions))
         self._inside[factor] = set().union(*map(self.held_by, parts))
         return {frozenset({(factor, exponent)}): 1.0}
