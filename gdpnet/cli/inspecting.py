@@ -12,10 +12,11 @@ import pandas as pd
 
 from gdpnet.cli import display
 from gdpnet.cli.outputs import Outputs
-from gdpnet.cli.targets import parse_changes, parse_methods, resolve
+from gdpnet.cli.targets import parse_changes, parse_methods, resolve, split_names
 from gdpnet.errors import InputError
 from gdpnet.networks.common.case import Case
 from gdpnet.studies import lab, surveys
+from gdpnet.studies.targets import Targets
 from transforms.lab.batch import DONE, INTERRUPTED, TIME_LIMIT
 
 _EXIT_STATUS = {INTERRUPTED: 130, "error": 1, DONE: 0, "infeasible": 3, TIME_LIMIT: 4}
@@ -63,14 +64,14 @@ def export(
 
 
 def relaxations(targets: list[str], methods: str, given: Mapping[str, Any]) -> int:
-    def table(subjects: list[Any], **options: Any) -> pd.DataFrame:
+    def table(subjects: Targets, **options: Any) -> pd.DataFrame:
         return surveys.relaxations(subjects, parse_methods(methods), **options)
 
     return _survey("LP relaxations", table, targets, given)
 
 
 def statistics(targets: list[str], method: str | None, given: Mapping[str, Any]) -> int:
-    def table(subjects: list[Any], **options: Any) -> pd.DataFrame:
+    def table(subjects: Targets, **options: Any) -> pd.DataFrame:
         if method and "," in method:
             raise InputError("--method: name one method")
         chain = parse_methods(method)[0] if method and ":" in method else method
@@ -83,13 +84,13 @@ def _survey(
     title: str, make: Callable[..., pd.DataFrame], targets: list[str], given: Mapping[str, Any]
 ) -> int:
     outputs = Outputs(json=given["json"], csv=given["csv"], latex=given["latex"])
+    names, targets = split_names(targets)
     outputs.require_writable(targets)
     subjects = [resolve(target, parse_changes(given["changes"])) for target in targets]
     outputs.require_writable(file for one in subjects if isinstance(one, Case) for file in one.files)
+    named = dict(zip(names, subjects, strict=True)) if names else subjects
     try:
-        table = make(
-            subjects, strengthen=not given["plain"], time_limit=given["time_limit"], jobs=given["jobs"]
-        )
+        table = make(named, strengthen=not given["plain"], time_limit=given["time_limit"], jobs=given["jobs"])
     except ValueError as error:
         raise InputError(str(error)) from None
     statuses = set(table.status)

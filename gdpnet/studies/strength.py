@@ -15,7 +15,8 @@ from gdpnet.networks.kinds import Kind
 from gdpnet.solving.result import Result
 from gdpnet.solving.solver import Strengthen, Subject
 from gdpnet.studies.lab import model_of
-from gdpnet.studies.targets import Targets, is_named, labelled_targets
+from gdpnet.studies.points import points_of
+from gdpnet.studies.targets import Targets, is_named
 from gdpnet.studies.trials import Trial, run_trials
 from transforms import Method, get_method
 from transforms.comparison import get_methods, set_side_by_side, to_frame
@@ -87,7 +88,7 @@ def strength(
     With `strengthenings`, a case's named ones are measured too. The other options are those of `compare`.
     For a list of targets, or a mapping by name, each table begins with the column `target`.
     """
-    subjects, chosen = labelled_targets(target), get_methods(methods)
+    subjects, chosen = {point.label: point.subject for point in points_of(target)}, get_methods(methods)
     if not subjects:
         raise InputError("name at least one target")
     chosen += [] if any(method.name in ("bigm", "gdp.bigm") for method in chosen) else [get_method("bigm")]

@@ -14,7 +14,8 @@ from gdpnet.errors import InputError
 from gdpnet.networks.common.case import Case
 from gdpnet.solving.solver import Strengthen, Subject
 from gdpnet.studies.lab import model_of
-from gdpnet.studies.targets import Targets, labelled_targets
+from gdpnet.studies.points import points_of
+from gdpnet.studies.targets import Targets
 from transforms import Method
 from transforms.comparison import get_methods
 from transforms.components import Block
@@ -80,7 +81,7 @@ def _survey(
     Options(time_limit)
     if not (isinstance(jobs, int) and jobs >= 1):
         raise InputError(f"jobs must be a whole number from 1 up, not {jobs}")
-    if not (subjects := labelled_targets(targets)):
+    if not (subjects := {point.label: point.subject for point in points_of(targets)}):
         raise InputError("name at least one target")
     strengthen = strengthen if isinstance(strengthen, bool | str) else list(strengthen)
     batches = []

@@ -17,8 +17,11 @@ from transforms.solvers.highs import as_lp
 from transforms.solvers.outcome import Outcome
 from transforms.solvers.pool import RowPool
 
-POOLED_FROM = 40_000
-"""Rows, from which HiGHS gets only those that turn out to be needed. Most are then slack tangents."""
+LARGE = 40_000
+"""Rows, from which Devex pricing is quicker than steepest edge."""
+TALL = 8
+"""Rows for each column, from which a large LP keeps its inequalities in a pool. Most are then slack tangents.
+A hull has fewer, and so many degenerate rounds that it is quicker with all its rows at once."""
 _Status = highspy.HighsModelStatus
 _LAST: ContextVar[list[WarmLP] | None] = ContextVar("last_lp", default=None)
 
@@ -46,10 +49,12 @@ class WarmLP:
         for name, setting in {"output_flag": False, "threads": 1}.items():
             self._solver.setOptionValue(name, setting)
         self._sides = _sides(self._rows)
-        self._pool = RowPool(self._rows, self._sides, count) if len(self._rows) >= POOLED_FROM else None
+        is_large = len(self._rows) >= LARGE
+        is_pooled = is_large and len(self._rows) >= TALL * count
+        self._pool = RowPool(self._rows, self._sides, count) if is_pooled else None
         self._held = np.flatnonzero(~self._pool.waiting) if self._pool else np.arange(len(self._rows))
         """The number of each row that HiGHS has. Those of passing rows follow the program's."""
-        if self._pool:  # Devex pricing, as steepest edge would compute its weights anew after each round
+        if is_large:
             self._solver.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         rows = [self._rows[i] for i in self._held] if self._pool else self._rows
         lp = as_lp(replace(program, rows=rows, integer=[False] * count), list(range(count)))

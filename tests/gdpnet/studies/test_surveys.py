@@ -32,13 +32,14 @@ def counted(table):
 
 @pytest.mark.parametrize("jobs", [1, 4])
 def test_the_bounds_are_in_each_models_own_sense(jobs):
-    table = gdpnet.relaxations({"low": corner(), "high": corner(pyo.maximize)}, jobs=jobs)
+    table = gdpnet.relaxations({"low": corner, "high": corner(pyo.maximize)}, jobs=jobs)
     assert list(table.target + " " + table.method) == ["low bigm", "low hull", "high bigm", "high hull"]
     assert list(table.linear_relaxation) == pytest.approx([-23 / 7, 6, 23 / 7, -6])
     assert list(table.sense) == ["minimize"] * 2 + ["maximize"] * 2
     assert list(table.filter(like="lp_").iloc[0]) == [4, 2, 5, 10]
 
 
+@pytest.mark.slow
 def test_a_spawned_worker_gives_the_same(monkeypatch):
     monkeypatch.setattr(worker, "START_METHOD", "spawn")
     assert list(gdpnet.relaxations(corner()).linear_relaxation) == pytest.approx([-23 / 7, 6])
@@ -79,13 +80,15 @@ def test_a_pool_of_rows_changes_no_lp_value(hull, monkeypatch):
     program = Lifted(linear, lambda _: hull).program
     whole = levels()
     assert whole[1] == pytest.approx(1.1 * whole[0])
-    monkeypatch.setattr(warm, "POOLED_FROM", 1)
+    monkeypatch.setattr(warm, "LARGE", 1)
+    monkeypatch.setattr(warm, "TALL", 0)
     assert levels() == pytest.approx(whole, rel=1e-7)
 
 
-@pytest.mark.parametrize("pooled_from", [1, warm.POOLED_FROM])
-def test_a_model_with_no_bound_says_why(pooled_from, monkeypatch):
-    monkeypatch.setattr(warm, "POOLED_FROM", pooled_from)
+@pytest.mark.parametrize("large", [1, warm.LARGE])
+def test_a_model_with_no_bound_says_why(large, monkeypatch):
+    monkeypatch.setattr(warm, "LARGE", large)
+    monkeypatch.setattr(warm, "TALL", 0)
     empty, endless, held, twice = (corner() for _ in range(4))
     empty.cap = pyo.Constraint(expr=empty.x + empty.y <= -15)
     for m in (endless, held):
@@ -168,7 +171,8 @@ def test_the_commands_write_the_tables(run, tmp_path):
     assert float(rows[0]["linear_relaxation"]) == pytest.approx(9)
     assert "loa has no linear relaxation" in err
     assert "strip-packing:4 & hull & done & 9 &" in (tmp_path / "t.tex").read_text()
-    status, out, _ = run("statistics", targets[0], "--json", "-")
+    status, out, _ = run("statistics", f"mine={targets[0]}", "--json", "-")
+    assert json.loads(out)[0]["target"] == "mine"
     assert (status, json.loads(out)[0]["disjunctions"], json.loads(out)[0]["binary"]) == (0, 6, 24)
     assert run("statistics", targets[0], "--method", "nonsense")[0] == 2
 
