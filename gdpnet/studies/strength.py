@@ -110,7 +110,7 @@ def strength(
         for method, names in own
     ]
     finished = iter(run_trials(trials, **running))
-    found = {}
+    found: dict[str, Strength] = {}
     for label, subject in subjects.items():
         results = [result for result in islice(finished, len(chosen)) if result]
         measured = {name: result for name in subsets[label] if (result := next(finished))}
