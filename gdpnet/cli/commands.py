@@ -136,11 +136,19 @@ class Job:
         with display.progress_line() as progress:
             options: dict[str, Any] = {"journal": self.outputs.journal, "progress": progress}
             options |= self.options | self.running
-            found = strength(self.subjects[0], self.methods, **options)
+            several = len(self.subjects) > 1
+            found = strength(self.targets if several else self.subjects[0], self.methods, **options)
         document = {name: json.loads(t.to_json(orient="records")) for name, t in found.tables().items()}
         self.outputs.write({"format": 1, **document}, found.methods)
         if self.outputs.leave_stdout_free:
-            display.strength(found.results, document, top)
+            labels = [row.get("target") for row in document["methods"]]
+            for label in dict.fromkeys(labels):
+                results = [one for one, own in zip(found.results, labels, strict=True) if own == label]
+                tables = {
+                    name: [row | {"target": None} for row in rows if row.get("target") == label]
+                    for name, rows in document.items()
+                }
+                display.strength(results, tables, top)
         display.contradictions(found.results)
         return _exit_status(found.results) if found.results else 4
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import pyomo.environ as pyo
+from pyomo.gdp import Disjunct
 from pyomo.gdp.basic_step import apply_basic_step
 
 from transforms.algebra.program import GLOBAL, NumberedDisjunction, Point
@@ -97,7 +98,12 @@ class Tighten(Step):
     def apply(self, standard: StandardForm) -> None:
         tighten_bounds(standard)
         standard.normalise_bounds()
+        rows = list(
+            standard.model.component_data_objects(pyo.Constraint, True, descend_into=(pyo.Block, Disjunct))
+        )
         pyo.TransformationFactory("gdp.bound_pretransformation").apply_to(standard.model)
+        for row in rows:  # Pyomo drops the bounds that it merges, but the hull and the envelopes need them
+            row.activate()
 
     def describe(self, standard: StandardForm) -> str:
         old = standard.problem

@@ -188,3 +188,14 @@ def test_ctrl_c_keeps_the_rows_so_far(run, monkeypatch):
     status, out, err = run("relaxations", "strip-packing:4", "strip-packing:5", "--json", "-")
     assert [row["status"] for row in json.loads(out)] == ["done"] * 2 + ["interrupted"] * 2
     assert (status, err.strip()) == (130, "interrupted")
+
+
+def test_tightening_first_weakens_no_relaxation():
+    table = gdpnet.relaxations("blocks-expander", ["hull", "tighten+hull"], strengthen=False)
+    plain, tightened = table.linear_relaxation
+    assert plain == pytest.approx(-275_448, abs=1) and tightened >= plain - 1e-3
+
+
+def test_the_strength_command_takes_several_targets(run):
+    status, out, _ = run("strength", "strip-packing:3", "strip-packing:4", "--methods", "bigm")
+    assert status == 0 and out.count("Where to tighten") == 2 and "strip-packing:4" in out
