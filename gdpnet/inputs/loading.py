@@ -41,8 +41,9 @@ def load(
 
     A bare stream table, as a file or a DataFrame, becomes a heat network on stated assumptions. `for_targets`
     does the same for a case that lacks its costs or film coefficients, and keeps quiet about those.
+    A built-in case warns only of the doubts that `changes` bring. Its own are in its `assumptions`.
     """
-    sources, changes = Sources(), plain(changes)
+    sources, changes, is_built_in = Sources(), plain(changes), False
     if isinstance(source, Mapping | pd.DataFrame):
         data, folder, name, origin = (
             plain(source if isinstance(source, Mapping) else {"streams": source}),
@@ -53,9 +54,11 @@ def load(
         is_bare = not isinstance(source, Mapping)
     elif isinstance(source, str) and not os.path.exists(source) and (generated := find_case(source)):
         data, folder, name, origin, is_bare = generated, Path(), source, source, False
+        is_built_in = True
     else:
         names = [path.stem for path in _BUILT_IN.glob("*.toml")]
-        path = _BUILT_IN / f"{source}.toml" if source in names else Path(source)
+        is_built_in = source in names
+        path = _BUILT_IN / f"{source}.toml" if is_built_in else Path(source)
         if not os.path.exists(path):
             hint = "" if path.suffix else f" or built-in case; {suggest(source, sorted(names))}"
             raise InputError(f"{source}: no such file{hint}")
@@ -71,7 +74,9 @@ def load(
             defaults.films()
     if for_targets:
         changes |= {"settings.structure": "free"} if kind_of(data) == "heat-network" else {}
-    return validate(data, name, origin, changes, sources, warn=not for_targets)
+    warn = not for_targets and (bool(changes) or not is_built_in)
+    known = validate(data, name, origin, {}, warn=False).assumptions if warn and is_built_in else []
+    return validate(data, name, origin, changes, sources, warn, known)
 
 
 def _read(path: Path, sources: Sources) -> tuple[dict[str, Any], bool]:

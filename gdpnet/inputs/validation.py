@@ -6,7 +6,7 @@ import fnmatch
 import glob
 import itertools
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -35,8 +35,12 @@ def validate(
     changes: dict[str, Any],
     sources: Sources | None = None,
     warn: bool = True,
+    known: Collection[str] = (),
 ) -> Case:
-    """`sources` is what has read the tables of `original` from their files."""
+    """`sources` is what has read the tables of `original` from their files.
+
+    The doubts that are `known` stay in the case's assumptions, but are no warnings.
+    """
     sources, data = sources or Sources(), original
     for key, value in changes.items():  # one by one, since a change may bring the table that the next changes
         data = sources.resolve(apply_changes(data, {key: value}, origin), Path(), origin)
@@ -71,7 +75,8 @@ def validate(
         *_placed(list(case.doubts()), Findings(sources.findings.places), origin),
     ]
     case._assumptions = [": ".join(filter(None, doubt[1:])) for doubt in doubts]
-    for doubt in doubts[: limits.FAULTS] if warn else ():
+    new = [doubt for doubt, note in zip(doubts, case._assumptions, strict=True) if note not in known]
+    for doubt in new[: limits.FAULTS] if warn else ():
         warnings.warn(": ".join(filter(None, doubt)), InputWarning, stacklevel=3)
     return case
 
