@@ -47,7 +47,7 @@ def design(case: WorkHeatCase, model: Block) -> Design:
         rows[name] for name in ("blocks", "flows", "machines", "exchangers")
     )
     name_units(exchangers, machines)
-    graph = flowsheet(blocks, flows, machines, exchangers)
+    graph = flowsheet(blocks, flows, machines, exchangers, rows["shafts"])
     units = [{"name": name, **data} for name, data in graph.nodes(data=True)]
     pipes = [{"from": a, "to": b, **data} for a, b, data in graph.edges(data=True)]
     tables = {
@@ -67,7 +67,7 @@ def design(case: WorkHeatCase, model: Block) -> Design:
         ).astype({"shaft": "Int64"}),
         "shafts": table(rows["shafts"], "shaft", "drive", "power", "cost"),
         "equipment": table(units, "name", "type"),
-        "pipes": table(pipes, "from", "to", "stream", "flow", "temperature", "pressure"),
+        "pipes": table(pipes, "from", "to", "stream", "flow", "temperature", "pressure", "power"),
     }
     columns = {column: unit for unit, columns in _UNITS.items() for column in columns}
     costs = {name: float(pyo.value(cost)) + 0.0 for name, cost in model.cost.items()}

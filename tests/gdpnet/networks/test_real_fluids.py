@@ -5,15 +5,14 @@ from pathlib import Path
 
 import pytest
 from helpers import assert_infeasible, assert_strengthenings_keep_the_optimum, proved, reaches
+from work_heat_cases import ARGON, LET_DOWN, plant
 
 import gdpnet
 from gdpnet.networks.work_heat.fluids.fitting import fit
 from gdpnet.networks.work_heat.real.review import review
 
 SAVED = Path(__file__).parents[2] / "saved"
-ARGON = {"name": "argon", "molar_mass": 39.95, "vapour_enthalpy": {"temperature": 0.5203}}
 HEAVY = {"name": "heavy", "molar_mass": 44, "vapour_enthalpy": {"temperature": 1.7}}
-MACHINE = {"fixed": 3, "linear": 0.04}
 
 
 def props_si(*arguments):
@@ -23,31 +22,6 @@ def props_si(*arguments):
     return PropsSI(*arguments)
 
 
-def plant(streams, fluids=(ARGON,), columns=2, **changes):
-    case = {
-        "kind": "work-heat",
-        "units": gdpnet.load("work-heat-propane").units,
-        "grid": {"rows": 1, "columns": columns},
-        "settings": {"min_approach": 5, "temperature": [150, 600], "pressure": [0.1, 0.4], "shafts": 1},
-        "costs": {"annual_factor": 0.1, "electricity": 700, "electricity_revenue": 700},
-        "fluids": list(fluids),
-        "streams": [
-            {
-                "name": f"s{i}",
-                "fluid": fluids[i % len(fluids)]["name"],
-                "film_coefficient": 0.3,
-                "flow": 1,
-                "supply_temperature": 300,
-            }
-            | stream
-            for i, stream in enumerate(streams)
-        ],
-    }
-    case["costs"] |= dict.fromkeys(("exchanger", "turbine", "generator", "compressor", "motor"), MACHINE)
-    return gdpnet.load(case, {key.replace("__", "."): value for key, value in changes.items()})
-
-
-LET_DOWN = {"supply_pressure": 0.4, "target_pressure": 0.1}
 WARM = {"name": "warm", "type": "hot", "supply_temperature": 310, "film_coefficient": 2, "price": 0}
 WATER = {"name": "water", "type": "cold", "supply_temperature": 200, "film_coefficient": 2, "price": 10}
 

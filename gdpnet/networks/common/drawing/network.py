@@ -23,6 +23,8 @@ class Edge(NamedTuple):
     end: Hashable
     label: str
     colour: str = INK
+    dashed: bool = False
+    """For a link that carries no fluid. It gives way to the others in the order of the layers."""
 
 
 def network(
@@ -69,7 +71,9 @@ def network(
             path += [point(slot, side) for slot in slots for side in (-way, way)]
             inlet = port(end, slots[-1])
             path.append(point(end, back * (1 + 0.2 / depths[rank[end]]), offset=inlet))
-            axes.plot(*zip(*path, strict=True), color=edge.colour, linewidth=1.1)
+            axes.plot(
+                *zip(*path, strict=True), color=edge.colour, linewidth=1.1, ls="--" if edge.dashed else "-"
+            )
             arrow(axes, path[-1], point(end, back, True, inlet), edge.colour)
             paper = {"facecolor": "white", "edgecolor": "none", "pad": 1}
             write(axes, *point(slots[0], 0), edge.label, color=edge.colour, bbox=paper)
@@ -84,18 +88,31 @@ def network(
 
 
 def _ranks(edges: Sequence[Edge]) -> dict[Any, int]:
-    """Even numbers that rise along every edge but those that close a loop."""
-    whole: nx.DiGraph[Any] = nx.DiGraph([edge[:2] for edge in edges])
+    """Even numbers that rise along every edge but those that close a loop.
+
+    A node with dashed edges alone goes as near as it can to those that it is joined to.
+    """
+    whole: nx.DiGraph[Any] = nx.DiGraph([edge[:2] for edge in edges if not edge.dashed])
     graph: nx.DiGraph[Any] = nx.DiGraph()
     graph.add_nodes_from(whole)
     for start, end in nx.edge_dfs(whole, sorted(whole, key=lambda node: bool(whole.pred[node]))):
         if start != end:
             graph.add_edge(*((end, start) if nx.has_path(graph, end, start) else (start, end)))
+    links: nx.Graph[Any] = nx.Graph([edge[:2] for edge in edges if edge.dashed])
+    graph.add_nodes_from(links)
     rank = {node: 2 * at for at, nodes in enumerate(nx.topological_generations(graph)) for node in nodes}
     for node in graph:
         if not graph.pred[node] and graph.succ[node]:
             rank[node] = min(rank[after] for after in graph.succ[node]) - 2
-    return rank
+    placed = set(whole)
+    for node in sorted((node for node in links if node not in whole), key=lambda node: -links.degree[node]):
+        near = [rank[other] for other in links[node] if other in placed] or [0]
+        gives = all(edge.end != node for edge in edges)
+        free = [at for at in range(min(near) - 2, max(near) + 3, 2) if at not in near]
+        rank[node] = min(free, key=lambda at: (sum(abs(at - x) for x in near), at if gives else -at))
+        placed.add(node)
+    least = min(rank.values())
+    return {node: at - least for node, at in rank.items()}
 
 
 def _arrange(layers: list[list[Any]], links: Any, room: Mapping[Any, float]) -> dict[Any, float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import networkx as nx
@@ -31,8 +32,35 @@ def name_units(exchangers: list[Row], machines: list[Row]) -> None:
         row["name"] = numbered(row["type"])
 
 
+def energy_links(machines: list[Row], exchangers: list[Row], shafts: Sequence[Row]) -> nx.MultiDiGraph[str]:
+    """Work to and from each shaft, and the heat of each utility within a multi-stream exchanger."""
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+
+    def link(unit: str, hub: str, gives: bool, stream: str, power: float) -> None:
+        graph.add_nodes_from((name, {"type": name.rpartition(" ")[0]}) for name in (unit, hub))
+        graph.add_edge(*((unit, hub) if gives else (hub, unit)), stream=stream, power=power)
+
+    for row in (row for row in machines if row["type"] != "valve"):
+        link(row["name"], f"shaft {row['shaft']}", row["type"] == "turbine", "work", row["power"])
+    for row in (row for row in shafts if row["drive"] != "neither"):
+        drive, number = row["drive"], row["shaft"]
+        link(f"{drive} {number}", f"shaft {number}", drive == "motor", "work", row["power"])
+    for row in exchangers:
+        if (side := utility_side(row)) and row["unit"] != row["name"]:
+            link(row["name"], row["unit"], side == "hot", row[side], row["duty"])
+    return graph
+
+
+def utility_side(exchanger: Row) -> str | None:
+    return {"heater": "hot", "cooler": "cold"}.get(exchanger["name"].rpartition(" ")[0])
+
+
 def flowsheet(
-    blocks: list[Row], flows: list[Row], machines: list[Row], exchangers: list[Row]
+    blocks: list[Row],
+    flows: list[Row],
+    machines: list[Row],
+    exchangers: list[Row],
+    shafts: Sequence[Row] = (),
 ) -> nx.MultiDiGraph[str]:
     """Each block is a mixer, its exchanger and a splitter. Those that only pass a stream on are dropped."""
     graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
@@ -85,4 +113,7 @@ def flowsheet(
             )
             graph.remove_node(node)
             graph.add_edge(before, after, **(second if second["temperature"] else first))
+    links = energy_links(machines, exchangers, shafts)
+    graph.add_nodes_from(links.nodes(data=True))
+    graph.add_edges_from(links.edges(data=True))
     return graph
