@@ -12,6 +12,7 @@ from gdpnet.networks.common.checklist import Checklist, Tables
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.equipment_check import check_exchanger, check_price, log_mean
 from gdpnet.networks.work_heat.case import Stream, WorkHeatCase
+from gdpnet.networks.work_heat.fluids import coolprop
 from gdpnet.networks.work_heat.fluids.properties import Isobar, closest
 
 Row = Mapping[str, Any]
@@ -54,6 +55,8 @@ class _Network:
             for r in tables["machines"]
         }
         self.costs = dict.fromkeys(_ITEMS, 0.0)
+        self.misfits = dict.fromkeys(self.carriers, 0.0)
+        """The entropy that valves make on real fluids, beyond what their fits say."""
         self.turn = "middle" if case.settings.gain_and_lose else "outlet"
 
     def isobar(self, stream: str, pressure: float) -> Isobar:
@@ -149,6 +152,11 @@ class _Network:
             level = isobar.temperature(block[f"{end}_enthalpy"])
             checklist.equal(f"the {end} temperature of {name}", block[f"{end}_temperature"], level)
             checklist.within(f"the {end} temperature of {name}", level, *self.case.settings.temperature)
+            self._check_unfrozen(f"the {end} temperature of {name}", block, level)
+
+    def _check_unfrozen(self, what: str, block: Row, temperature: float) -> None:
+        if limit := self.case.properties(self.carriers[block["stream"]]).coldest(block["pressure"]):
+            self.checklist.within(f"to stay above the triple or melting point, {what}", temperature, limit)
 
     def _ends(self, row: Row) -> tuple[str, str]:
         """The states of a block between which it passes an exchanger."""
@@ -231,11 +239,20 @@ class _Network:
         entering, isobars = origin["outlet_enthalpy"], (self.states(origin), self.states(end))
         leaving = entering + self.work[row["from"], row["to"]] / flow
         made = flow * (isobars[1].entropy(leaving) - isobars[0].entropy(entering))
-        if (
-            kind == "valve"
-        ):  # only properties that contradict each other give less than 0: see the whole balance
+        self._check_unfrozen(f"the outlet temperature of {name}", end, isobars[1].temperature(leaving))
+        if kind == "valve":
             checklist.equal(f"the power of {name}", row["power"], 0.0)
-            checklist.entropy[name] = made
+            if made < 0 and (given := case.fluid_of(self.carriers[origin["stream"]])).is_fitted:
+                # A fit's error can exceed the little that a liquid gains, so the real fluid decides.
+                before, after = (
+                    coolprop.isobar(given.mixture, block["pressure"], case.settings.temperature)
+                    for block in (origin, end)
+                )
+                heat = max(entering, before.enthalpies[0], after.enthalpies[0])
+                real = flow * (after.entropy(heat) - before.entropy(heat))
+                self.misfits[origin["stream"]] += real - made
+                made = real
+            checklist.second_law(name, made, 10 * flow)
             self.costs["machines"] += case.costs.annual_factor * case.costs.valve
             return
         checklist.second_law(name, made, 10 * flow)
@@ -262,7 +279,7 @@ class _Network:
 
     def close_entropy_balance(self) -> None:
         """What the products and utilities carry off, less what came in, is what the units made."""
-        made = through = 0.0
+        made, through = sum(self.misfits[stream.name] for stream in self.case.streams), 0.0
         for block in self.blocks.values():
             carrier, through = self.carriers[block["stream"]], through + 10 * block["flow"]
             if isinstance(carrier, Stream):
@@ -274,6 +291,7 @@ class _Network:
                 if utility := self.utilities.get(row[side]):
                     made += sign * row["duty"] / log_mean(*utility.temperatures)
         self.checklist.within("the entropy made by the whole network", made, low=0.0, scale=through)
+        made += sum(self.misfits[fluid.name] for fluid in self.case.working_fluids)
         self.checklist.equal(
             "the entropy made by all units", sum(self.checklist.entropy.values()), made, 10 * through
         )

@@ -111,6 +111,7 @@ def _holding(here: Block, layout: Layout, name: str) -> dict[str, Any]:
         plane, pressure = fluid.vapour or fluid.liquid, blocks.felt_pressure(here)
         assert plane
         rows["enthalpy"] = [here.enthalpy[x] == plane(here.temperature[x], pressure) for x in layout.states]
+    rows |= blocks.unfrozen(here, layout, name)
     return rows | ({"saturation": blocks.saturated(here, layout, name)} if layout.changes_phase else {})
 
 

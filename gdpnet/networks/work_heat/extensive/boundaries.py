@@ -15,6 +15,7 @@ from gdpnet.networks.work_heat.formulation import boundaries
 from gdpnet.networks.work_heat.formulation.alternatives import WAYS, WORKING, Alternative, between
 from gdpnet.networks.work_heat.formulation.blocks import felt_pressure, planes_in
 from gdpnet.networks.work_heat.formulation.layout import Layout
+from gdpnet.networks.work_heat.formulation.outlets import margins
 from transforms.components import Block, Expression
 
 
@@ -105,6 +106,8 @@ class _Passage:
                 rows |= self._working(kind, lift)
             elif not self.whole:
                 rows["drop"] = lift <= 0
+            if limits := margins(layout, self.name, kind, origin, end, self.flow, work):
+                rows["outlet"] = [margin >= 0 for margin in limits]
         return Unit(uses, rows)
 
     def _working(self, kind: str, lift: Expression) -> dict[str, Any]:

@@ -8,15 +8,12 @@ import sys
 from functools import cache, lru_cache
 from typing import Any
 
-import numpy as np
-
-from gdpnet.networks.work_heat.fluids.properties import Isobar
+from gdpnet.networks.work_heat.fluids.flashing import Blend, Pure
+from gdpnet.networks.work_heat.fluids.properties import GAS_CONSTANT, Isobar
 from gdpnet.networks.work_heat.fluids.remembering import remembered
 
 Mixture = tuple[tuple[str, float], ...]
 """CoolProp's names with their mole fractions."""
-
-_POINTS, _WET_POINTS = 60, 9
 
 
 @cache
@@ -58,43 +55,22 @@ def molar_mass(mixture: Mixture) -> float:
 
 @lru_cache(maxsize=4096)
 def isobar(mixture: Mixture, pressure: float, temperatures: tuple[float, float]) -> Isobar:
-    """Over this range, and over its saturation wherever that lies. States that CoolProp lacks are left out.
+    """Over this range, and over its saturation wherever that lies, but only down to where it freezes.
 
-    Above its critical pressure a fluid counts as vapour. Raises `ValueError` if too little is left.
+    Above its critical pressure a fluid counts as vapour. Raises `ValueError` if CoolProp has too few states.
     """
+    flash = (Blend if len(mixture) > 1 else Pure)(_state(mixture), pressure)
+    return flash.isobar(*temperatures)
+
+
+def supercooled(mixture: Mixture, pressure: float) -> tuple[float, float]:
+    """The boiling point and latent heat that a pure fluid would have below its triple point, as a liquid."""
     from CoolProp import CoolProp
 
-    state = _state(mixture)
-
-    def look(inputs: int, second: float, phase: int = CoolProp.iphase_not_imposed) -> list[tuple[float, ...]]:
-        try:
-            state.specify_phase(phase)
-            state.update(inputs, 1e6 * pressure, second)
-            found = state.hmass() / 1e3, state.T(), state.smass() / 1e3
-        except ValueError:
-            return []
-        return [found] if all(map(math.isfinite, found)) else []
-
-    shares = np.linspace(0, 1, _WET_POINTS if len(mixture) > 1 else 2)
-    wet = [point for share in shares for point in look(CoolProp.PQ_INPUTS, share)]
-    wet = wet if len(wet) > 1 and wet[-1][0] > wet[0][0] + 1 and wet[-1][1] >= wet[0][1] - 1e-6 else []
-    points = list(wet)
-    for level in np.linspace(*temperatures, _POINTS):
-        if not wet:
-            points += look(CoolProp.PT_INPUTS, level)
-        elif not wet[0][1] - 0.05 <= level <= wet[-1][1] + 0.05:
-            points += look(
-                CoolProp.PT_INPUTS,
-                level,
-                CoolProp.iphase_liquid if level < wet[0][1] else CoolProp.iphase_gas,
-            )
-    rising: list[tuple[float, ...]] = []
-    for point in sorted(points, key=lambda point: (round(point[1], 6), point[0])):
-        if not rising or point[0] > rising[-1][0]:
-            rising.append(point)
-    if len(rising) < _POINTS / 4:
-        raise ValueError(f"CoolProp has too few states of it at {pressure:g} MPa within settings.temperature")
-    heats, levels, entropies = zip(*rising, strict=True)
-    found = Isobar(heats, levels, 0.0, (wet[0][0], wet[-1][0]) if wet else (-math.inf, -math.inf))
-    found.entropies = np.array(entropies)
-    return found
+    state, heats = _state(mixture), []
+    state.unspecify_phase()
+    for quality in (0, 1):
+        state.update(CoolProp.QT_INPUTS, quality, state.Ttriple())
+        heats.append(state.hmass() / 1e3)
+    latent, fall = heats[1] - heats[0], math.log(state.p() / 1e6 / pressure)
+    return 1 / (1 / state.T() + GAS_CONSTANT / molar_mass(mixture) * fall / latent), latent

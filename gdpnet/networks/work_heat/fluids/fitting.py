@@ -37,7 +37,38 @@ def fit(mixture: Mixture, temperatures: Range, pressures: Range) -> Properties:
         if max(gains) < _GOOD / 2:
             break
         best = finer
-    return replace(best, fitted_constant=_constant(best, mixture, temperatures))
+    return replace(
+        best,
+        fitted_constant=_constant(best, mixture, temperatures),
+        freezing=_freezing(best.knots, mixture, temperatures),
+    )
+
+
+def _freezing(knots: Sequence[float], mixture: Mixture, temperatures: Range) -> Surface | None:
+    """A broken line that is raised where the real one bulges above it. None if the range stays clear."""
+
+    def real(pressure: float) -> float:
+        return max(fluids.isobar(mixture, pressure, temperatures).freezing, temperatures[0])
+
+    levels = [real(knot) for knot in knots]
+    bulges = [real((a + b) / 2) - (real(a) + real(b)) / 2 for a, b in itertools.pairwise(knots)]
+    levels = [x + 1.5 * max(0.0, *bulges[max(i - 1, 0) : i + 1]) for i, x in enumerate(levels)]
+    return Surface(0.0, tuple(levels)) if max(levels) > temperatures[0] else None
+
+
+def _isobar(mixture: Mixture, pressure: float, temperatures: Range) -> Isobar:
+    """A gas that freezes without condensing gets a saturation below that, to match those of other knots."""
+    real = fluids.isobar(mixture, pressure, temperatures)
+    heats, levels = real.enthalpies, real.temperatures
+    if not real.sublimes:
+        return real
+    level, latent = fluids.supercooled(mixture, pressure) if len(mixture) == 1 else (real.freezing - 1, 1.0)
+    level = min(level, real.freezing - 0.01)
+    dew = heats[0] - (levels[0] - level) * (heats[1] - heats[0]) / (levels[1] - levels[0])
+    found = Isobar([dew - latent, dew, *heats], [level, level, *levels], 0.0, (dew - latent, dew))
+    found.sublimes = True
+    found.entropies += real.entropies[-1]
+    return found
 
 
 def _constant(fitted: Properties, mixture: Mixture, temperatures: Range) -> float:
@@ -47,15 +78,19 @@ def _constant(fitted: Properties, mixture: Mixture, temperatures: Range) -> floa
     rests = []
     for knot in fitted.knots:
         level = fitted.at(fitted.dew, 0.0, knot) if fitted.dew else sum(temperatures) / 2
-        entropy = fluids.isobar(mixture, knot, temperatures).entropy(fitted.at(fitted.vapour, level, knot))
+        real = _isobar(mixture, knot, temperatures)
+        heat = fitted.at(fitted.vapour, level, knot)
+        if heat < real.enthalpies[0]:
+            heat, level = real.enthalpies[0], real.temperatures[0]
+        entropy = real.entropy(heat)
         rests.append(fitted.vapour.slope * math.log(level) - entropy)
     return min(max(float(np.polyfit(np.log(fitted.knots), rests, 1)[0]), 1e-3), 0.9 * fitted.vapour.slope)
 
 
 def _fitted(mixture: Mixture, temperatures: Range, pressures: Range, pieces: int) -> Properties:
     knots = (pressures[0], *map(float, np.geomspace(*pressures, pieces + 1)[1:-1]), pressures[1])
-    isobars = [fluids.isobar(mixture, knot, temperatures) for knot in knots]
-    bends = [_bends(isobar) for isobar in isobars]
+    isobars = [_isobar(mixture, knot, temperatures) for knot in knots]
+    bends = [_bends(isobar, temperatures) for isobar in isobars]
     boils = any(isobar.wet[1] > -math.inf for isobar in isobars)
     bubbles, dews = (
         [isobar.temperature(bend[i]) for isobar, bend in zip(isobars, bends, strict=True)] for i in (0, 1)
@@ -64,7 +99,7 @@ def _fitted(mixture: Mixture, temperatures: Range, pressures: Range, pieces: int
     found = Properties(fluids.molar_mass(mixture), knots)
     if min(bubbles) >= temperatures[1] and boils:
         options = [replace(found, liquid=whole)]
-    elif max(dews) <= temperatures[0]:
+    elif all(dew <= temperatures[0] or isobar.sublimes for dew, isobar in zip(dews, isobars, strict=True)):
         options = [replace(found, vapour=whole)]
     else:
         liquid = _phase(isobars, temperatures, [bend[0] for bend in bends], -1)
@@ -86,13 +121,29 @@ def _fitted(mixture: Mixture, temperatures: Range, pressures: Range, pieces: int
     return replace(options[choice], error=errors[choice])
 
 
-def _bends(isobar: Isobar) -> Range:
-    """The enthalpies of the bubble and dew point, or else those between which the heat capacity peaks."""
-    if isobar.wet[1] > -math.inf:
+def _bends(isobar: Isobar, temperatures: Range) -> Range:
+    """The enthalpies of the bubble and dew point, or else those between which the heat capacity peaks.
+
+    A mixture with no bubble point is given one at the cold end of the range.
+    """
+    (bubble, dew), coldest = isobar.wet, temperatures[0]
+    if dew > -math.inf:
+        if isobar.liquid_share(bubble) < 0.9 and isobar.temperature(bubble) < coldest < isobar.temperature(
+            dew
+        ):
+            return isobar.enthalpy(coldest), dew
         return isobar.wet
-    capacities = np.diff(isobar.enthalpies) / np.diff(isobar.temperatures)
-    (high,) = np.nonzero(capacities >= (capacities.max() + 2 * np.median(capacities)) / 3)
-    return float(isobar.enthalpies[high[0]]), float(isobar.enthalpies[high[-1] + 1])
+    levels = _even(isobar, temperatures)
+    heats = np.interp(levels, isobar.temperatures, isobar.enthalpies)
+    capacities = np.diff(heats) / np.diff(levels)
+    (high,) = np.nonzero(capacities >= (capacities.max() + 2 * np.median(capacities)) / 3 - 1e-9)
+    return float(heats[high[0]]), float(heats[high[-1] + 1])
+
+
+def _even(isobar: Isobar, temperatures: Range) -> np.ndarray:
+    """Evenly spaced temperatures, since an isobar's own crowd where it bends."""
+    low, high = np.clip(temperatures, isobar.temperatures[0], isobar.temperatures[-1])
+    return np.linspace(max(low, isobar.freezing), high, 60)
 
 
 def _phase(isobars: list[Isobar], temperatures: Range, anchors: Sequence[float | None], side: int) -> Surface:
@@ -100,12 +151,9 @@ def _phase(isobars: list[Isobar], temperatures: Range, anchors: Sequence[float |
     moment = spread = 0.0
     centres = []
     for isobar, anchor in zip(isobars, anchors, strict=True):
-        heats, levels = isobar.enthalpies, isobar.temperatures
-        kept = (
-            (temperatures[0] <= levels)
-            & (levels <= temperatures[1])
-            & (side * (heats - (anchor or 0.0)) >= 0)
-        )
+        levels = _even(isobar, temperatures)
+        heats = np.interp(levels, isobar.temperatures, isobar.enthalpies)
+        kept = side * (heats - (anchor or 0.0)) >= 0
         centre = (
             (heats[kept].mean(), levels[kept].mean())
             if anchor is None
@@ -114,7 +162,7 @@ def _phase(isobars: list[Isobar], temperatures: Range, anchors: Sequence[float |
         moment += float((heats[kept] - centre[0]) @ (levels[kept] - centre[1]))
         spread += float(((levels[kept] - centre[1]) ** 2).sum())
         centres.append(centre)
-    slope = moment / spread if spread else 1.0
+    slope = moment / spread if spread > 1e-6 else 1.0
     return Surface(slope, tuple(float(heat - slope * level) for heat, level in centres))
 
 

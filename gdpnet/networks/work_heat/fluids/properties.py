@@ -31,6 +31,8 @@ class Properties:
     """Of a fit: the most by which a temperature differs from the real fluid's at the same enthalpy."""
     fitted_constant: float | None = None
     """In place of R, it makes `cp ln T - R ln P` the real vapour's entropy."""
+    freezing: Surface | None = None
+    """Of a fit whose range reaches into the solid: the least temperature that it may have."""
 
     @property
     def gas_constant(self) -> float:
@@ -47,6 +49,9 @@ class Properties:
     def departure(self, pressure: float) -> float:
         """What a fitted vapour's enthalpy has beyond `cp * T`. Its change counts in a machine's work."""
         return self.at(self.vapour, 0.0, pressure) if self.vapour and self.fitted_constant else 0.0
+
+    def coldest(self, pressure: float) -> float:
+        return self.at(self.freezing, 0.0, pressure) if self.freezing else 0.0
 
     def isobar(self, pressure: float) -> Isobar:
         """The entropy of the vapour is `cp ln T - R ln P`. From its dew point on, it is the sum of dh / T."""
@@ -67,7 +72,17 @@ class Properties:
 
 
 class Isobar:
-    """A fluid at one pressure, straight between its corners. `wet` are its bubble and dew enthalpies."""
+    """A fluid at one pressure, straight between its corners. `wet` are its bubble and dew enthalpies.
+
+    A real mixture that has no bubble point is wet from its coldest state on.
+    """
+
+    freezing = 0.0
+    """Of a real fluid, where it is known. To ask for a colder state raises `ValueError`."""
+    sublimes = False
+    """Whether it freezes from the gas, with no liquid between."""
+    liquids: np.ndarray | None = None
+    """Of a real fluid: the liquid's share by moles at each corner."""
 
     def __init__(
         self,
@@ -80,11 +95,26 @@ class Isobar:
         gains = np.diff(self.enthalpies) / _log_mean(self.temperatures[:-1], self.temperatures[1:])
         self.entropies = last_entropy - np.append(np.cumsum(gains[::-1])[::-1], 0.0)
 
+    def _refuse_solid(self, temperature: float) -> None:
+        if temperature < self.freezing - 0.01:
+            raise ValueError(
+                f"a state at {temperature:.2f} K lies below the fluid's triple or melting point, "
+                f"{self.freezing:.2f} K"
+            )
+
+    def _refuse_frozen(self, enthalpy: float) -> None:
+        heats, levels = self.enthalpies, self.temperatures
+        if self.freezing and enthalpy < heats[0]:
+            slope = (levels[1] - levels[0]) / (heats[1] - heats[0])
+            self._refuse_solid(levels[0] - slope * (heats[0] - enthalpy))
+
     def temperature(self, enthalpy: float) -> float:
+        self._refuse_frozen(enthalpy)
         return float(np.interp(enthalpy, self.enthalpies, self.temperatures))
 
     def enthalpy(self, temperature: float) -> float:
         """A pure fluid at its boiling point is liquid."""
+        self._refuse_solid(temperature)
         (same,) = np.nonzero(self.temperatures == temperature)
         return float(
             self.enthalpies[same[0]]
@@ -104,6 +134,9 @@ class Isobar:
         return enthalpy
 
     def liquid_share(self, enthalpy: float) -> float:
+        self._refuse_frozen(enthalpy)
+        if self.liquids is not None:
+            return float(np.interp(enthalpy, self.enthalpies, self.liquids))
         bubble, dew = self.wet
         return (
             float(enthalpy < dew) if bubble >= dew else min(max((dew - enthalpy) / (dew - bubble), 0.0), 1.0)
@@ -112,6 +145,7 @@ class Isobar:
     def path(self, first: float, second: float) -> Path:
         """Between two enthalpies, from the cold end."""
         low, high = sorted((first, second))
+        self._refuse_frozen(low)
         inner = self.enthalpies[(low < self.enthalpies) & (self.enthalpies < high)]
         levels = np.interp([low, *inner, high], self.enthalpies, self.temperatures)
         return [0.0, *((inner - low) / (high - low or 1.0)), 1.0], list(levels)

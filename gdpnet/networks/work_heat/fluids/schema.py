@@ -86,7 +86,29 @@ def fluid_doubts(case: Any) -> Iterator[Fault]:
 
 def fluid_faults(case: Any) -> Iterator[Fault]:
     for fluid in case.fluids:
-        yield from ((f"fluids.{fluid.name}", cause) for cause in _causes(case, fluid))
+        causes = list(_causes(case, fluid))
+        yield from ((f"fluids.{fluid.name}", cause) for cause in causes)
+        if fluid.is_fitted and not causes:
+            for stream in (stream for stream in case.streams if stream.fluid == fluid.name):
+                yield from _frozen_ends(case, fluid, stream)
+
+
+def _frozen_ends(case: Any, fluid: Fluid, stream: Any) -> Iterator[Fault]:
+    """A product that has ranges is refused only if all of them is solid."""
+    ends = {"supply_temperature": (stream.supply_temperature, stream.supply_pressure)}
+    if stream.final_temperatures:
+        key = "target_temperature" if stream.target_temperature else "product_temperature"
+        ends[key] = stream.final_temperatures[1], stream.final_pressures[0]
+    low, high = case.settings.pressure
+    for key, (level, pressure) in ends.items() if case.properties_of(fluid).freezing else ():
+        if low <= pressure <= high:
+            limit = real.isobar(fluid.mixture, pressure, case.settings.temperature).freezing
+            if level < limit:
+                yield (
+                    f"streams.{stream.name}.{key}",
+                    f"{level:g} K is below the triple or melting point of {fluid.name}, {limit:.2f} K at "
+                    f"{pressure:g} MPa: it may freeze there, and solids are not modelled",
+                )
 
 
 def _causes(case: Any, fluid: Fluid) -> Iterator[str]:

@@ -140,6 +140,26 @@ def saturated(here: Block, layout: Layout, carrier: str) -> list[Expression]:
     return [x == level for x, level in zip(points, levels, strict=True)]
 
 
+def coldest(here: Block, layout: Layout, carrier: str) -> Expression:
+    """The temperature at which a fluid freezes, at the block's pressure."""
+    fluid = layout.fluids[carrier]
+    assert fluid.freezing
+    levels = fluid.freezing.levels
+    if len(set(levels)) == 1:
+        return levels[0]
+    if carrier in here.bands:
+        return sum(x * level for x, level in zip(here.bands[carrier].weight.values(), levels, strict=True))
+    return levels[0] + (levels[1] - levels[0]) * (here.pressure - fluid.knots[0]) / (
+        fluid.knots[1] - fluid.knots[0]
+    )
+
+
+def unfrozen(here: Block, layout: Layout, carrier: str) -> dict[str, Any]:
+    if not layout.fluids[carrier].freezing:
+        return {}
+    return {"unfrozen": [level >= coldest(here, layout, carrier) for level in here.temperature.values()]}
+
+
 def _holding(here: Block, layout: Layout, carrier: Carrier) -> dict[str, Any]:
     name = carrier.name
     vapour = planes_in(here, layout, name).vapour if layout.fluids[name].fitted_constant else None
@@ -154,6 +174,7 @@ def _holding(here: Block, layout: Layout, carrier: Carrier) -> dict[str, Any]:
             *([] if layout.exponent else [here.pressure_power == here.pressure ** layout.exponents[name]]),
         ],
         "saturation": saturated(here, layout, name),
+        **unfrozen(here, layout, name),
         "circulation": [here.circulates == 0]
         if isinstance(carrier, Stream)
         else [here.circulates == 1, here.rank == 0],

@@ -19,6 +19,7 @@ from gdpnet.networks.work_heat.formulation.alternatives import (
 )
 from gdpnet.networks.work_heat.formulation.blocks import add_surface, planes_in
 from gdpnet.networks.work_heat.formulation.layout import Layout
+from gdpnet.networks.work_heat.formulation.outlets import margins
 from transforms.components import Block, Expression
 
 Ends = dict[str, tuple[Block, Block]]
@@ -148,6 +149,13 @@ def _add_machine(block: Block, layout: Layout, way: str, origin: Any, end: Any) 
         for kind, unit in block.unit.items()
         for high, low in [(end.pressure, origin.pressure)[:: 1 if kind == "compressor" else -1]]
     }
+    for kind, rows in kinds.items():
+        if limits := [
+            (origin.fluid.holds[name].binary_indicator_var if len(layout.fluids) > 1 else 1) * margin >= 0
+            for name in layout.fluids
+            for margin in margins(layout, name, kind, origin, end, flow, expansion)
+        ]:
+            rows["outlet"] = limits
     lift = (
         (end.pressure**n * divisor(origin.pressure) ** -n - 1) / n
         if n

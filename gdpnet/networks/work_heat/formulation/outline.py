@@ -59,6 +59,8 @@ def _add_second_law(block: Block, layout: Layout, model: Block, used: dict[str, 
         (used[u.name] * (1 if u.type == "hot" else -1), log_mean(*u.temperatures)) for u in case.utilities
     ]
     block.rows.add(sum(block.gained.values()) == sum(heat for heat, _ in heats) + compression - expansion)
+    if "valve" in case.machine_kinds and any(case.fluid_of(stream).is_fitted for stream in case.streams):
+        return  # by its fit alone, such a stream may lose entropy in a valve that the check accepts
     made, efficiency = 0.0, case.settings.efficiency
     is_ideal = all(len(set(fluid.vapour.levels)) == 1 for fluid in layout.fluids.values() if fluid.vapour)
     if is_ideal and "valve" not in case.machine_kinds:
