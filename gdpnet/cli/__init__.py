@@ -175,7 +175,7 @@ def experiment(
 @app.command()
 @o.takes(o.SOLVING, o.RUNNING, o.TABLES, time_limit=10)
 def strength(
-    targets: o.Targets,
+    target: o.Targets,
     methods: o.Methods = o.REFORMULATIONS,
     top: Annotated[int, typer.Option(help="How many disjunctions to print.", metavar="N", min=1)] = 10,
     **given: object,
@@ -183,7 +183,7 @@ def strength(
     """Measure each reformulation's relaxation, and show where to tighten."""
     from gdpnet.cli.commands import Job
 
-    raise typer.Exit(Job(targets, methods, given).strength(top))
+    raise typer.Exit(Job([target] if isinstance(target, str) else target, methods, given).strength(top))
 
 
 _SURVEYING: o.Group = {
