@@ -19,17 +19,17 @@ from gdpnet.networks.work_heat.formulation.alternatives import (
     standing,
 )
 from gdpnet.networks.work_heat.formulation.blocks import ENDS
-from gdpnet.networks.work_heat.formulation.flowsheet import flowsheet, name_units
+from gdpnet.networks.work_heat.formulation.flowsheet import name_units
 from gdpnet.networks.work_heat.real.review import review
+from gdpnet.networks.work_heat.real.tables import SIDES, flowsheet_rows
 from transforms.components import Block, Expression
 
 Row = dict[str, Any]
 
-_SIDES = ("hot_in", "hot_out", "cold_in", "cold_out")
 _UNITS = {
     "kg/s": ("flow", "feed", "product"),
     "MPa": ("pressure", "inlet_pressure", "outlet_pressure"),
-    "K": ("inlet_temperature", "middle_temperature", "outlet_temperature", "temperature", *_SIDES),
+    "K": ("inlet_temperature", "middle_temperature", "outlet_temperature", "temperature", *SIDES),
     "kJ/kg": ("inlet_enthalpy", "middle_enthalpy", "outlet_enthalpy"),
     "kW": ("duty", "power"),
     "m²": ("area",),
@@ -47,9 +47,7 @@ def design(case: WorkHeatCase, model: Block) -> Design:
         rows[name] for name in ("blocks", "flows", "machines", "exchangers")
     )
     name_units(exchangers, machines)
-    graph = flowsheet(blocks, flows, machines, exchangers, rows["shafts"])
-    units = [{"name": name, **data} for name, data in graph.nodes(data=True)]
-    pipes = [{"from": a, "to": b, **data} for a, b, data in graph.edges(data=True)]
+    units, pipes = flowsheet_rows(rows)
     tables = {
         "blocks": table(blocks, *blocks[0]),
         "boundaries": table(
@@ -61,7 +59,7 @@ def design(case: WorkHeatCase, model: Block) -> Design:
             "direction",
         ),
         "flows": table(flows, "from", "to", "route", "flow"),
-        "exchangers": table(exchangers, "name", "unit", "hot", "cold", "duty", "area", *_SIDES, "cost"),
+        "exchangers": table(exchangers, "name", "unit", "hot", "cold", "duty", "area", *SIDES, "cost"),
         "machines": table(
             machines, "name", "type", "from", "to", *_UNITS["MPa"][1:], "power", "shaft", "cost"
         ).astype({"shaft": "Int64"}),
@@ -160,7 +158,7 @@ def _exchangers(case: WorkHeatCase, model: Block) -> Iterator[Row]:
             ends.get(side) or [t.value for t in model.block[side].temperature.values()][part]
             for side in (hot, cold)
         )
-        temperatures = dict(zip(_SIDES, (float(t) for side in sides for t in side), strict=True))
+        temperatures = dict(zip(SIDES, (float(t) for side in sides for t in side), strict=True))
         sizes = {"duty": pyo.value(duty), "area": surface.area.value, "cost": surface.cost.value}
         return {
             "hot": hot,

@@ -7,14 +7,19 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
-from gdpnet.networks.common.checklist import TableRow
+from gdpnet.networks.common.checklist import Checklist, TableRow
 from gdpnet.networks.common.design import Design, table
+from gdpnet.networks.common.real import PREFIX
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.fluids.properties import Path, closest
+from gdpnet.networks.work_heat.real.check import check_real
 from gdpnet.networks.work_heat.real.plant import Plant
 from gdpnet.networks.work_heat.real.sizing import Sizing
+from gdpnet.networks.work_heat.real.tables import whole
 
-_NOTABLE = 0.05
+_NOTABLE, _NOTABLE_AREA = 0.05, 0.1
+_NOTABLE_APPROACH = 0.05
+"""Kelvin."""
 
 
 class Finding(NamedTuple):
@@ -42,29 +47,23 @@ def review(case: WorkHeatCase, design: Design) -> None:
             findings = [*_machines(plant), *_exchangers(plant)]
             design.tables["real_fluids"] = table((found._asdict() for found in findings), *Finding._fields)
             design.notes += _warnings(findings, case.settings.min_approach)
+        design.notes += _area_warnings(plant)
         if plant.real or case.settings.areas == "zones":
-            _add_sizes(plant, design)
+            _add_sizes(case, design)
     except ValueError as error:
         design.notes.append(f"it was not checked on real fluids: {error}")
-
-
-def _ends(plant: Plant, row: TableRow, name: str) -> tuple[str, str]:
-    """The states of a block between which it passes an exchanger."""
-    if "middle_enthalpy" not in plant.blocks[name]:
-        return "inlet", "outlet"
-    return ("inlet", "middle") if row["name"].startswith("exchanger") else ("middle", "outlet")
 
 
 def _model_path(plant: Plant, row: TableRow, name: str) -> Path:
     block = plant.blocks[name]
     isobar = plant.case.properties(plant.carriers[block["stream"]]).isobar(block["pressure"])
-    return isobar.path(*(block[f"{end}_enthalpy"] for end in _ends(plant, row, name)))
+    return isobar.path(*(block[f"{end}_enthalpy"] for end in plant.passage(row)))
 
 
 def _real_path(plant: Plant, row: TableRow, name: str) -> Path:
     block = plant.blocks[name]
     return plant.isobar(block["stream"], block["pressure"]).path(
-        *(plant.enthalpy(block, end) for end in _ends(plant, row, name))
+        *(plant.enthalpy(block, end) for end in plant.passage(row))
     )
 
 
@@ -81,7 +80,7 @@ def _machines(plant: Plant) -> Iterator[Finding]:
     flows = {(row["from"], row["to"]): row["flow"] for row in plant.tables["flows"]}
     for row in plant.tables["machines"]:
         origin, name, flow = plant.blocks[row["from"]], row["name"], flows[row["from"], row["to"]]
-        stream, pressures = origin["stream"], (row["inlet_pressure"], row["outlet_pressure"])
+        stream, pressures = origin["stream"], (origin["pressure"], plant.blocks[row["to"]]["pressure"])
         if stream in plant.real:
             entering = plant.enthalpy(origin, "outlet")
             work = plant.work(row["type"], stream, entering, pressures)
@@ -111,7 +110,7 @@ def _exchangers(plant: Plant) -> Iterator[Finding]:
             side for side in ("hot", "cold") if plant.blocks.get(row[side], {}).get("stream") in plant.real
         ]
         for side in own:
-            block, (first, last) = plant.blocks[row[side]], _ends(plant, row, row[side])
+            block, (first, last) = plant.blocks[row[side]], plant.passage(row)
             if change := block[f"{last}_enthalpy"] - block[f"{first}_enthalpy"]:
                 share = (plant.enthalpy(block, last) - plant.enthalpy(block, first)) / change
                 yield Finding(row["name"], f"duty of the {side} side", row["duty"], share * row["duty"], "kW")
@@ -120,6 +119,25 @@ def _exchangers(plant: Plant) -> Iterator[Finding]:
                 closest(*plant.sides(row, partial(path, plant, row))) for path in (_model_path, _real_path)
             )
             yield Finding(row["name"], "least approach", model, real, "K")
+            if (area := _needed_area(plant, row)) is not None:
+                yield Finding(row["name"], "area", row["area"], area, "m²")
+
+
+def _needed_area(plant: Plant, row: TableRow) -> float | None:
+    """For the model's duty between the model's states. None if the temperatures cross."""
+    hot, cold = plant.sides(row, partial(_real_path, plant, row))
+    area = plant.area(row, row["duty"], hot, cold, by_zones=True)
+    return max(area, plant.law(row["name"].split()[0]).min_size) if closest(hot, cold) > 0 else None
+
+
+def _area_warnings(plant: Plant) -> list[str]:
+    unit, factor, _ = plant.case.written_units.get("m²", ("m²", 1.0, 0.0))
+    said = [
+        f"{row['name']} needs {factor * area:,.1f} {unit}, not {factor * row['area']:,.1f}"
+        for row in plant.tables["exchangers"]
+        if (area := _needed_area(plant, row)) and abs(row["area"] - area) > max(_NOTABLE_AREA * area, 0.05)
+    ]
+    return ["warning: integrated along its length, the model's " + ", and ".join(said)] if said else []
 
 
 def _warnings(findings: list[Finding], approach: float) -> list[str]:
@@ -129,23 +147,30 @@ def _warnings(findings: list[Finding], approach: float) -> list[str]:
             said.append(f"{name} has {real:.0f} kW, not {model:.0f}")
         elif unit == "%" and real > 0.1 and not name.startswith("valve"):
             said.append(f"{name} has {real:.1f} % liquid at its outlet")
-        elif quantity == "least approach" and real < (1 - _NOTABLE) * approach:
-            said.append(f"{name} has an approach of {real:.1f} K")
-    return ["warning: on the real fluids, " + ", and ".join(said)] if said else []
+        elif quantity == "least approach" and real < approach - _NOTABLE_APPROACH:
+            said.append(f"{name} has an approach of {real:.2f} K")
+    return ["warning: on the real fluids, the model's " + ", and ".join(said)] if said else []
 
 
-def _add_sizes(plant: Plant, design: Design) -> None:
-    basis = " and ".join(
-        ["real fluids"] * bool(plant.real) + ["areas by zones"] * (plant.case.settings.areas == "zones")
-    )
-    sized = None if plant.case.settings.gain_and_lose else Sizing(plant).solve()
+def _add_sizes(case: WorkHeatCase, design: Design) -> None:
+    plant = Plant(case, design.rows())
+    basis = " and ".join(["real fluids"] * bool(plant.real) + ["areas by zones"] * (case.settings.areas == "zones"))
+    sized = Sizing(plant).solve()
     if sized is None:
         design.notes.append(f"this structure could not be sized again on {basis}")
         return
+    if plant.real:
+        real, checklist = Design(whole(plant, sized)), Checklist()
+        check_real(case, real.rows(), checklist)
+        if not checklist.passed:
+            design.notes.append(f"this structure could not be sized again: {checklist.failures[0]}")
+            return
+        design.tables |= {PREFIX + name: frame for name, frame in real.tables.items()}
+        design.units["approach"] = "K"
     columns = ("name", "duty", "area", "power", "flow", "inlet_pressure", "outlet_pressure", "cost")
     design.tables["sized_again"] = table(sized.units, *columns)
     totals = {"the model": sum(design.costs.values()), basis: float(sized.cost)}
     design.tables["total_costs"] = table(
         ({"basis": key, "cost": cost} for key, cost in totals.items()), "basis", "cost"
     )
-    design.notes.append(f"sized again on {basis}, it costs {sized.cost:,.0f} {plant.case.objective_unit}")
+    design.notes.append(f"sized again on {basis}, it costs {sized.cost:,.0f} {case.objective_unit}")

@@ -7,21 +7,35 @@ from __future__ import annotations
 
 import contextlib
 import math
-import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from scipy.linalg import null_space
 from scipy.optimize import minimize
 
 from gdpnet.networks.work_heat.case import Stream
-from gdpnet.networks.work_heat.fluids.properties import Path, closest
+from gdpnet.networks.work_heat.fluids.properties import closest
 from gdpnet.networks.work_heat.real.plant import Plant
 
-_SECONDS = 2.5
-_TOLERANCE = 2e-4
+Row = dict[str, Any]
+Pipe = tuple[str, str]
+
+_WORK = 15_000
+"""The most that one local solve evaluates, as points times units. The clock decides nothing."""
+_TOLERANCE, _EXACT = 2e-4, 2e-7
+_REFINEMENTS = 6
+_ITEMS = (
+    "exchangers",
+    "hot_utility",
+    "cold_utility",
+    "machines",
+    "motors_and_generators",
+    "electricity",
+    "electricity_sold",
+)
 
 
 @dataclass
@@ -32,10 +46,18 @@ class Sized:
     units: list[dict[str, Any]] = field(default_factory=list)
     equations: list[float] = field(default_factory=list)
     limits: list[float] = field(default_factory=list)
+    items: dict[str, float] = field(default_factory=lambda: dict.fromkeys(_ITEMS, 0.0))
+    """They add up to the cost."""
+    rows: dict[str, list[Row]] = field(default_factory=dict)
+    """The rows of the design's tables, with these sizes."""
+
+    @property
+    def violation(self) -> float:
+        return max([0.0, *map(abs, self.equations), *(-x for x in self.limits)])
 
     @property
     def holds(self) -> bool:
-        return max([0.0, *map(abs, self.equations), *(-x for x in self.limits)]) <= _TOLERANCE
+        return self.violation <= _TOLERANCE
 
     def buy(self, name: str, cost: float, **sizes: float) -> None:
         self.cost += cost
@@ -59,38 +81,64 @@ class Sizing:
         ]
         self.loops = null_space(np.array(balances, dtype=float)) * self.flows.max()
         self.machines = {(row["from"], row["to"]): row for row in tables["machines"]}
-        level: nx.Graph[str] = nx.Graph(
-            [pipe for pipe in self.pipes[: len(tables["flows"])] if pipe not in self.machines]
-        )
-        level.add_nodes_from(blocks)
+        self.outlets = {name: plant.enthalpy(block, "outlet") for name, block in blocks.items()}
+        self.pressures = {name: block["pressure"] for name, block in blocks.items()}
         self.levels = [
             group
-            for group in nx.connected_components(level)
-            if not any(
-                blocks[b]["feed"] or blocks[b]["product"] or len(plant.real.get(blocks[b]["stream"], "")) > 1
-                for b in group
-            )
+            for group in plant.levels
+            if not any(blocks[b]["feed"] or blocks[b]["product"] for b in group) and plant.release(group)
         ]
-        """Groups of blocks whose one pressure is free. A mixture's stays: its states are slow to find."""
-        self.outlets = {name: plant.enthalpy(block, "outlet") for name, block in blocks.items()}
+        """Groups of blocks whose one pressure is free."""
         self.counts = [self.loops.shape[1], len(blocks), len(tables["exchangers"]), len(self.levels)]
+        self._forget()
+
+    def _forget(self) -> None:
+        """A step of a finite difference leaves most units as they were, so they are remembered."""
+        self._work, self._surface = cache(self.plant.work), cache(self._integrate)
 
     def solve(self) -> Sized | None:
-        """None if no sizes were found that meet every limit."""
+        """None if no sizes were found that meet every limit.
+
+        The cost is minimised on coarse tables of properties. Those are then made exact at the states found,
+        and the point is moved the least that restores the balances and limits, until it stays.
+        """
+        x = np.zeros(sum(self.counts))
+        scale = max(abs(self.evaluate(x).cost), 1.0)
+        x = self._minimise(lambda _, sized: sized.cost / scale, x, 1e-7, _TOLERANCE)
+        for _ in range(_REFINEMENTS):
+            self.plant.refine(list(self._states(self.evaluate(x))))
+            self._forget()
+            if (sized := self.evaluate(x)).violation <= _EXACT:
+                return sized
+            x = self._minimise(partial(_distance, x), x, 1e-9, _EXACT / 4)
+            if not self.evaluate(x).holds:
+                return None
+        return self.evaluate(x)
+
+    def _minimise(
+        self, aim: Callable[[np.ndarray, Sized], float], start: np.ndarray, step: float, tolerance: float
+    ) -> np.ndarray:
+        """The best point seen that holds to the tolerance, or else the nearest to holding."""
         known: dict[bytes, Sized] = {}
+        most = max(_WORK // (sum(self.counts[1:3]) + len(self.machines)), 8 * len(start))
 
         def at(x: np.ndarray) -> Sized:
-            if time.monotonic() > deadline:
-                raise TimeoutError
-            return known.get(x.tobytes()) or known.setdefault(x.tobytes(), self.evaluate(x))
+            if x.tobytes() not in known:
+                if len(known) >= most:
+                    raise TimeoutError
+                known[x.tobytes()] = self.evaluate(x)
+            return known[x.tobytes()]
 
-        start, deadline = np.zeros(sum(self.counts)), time.monotonic() + _SECONDS
-        scale, (low, high) = max(abs(at(start).cost), 1.0), self.case.settings.pressure
-        now = [self.plant.blocks[min(group)]["pressure"] for group in self.levels]
+        def rank(x: np.ndarray) -> tuple[float, float]:
+            return max(at(x).violation, tolerance), aim(x, at(x))
+
+        at(start)
+        low, high = self.case.settings.pressure
+        now = [self.pressures[min(group)] for group in self.levels]
         bounds = [(None, None)] * sum(self.counts[:2]) + [(-1, None)] * self.counts[2]
         with contextlib.suppress(TimeoutError, ValueError, ArithmeticError):
             minimize(
-                lambda x: at(x).cost / scale,
+                lambda x: aim(x, at(x)),
                 start,
                 method="SLSQP",
                 bounds=[*bounds, *((math.log(low / p), math.log(high / p)) for p in now)],
@@ -98,74 +146,131 @@ class Sizing:
                     {"type": "eq", "fun": lambda x: at(x).equations},
                     {"type": "ineq", "fun": lambda x: at(x).limits},
                 ],
-                options={"maxiter": 40, "ftol": 1e-6, "eps": 1e-6},
+                options={"maxiter": 60, "ftol": step, "eps": 1e-6},
             )
-        return min(
-            (sized for sized in known.values() if sized.holds), key=lambda sized: sized.cost, default=None
-        )
+        return min((np.frombuffer(key).copy() for key in known), key=rank)
+
+    def _states(self, sized: Sized) -> Iterator[tuple[str, float, float]]:
+        """The stream, pressure and temperature of each state on which the sizes depend."""
+        blocks = {block["name"]: block for block in sized.rows["blocks"]}
+        heats = [(block, block[f"{end}_enthalpy"]) for block in blocks.values() for end in self.plant.ends]
+        for row in sized.rows["machines"]:
+            entering, leaving = blocks[row["from"]]["outlet_enthalpy"], row["outlet_enthalpy"]
+            share = self.case.settings.efficiency ** (1 if row["type"] == "compressor" else -1)
+            heats += [(blocks[row["to"]], h) for h in (leaving, entering + share * (leaving - entering))]
+        for block, heat in heats:
+            where = block["stream"], block["pressure"]
+            yield *where, self.plant.isobar(*where).temperature(heat)
+            if isinstance(stream := self.plant.carriers[block["stream"]], Stream):
+                given = [stream.supply_temperature] if block["feed"] else []
+                given += [stream.target_temperature] if block["product"] and stream.target_temperature else []
+                yield from ((*where, level) for level in given)
 
     def evaluate(self, x: np.ndarray) -> Sized:
-        plant, blocks, sized = self.plant, self.plant.blocks, Sized()
+        plant, sized = self.plant, Sized()
         shifts, heats, duties, lifts = np.split(x, np.cumsum(self.counts[:-1]))
-        flow = dict(zip(self.pipes, self.flows + self.loops @ shifts, strict=True))
+        flow = dict(zip(self.pipes, (self.flows + self.loops @ shifts).tolist(), strict=True))
         outlet = {
             name: level + 100 * change
-            for (name, level), change in zip(self.outlets.items(), heats, strict=True)
+            for (name, level), change in zip(self.outlets.items(), heats.tolist(), strict=True)
         }
-        pressure = {name: block["pressure"] for name, block in blocks.items()}
-        pressure |= {
-            name: pressure[name] * math.exp(lift)
-            for g, lift in zip(self.levels, lifts, strict=True)
-            for name in g
+        pressure = self.pressures | {
+            name: self.pressures[name] * math.exp(lift)
+            for group, lift in zip(self.levels, lifts, strict=True)
+            for name in group
         }
-        duty = [
-            row["duty"] * (1 + change) for row, change in zip(plant.tables["exchangers"], duties, strict=True)
+        sized.rows["flows"] = [{**row, "flow": flow[row["from"], row["to"]]} for row in plant.tables["flows"]]
+        sized.rows["exchangers"] = [
+            {**row, "duty": row["duty"] * (1 + change)}
+            for row, change in zip(plant.tables["exchangers"], duties.tolist(), strict=True)
         ]
         work = self._run_machines(sized, flow, outlet, pressure)
-        paths: dict[str, Path] = {}
-        for name, block in blocks.items():
-            carrier, isobar = plant.carriers[block["stream"]], plant.isobar(block["stream"], pressure[name])
-            inlets = [pipe for pipe in self.pipes if pipe[1] == name]
-            fed = plant.supply(carrier) if isinstance(carrier, Stream) else 0.0
-            total = max(sum(flow[pipe] for pipe in inlets), 1e-9)
-            inlet = (
-                sum(flow[pipe] * outlet.get(pipe[0], fed) + work.get(pipe, 0.0) for pipe in inlets) / total
-            )
-            rows = zip(plant.tables["exchangers"], duty, strict=True)
-            gained = sum(q * ((row["cold"] == name) - (row["hot"] == name)) for row, q in rows)
-            sized.equations.append((outlet[name] - inlet - gained / total) / 100)
-            paths[name] = isobar.path(inlet, outlet[name])
-            if block["product"] and isinstance(carrier, Stream) and (ends := carrier.final_temperatures):
-                least, most = ((outlet[name] - isobar.enthalpy(end)) / 100 for end in ends)
-                sized.equations += [least] * (ends[0] == ends[1])
-                sized.limits += [least, -most] * (ends[0] < ends[1])
-            low, high = self.case.settings.temperature
-            sized.limits += [(paths[name][1][0] - low) / 100, (high - paths[name][1][-1]) / 100]
-            sized.limits += [] if isinstance(carrier, Stream) else [1 - total / vars(carrier)["max_flow"]]
+        self._run_shafts(sized, work)
+        blocks = {name: self._run_block(sized, name, flow, work, outlet, pressure[name]) for name in outlet}
+        sized.rows["blocks"] = list(blocks.values())
         sized.limits += [(amount - self.case.least_flow) / self.flows.max() for amount in flow.values()]
-        for row, heat in zip(plant.tables["exchangers"], duty, strict=True):
-            hot, cold = plant.sides(row, paths.__getitem__)
-            gaps = (hot[1][0] - cold[1][0], hot[1][-1] - cold[1][-1], closest(hot, cold) + 1e-3)
-            sized.limits += [(gap - self.case.settings.min_approach) / 10 for gap in gaps]
-            area = plant.area(row, heat, hot, cold, self.case.settings.areas == "zones")
-            sized.buy(row["name"], plant.price(row["name"].split()[0], area), duty=heat, area=area)
-            sized.cost += heat * sum(
-                plant.utilities[n].price for n in (row["hot"], row["cold"]) if n in plant.utilities
-            )
+        self._run_exchangers(sized, blocks)
+        sized.cost = sum(sized.items.values())
         return sized
 
-    def _run_machines(
+    def _run_block(
         self,
         sized: Sized,
-        flow: dict[tuple[str, str], float],
+        name: str,
+        flow: dict[Pipe, float],
+        work: dict[Pipe, float],
         outlet: dict[str, float],
-        pressure: dict[str, float],
-    ) -> dict[tuple[str, str], float]:
+        pressure: float,
+    ) -> Row:
+        plant, block = self.plant, dict(self.plant.blocks[name])
+        carrier, isobar = plant.carriers[block["stream"]], plant.isobar(block["stream"], pressure)
+        inlets = [pipe for pipe in self.pipes if pipe[1] == name]
+        fed = plant.supply(carrier) if isinstance(carrier, Stream) and block["feed"] else 0.0
+        total = max(sum(flow[pipe] for pipe in inlets), 1e-9)
+        inlet = sum(flow[pipe] * outlet.get(pipe[0], fed) + work.get(pipe, 0.0) for pipe in inlets) / total
+        gained = dict.fromkeys(("middle", "outlet"), 0.0)
+        for row in sized.rows["exchangers"]:
+            gained[plant.passage(row)[1]] += row["duty"] * ((row["cold"] == name) - (row["hot"] == name))
+        sized.equations.append((outlet[name] - inlet - sum(gained.values()) / total) / 100)
+        if block["product"] and isinstance(carrier, Stream) and (ends := carrier.final_temperatures):
+            least, most = ((outlet[name] - isobar.enthalpy(end)) / 100 for end in ends)
+            sized.equations += [least] * (ends[0] == ends[1])
+            sized.limits += [least, -most] * (ends[0] < ends[1])
+        heats = {"inlet": inlet, "middle": inlet + gained["middle"] / total, "outlet": outlet[name]}
+        low, high = self.case.settings.temperature
+        for end in plant.ends:
+            block[f"{end}_enthalpy"], level = heats[end], isobar.temperature(heats[end])
+            sized.limits += [(level - low) / 100 + _EXACT / 8, (high - level) / 100 + _EXACT / 8]
+            sized.limits.append((heats[end] - isobar.enthalpies[0]) / 100)
+        sized.limits += [] if isinstance(carrier, Stream) else [1 - total / vars(carrier)["max_flow"]]
+        ports = {"feed": flow.get(("feed", name), 0.0), "product": flow.get((name, "product"), 0.0)}
+        return block | ports | {"flow": total, "pressure": pressure}
+
+    def _integrate(self, index: int, *sides: tuple[str, str, float, float, float]) -> tuple[float, Row]:
+        """An exchanger's area for each kilowatt, and its temperatures."""
+        plant, row = self.plant, self.plant.tables["exchangers"][index]
+        paths = {name: plant.isobar(stream, p).path(first, last) for name, stream, p, first, last in sides}
+        hot, cold = plant.sides(row, paths.__getitem__)
+        levels = {"hot_in": hot[1][-1], "hot_out": hot[1][0], "cold_in": cold[1][0], "cold_out": cold[1][-1]}
+        return plant.area(row, 1.0, hot, cold, by_zones=True), levels | {"approach": closest(hot, cold)}
+
+    def _run_exchangers(self, sized: Sized, blocks: dict[str, Row]) -> None:
+        plant = self.plant
+        for index, row in enumerate(sized.rows["exchangers"]):
+            sides = []
+            for side in ("hot", "cold"):
+                if block := blocks.get(row[side]):
+                    heats = (block[f"{end}_enthalpy"] for end in plant.passage(row))
+                    sides.append((row[side], block["stream"], block["pressure"], *heats))
+                else:
+                    sized.items[f"{side}_utility"] += row["duty"] * plant.utilities[row[side]].price
+            each, levels = self._surface(index, *sides)
+            kind = row["name"].split()[0]
+            area = max(each * row["duty"], plant.law(kind).min_size)
+            row |= levels | {"area": area, "cost": self._buy(sized, "exchangers", kind, area)}
+            gaps = row["hot_in"] - row["cold_out"], row["hot_out"] - row["cold_in"], row["approach"] + 1e-4
+            sized.limits += [(gap - self.case.settings.min_approach) / 10 + _EXACT / 8 for gap in gaps]
+            sized.buy(row["name"], row["cost"], duty=row["duty"], area=area)
+
+    def _buy(self, sized: Sized, item: str, kind: str, size: float) -> float:
+        """Gives the unit's cost, and holds it to the sizes that there are."""
+        if kind != "valve":
+            law = self.plant.law(kind)
+            sized.limits += [1 - size / law.max_size] if math.isfinite(law.max_size) else []
+            sized.limits += [size / law.min_size - 1] if law.min_size and item != "exchangers" else []
+        cost = self.plant.price(kind, size)
+        sized.items[item] += cost
+        return cost
+
+    def _run_machines(
+        self, sized: Sized, flow: dict[Pipe, float], outlet: dict[str, float], pressure: dict[str, float]
+    ) -> dict[Pipe, float]:
         """Gives the work put in along each pipe. Compressors and turbines must be dry at both ends."""
-        plant, work, costs = self.plant, {}, self.case.costs
+        plant, work = self.plant, {}
+        sized.rows["machines"] = []
         for (a, b), row in self.machines.items():
             kind, stream = row["type"], plant.blocks[a]["stream"]
-            each = plant.work(kind, stream, outlet[a], (pressure[a], pressure[b]))
+            each = self._work(kind, stream, outlet[a], (pressure[a], pressure[b]))
             work[a, b] = flow[a, b] * each
             rise = math.log(pressure[b] / pressure[a]) * (1 if kind == "compressor" else -1)
             sized.limits.append(rise)
@@ -176,21 +281,30 @@ class Sizing:
                 ]
                 sized.limits.append(math.log(self.case.settings.max_pressure_ratio or 1e9) - rise)
             sizes = {"power": abs(work[a, b]), "inlet_pressure": pressure[a], "outlet_pressure": pressure[b]}
-            sized.buy(row["name"], plant.price(kind, abs(work[a, b])), flow=flow[a, b], **sizes)
-        for shaft in plant.tables["shafts"]:
+            sizes |= {"flow": flow[a, b], "cost": self._buy(sized, "machines", kind, sizes["power"])}
+            sized.buy(row["name"], **sizes)
+            sized.rows["machines"].append({**row, **sizes, "outlet_enthalpy": outlet[a] + each})
+        return work
+
+    def _run_shafts(self, sized: Sized, work: dict[Pipe, float]) -> None:
+        costs, size = self.case.costs, max((row["power"] for row in self.machines.values()), default=0) + 1
+        sized.rows["shafts"] = [dict(row) for row in self.plant.tables["shafts"]]
+        for shaft in sized.rows["shafts"]:
             net = sum(work[pipe] for pipe, row in self.machines.items() if row["shaft"] == shaft["shaft"])
-            size = max(row["power"] for row in self.machines.values()) + 1
             if shaft["drive"] == "neither":
                 sized.equations.append(net / size)
                 continue
-            sign, price = (
-                (1, costs.electricity) if shaft["drive"] == "motor" else (-1, costs.electricity_revenue)
+            sign, item, price = (
+                (1, "electricity", costs.electricity)
+                if shaft["drive"] == "motor"
+                else (-1, "electricity_sold", costs.electricity_revenue)
             )
             sized.limits.append(sign * net / size)
-            sized.buy(
-                f"{shaft['drive']} {shaft['shaft']}",
-                plant.price(shaft["drive"], sign * net),
-                power=sign * net,
-            )
-            sized.cost += price * net
-        return work
+            sized.items[item] += price * net
+            cost = self._buy(sized, "motors_and_generators", shaft["drive"], sign * net)
+            shaft |= {"power": sign * net, "cost": cost}
+            sized.buy(f"{shaft['drive']} {shaft['shaft']}", cost, power=sign * net)
+
+
+def _distance(start: np.ndarray, x: np.ndarray, _: Sized) -> float:
+    return float((x - start) @ (x - start)) / 2
