@@ -13,7 +13,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from gdpnet.solving.display import relaxation_of
+from gdpnet.networks.common.real import model_part
+from gdpnet.solving.display import real_sections, relaxation_of
 from gdpnet.units.numbers import number
 from transforms.running.result import VARIANT
 
@@ -103,7 +104,11 @@ def cases(found: Mapping[str, Mapping[str, str]]) -> None:
 
 def tables(design: Design) -> None:
     """In the units of the case file."""
-    shown = design.as_written()
+    shown, real = model_part(design).as_written(), real_sections(design)
+    for name, rows in real.items():
+        _table(name.capitalize(), rows, shown.units)
+    if real:
+        _console().print("The tables below are the model's, as are the objective and the bound.\n")
     for name, rows in shown.shown().items():
         _table(name.replace("_", " ").capitalize(), rows, shown.units)
 
@@ -122,6 +127,10 @@ def solution(result: Result) -> None:
             _table("Values", values)
     row = {**_method(result), **_outcome(result), "time": f"{result.seconds:.1f}"}
     _table(_title(result), [row], _units(result))
+    if result.real_cost is not None:
+        _console().print(
+            f"On real fluids, the design at the top costs {number(result.real_cost)} {result.unit}."
+        )
     if result.verified:
         _console().print(f"Checked: the largest violation is {result.max_violation:.1e}.")
     if result.plan:

@@ -13,6 +13,7 @@ import pandas as pd
 from gdpnet import limits
 from gdpnet.errors import InputError
 from gdpnet.files import read_text, write_bytes
+from gdpnet.networks.common.real import is_real
 from gdpnet.outputs.tables import to_workbook
 from gdpnet.solving.result import Result
 from gdpnet.studies.formulations import builds_apart
@@ -75,6 +76,7 @@ def as_workbook(results: Sequence[Result]) -> bytes:
         run = {"run": i} if len(results) > 1 else {}
         about = {"target": result.target, **result.point, "seed": result.seed, "unit": result.unit}
         flag = {"disagreement": result.disagreement} if result.disagreement else {}
+        about |= {} if result.real_cost is None else {"cost_on_real_fluids": result.real_cost}
         sheets["summary"].append(run | about | result.row() | flag)
         tables = {"values": [{"variable": name, "value": x} for name, x in result.values.items()]}
         design = result.design and result.design.as_written()
@@ -83,7 +85,7 @@ def as_workbook(results: Sequence[Result]) -> bytes:
             tables = {
                 "costs": [{"item": name, "cost": x} for name, x in result.costs.items()]
             } | design.rows()
-        for name, rows in tables.items():
+        for name, rows in sorted(tables.items(), key=lambda sheet: not is_real(sheet[0])):
             for row in rows:
                 cells = {f"{key} [{units[key]}]" if key in units else key: cell for key, cell in row.items()}
                 sheets.setdefault(name, []).append(run | cells)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from gdpnet.errors import InputError
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.common.checklist import Checklist, Tables
 from gdpnet.networks.common.design import Design
+from gdpnet.networks.common.real import real_tables
 from gdpnet.networks.kinds import Kind
 
 if TYPE_CHECKING:
+    from gdpnet.networks.work_heat.case import WorkHeatCase
     from gdpnet.solving.result import Result
 
 
@@ -35,6 +37,10 @@ def check_design(case: Case, tables: Tables, costs: Mapping[str, float], total: 
             for name in items.keys() & costs.keys():
                 checklist.equal(f"cost item {name}", costs[name], items[name], scale)
             checklist.equal("the objective", total, expected, scale)
+        if real := real_tables(tables):
+            from gdpnet.networks.work_heat.real.check import check_real
+
+            check_real(cast("WorkHeatCase", case), real, checklist)
     except KeyError as error:
         checklist.require(False, f"the design lacks {error}, or the case does")
     except (TypeError, ValueError, ArithmeticError, AttributeError, IndexError) as error:

@@ -9,6 +9,7 @@ from typing import Any, Literal, Protocol
 import jinja2
 
 from gdpnet.networks.common.design import Design, Rows
+from gdpnet.networks.common.real import model_part, real_part
 from gdpnet.units.numbers import number
 
 
@@ -79,6 +80,35 @@ def units_of(result: Result) -> dict[str, str]:
     }
 
 
+def real_sections(design: Design) -> dict[str, Rows]:
+    """What leads an answer, by title: the design on real fluids, with its total first. Empty without one."""
+    if not (real := real_part(design)):
+        return {}
+    shown = real.as_written().shown()
+    costs = [{"item": name.replace("_", " "), "cost": x} for name, x in real.costs.items() if x]
+    parts = {"costs": [{"item": "total", "cost": sum(real.costs.values())}, *costs]}
+    parts["states"] = [
+        {key: x for key, x in row.items() if key != "power"}
+        for row in shown["pipes"]
+        if row["flow"] is not None
+    ]
+    streams = {row["name"]: row["stream"] for row in shown["blocks"]}
+    parts["exchangers"] = [
+        row
+        | {side: streams.get(row[side], row[side]) for side in ("hot", "cold")}
+        | {"unit": None if row["unit"] == row["name"] else row["unit"]}
+        for row in shown.get("exchangers", [])
+    ]
+    columns = ("flow", "inlet_pressure", "outlet_pressure", "inlet_temperature", "outlet_temperature")
+    parts["machines"] = [
+        {"name": row["name"], "stream": streams[row["from"]]}
+        | {key: row[key] for key in (*columns, "power", "shaft", "cost")}
+        for row in shown.get("machines", [])
+    ]
+    parts["shafts"] = shown.get("shafts", [])
+    return {f"{name} on real fluids": rows for name, rows in parts.items() if rows}
+
+
 def section(result: Result, title: str) -> dict[str, Any]:
     """First what a reader wants to know, then drawings and tables, and last what the solver has to say."""
     solve, remarks = (
@@ -102,17 +132,25 @@ def section(result: Result, title: str) -> dict[str, Any]:
         ]
         tables = [table(name, rows, {}) for name, rows in (("choices", choices), ("values", values)) if rows]
         return found | {"tables": [solve, *tables], "notes": list(filter(None, remarks))}
-    design = result.design.as_written()
+    design, real = model_part(result.design).as_written(), real_sections(result.design)
     shown, costs = (
         design.shown(),
         [{"item": name.replace("_", " "), "amount": x} for name, x in result.costs.items()],
     )
     head = {"total": result.objective} | shown.pop("savings", [{}])[0]
+    if real:
+        head = {
+            "total_on_real_fluids": next(iter(real.values()))[0]["cost"],
+            "in_the_model": result.objective,
+        }
+    totals = dict.fromkeys(("total", "total_on_real_fluids", "in_the_model"), result.unit)
+    whose = "the model: " * bool(real)
     tables = [
-        table("", [head], design.units | {"total": result.unit}),
-        table("costs", costs, units_of(result)),
+        table("", [head], design.units | totals),
+        *(table(name, rows, design.units) | {"leads": True} for name, rows in real.items()),
+        table(f"{whose}costs", costs, units_of(result)),
     ]
-    tables += [table(name, rows, design.units) for name, rows in shown.items()]
+    tables += [table(whose + name, rows, design.units) for name, rows in shown.items()]
     for note in design.notes:
         remarks[0] = remarks[0].replace(note, "").strip("; ")
     return found | {"tables": [*tables, solve], "notes": design.notes, "remarks": list(filter(None, remarks))}

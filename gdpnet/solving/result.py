@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import transforms
 from gdpnet.errors import InputError, suggest
 from gdpnet.networks.common.design import Design, restored
+from gdpnet.networks.common.real import real_part
 from gdpnet.networks.kinds import Kind
 
 if TYPE_CHECKING:
@@ -63,6 +64,16 @@ class Result(transforms.Result):
     @property
     def costs(self) -> dict[str, float]:
         return self.design.costs if self.design else {}
+
+    @property
+    def real_design(self) -> Design | None:
+        """The design sized on real fluids, if there is one. Its tables are named as the model's are."""
+        return real_part(self.design)
+
+    @property
+    def real_cost(self) -> float | None:
+        """What that design costs. `objective` and `bound` are the model's."""
+        return sum(real.costs.values()) if (real := self.real_design) else None
 
     def _panels(self) -> dict[str, Panel]:
         if not (self.kind and self.design):

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from gdpnet.networks.common.design import Design
+
+if TYPE_CHECKING:
+    from gdpnet.networks.common.drawing.panel import Panel
 
 PREFIX = "real_"
 _COMPARISON = "real_fluids"
@@ -34,3 +37,13 @@ def real_part(design: Design | None) -> Design | None:
 
 def model_part(design: Design) -> Design:
     return replace(design, tables={name: table for name, table in design.tables.items() if not is_real(name)})
+
+
+def on_real_fluids(draw: Callable[[Design], Panel | None]) -> Callable[[Design], Panel | None]:
+    """The same drawing, of the real design."""
+
+    def drawn(design: Design) -> Panel | None:
+        panel = draw(real) if (real := real_part(design)) else None
+        return panel._replace(title=f"{panel.title} on real fluids") if panel else None
+
+    return drawn

@@ -10,6 +10,7 @@ from gdpnet.networks.common.drawing.figure import COLOURS, INK
 from gdpnet.networks.common.drawing.network import FEED, MACHINE, PRODUCT, UNIT, Edge, network
 from gdpnet.networks.common.drawing.panel import Panel, amount
 from gdpnet.networks.work_heat.formulation.flowsheet import energy_links, utility_side
+from gdpnet.networks.common.real import on_real_fluids
 
 _COLOURS = {"feed": FEED, "product": PRODUCT} | dict.fromkeys(("compressor", "turbine", "valve"), MACHINE)
 _COLOURS |= dict.fromkeys(("shaft", "motor", "generator"), "#eeeeee")
@@ -70,4 +71,4 @@ def _grid(design: Design) -> Panel | None:
     return block_grid(labels, rows["boundaries"], crossing)
 
 
-DRAWINGS = {"flowsheet": _flowsheet, "grid": _grid}
+DRAWINGS = {"real-flowsheet": on_real_fluids(_flowsheet), "flowsheet": _flowsheet, "grid": _grid}

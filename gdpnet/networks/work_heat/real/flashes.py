@@ -70,7 +70,10 @@ def _saturation(mixture: Mixture, pressure: float) -> list[State]:
     from CoolProp import CoolProp
 
     fluid, found = _backend(mixture), []
-    if mixture[1:] or not fluid.trivial_keyed_output(CoolProp.iP_triple) <= 1e6 * pressure < fluid.p_critical():
+    if (
+        mixture[1:]
+        or not fluid.trivial_keyed_output(CoolProp.iP_triple) <= 1e6 * pressure < fluid.p_critical()
+    ):
         return []
     fluid.specify_phase(CoolProp.iphase_not_imposed)
     for share in (0.0, 1.0):
@@ -104,7 +107,10 @@ class Curve:
         for state in self.states:
             if abs(state.temperature - temperature) < _NEAR:
                 return state
-        if self.boiling and self.boiling[0].temperature - 1e-3 < temperature < self.boiling[1].temperature + 1e-3:
+        if (
+            self.boiling
+            and self.boiling[0].temperature - 1e-3 < temperature < self.boiling[1].temperature + 1e-3
+        ):
             return self.boiling[temperature > self.boiling[1].temperature]  # CoolProp refuses these
         state = flash(self.mixture, self.pressure, float(temperature), temperature > self._dry)
         self._dry = min(self._dry, temperature if state.is_thin else math.inf)
@@ -153,7 +159,8 @@ class Curve:
         rising: list[State] = []
         for state in sorted(states):
             if not rising or (
-                state.enthalpy > rising[-1].enthalpy + 1e-7 and state.temperature > rising[-1].temperature - 1e-7
+                state.enthalpy > rising[-1].enthalpy + 1e-7
+                and state.temperature > rising[-1].temperature - 1e-7
             ):
                 rising.append(state)
         if len(rising) < 2:

@@ -49,7 +49,7 @@ def review(case: WorkHeatCase, design: Design) -> None:
             design.notes += _warnings(findings, case.settings.min_approach)
         design.notes += _area_warnings(plant)
         if plant.real or case.settings.areas == "zones":
-            _add_sizes(case, design)
+            add_real_design(case, design)
     except ValueError as error:
         design.notes.append(f"it was not checked on real fluids: {error}")
 
@@ -152,19 +152,22 @@ def _warnings(findings: list[Finding], approach: float) -> list[str]:
     return ["warning: on the real fluids, the model's " + ", and ".join(said)] if said else []
 
 
-def _add_sizes(case: WorkHeatCase, design: Design) -> None:
+def add_real_design(case: WorkHeatCase, design: Design) -> float | None:
+    """Size the structure again, and add its tables if they pass their check. Gives its cost."""
     plant = Plant(case, design.rows())
-    basis = " and ".join(["real fluids"] * bool(plant.real) + ["areas by zones"] * (case.settings.areas == "zones"))
+    basis = " and ".join(
+        ["real fluids"] * bool(plant.real) + ["areas by zones"] * (case.settings.areas == "zones")
+    )
     sized = Sizing(plant).solve()
     if sized is None:
         design.notes.append(f"this structure could not be sized again on {basis}")
-        return
+        return None
     if plant.real:
         real, checklist = Design(whole(plant, sized)), Checklist()
         check_real(case, real.rows(), checklist)
         if not checklist.passed:
             design.notes.append(f"this structure could not be sized again: {checklist.failures[0]}")
-            return
+            return None
         design.tables |= {PREFIX + name: frame for name, frame in real.tables.items()}
         design.units["approach"] = "K"
     columns = ("name", "duty", "area", "power", "flow", "inlet_pressure", "outlet_pressure", "cost")
@@ -174,3 +177,4 @@ def _add_sizes(case: WorkHeatCase, design: Design) -> None:
         ({"basis": key, "cost": cost} for key, cost in totals.items()), "basis", "cost"
     )
     design.notes.append(f"sized again on {basis}, it costs {sized.cost:,.0f} {case.objective_unit}")
+    return float(sized.cost)

@@ -17,6 +17,7 @@ from scipy.linalg import null_space
 from scipy.optimize import minimize
 
 from gdpnet.networks.work_heat.case import Stream
+from gdpnet.networks.work_heat.check import _ITEMS
 from gdpnet.networks.work_heat.fluids.properties import closest
 from gdpnet.networks.work_heat.real.plant import Plant
 
@@ -27,15 +28,6 @@ _WORK = 15_000
 """The most that one local solve evaluates, as points times units. The clock decides nothing."""
 _TOLERANCE, _EXACT = 2e-4, 2e-7
 _REFINEMENTS = 6
-_ITEMS = (
-    "exchangers",
-    "hot_utility",
-    "cold_utility",
-    "machines",
-    "motors_and_generators",
-    "electricity",
-    "electricity_sold",
-)
 
 
 @dataclass

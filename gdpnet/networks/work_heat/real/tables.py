@@ -45,10 +45,14 @@ def whole(plant: Plant, sized: Sized) -> dict[str, pd.DataFrame]:
             block.pop(f"{end}_phase", None)
             block |= state(end, block, block[f"{end}_enthalpy"])
         if block["feed"] and isinstance(stream := plant.carriers[block["stream"]], Stream):
-            leaving[f"feed {stream.name}"] = state("outlet", block, plant.supply(stream))["outlet_temperature"]
+            leaving[f"feed {stream.name}"] = state("outlet", block, plant.supply(stream))[
+                "outlet_temperature"
+            ]
     for row in rows["machines"]:
         origin, end = blocks[row["from"]], blocks[row["to"]]
-        row |= state("inlet", origin, origin["outlet_enthalpy"]) | state("outlet", end, row["outlet_enthalpy"])
+        row |= state("inlet", origin, origin["outlet_enthalpy"]) | state(
+            "outlet", end, row["outlet_enthalpy"]
+        )
         leaving[row["name"]] = row["outlet_temperature"]
     for row in rows["exchangers"]:
         row |= {"utility": side for side in ("hot", "cold") if row[side] in plant.utilities}
