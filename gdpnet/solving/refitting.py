@@ -97,7 +97,8 @@ def _keep_cheaper(case: WorkHeatCase, result: Result, found: Design, levels: tup
         return
     kept = design.tables
     design.tables = kept | {name: frame for name, frame in other.tables.items() if is_real(name)}
-    if not check(case, result.to_dict() | {"objective": sum(design.costs.values())}).passed:
+    recorded = case if result.changes == case.changes else case.with_changes(result.changes)
+    if not check(recorded, result.to_dict() | {"objective": sum(design.costs.values())}).passed:
         design.tables = kept
         return
     design.units = other.units | design.units
@@ -105,7 +106,8 @@ def _keep_cheaper(case: WorkHeatCase, result: Result, found: Design, levels: tup
     row = pd.DataFrame({"basis": ["real fluids, fitted and searched again"], "cost": [cost]})
     design.tables["total_costs"] = pd.concat([totals, row], ignore_index=True)
     design.notes.append(
-        f"the design on real fluids comes from a second search, on a fit from {levels[0]:g} to {levels[1]:g} K: "
+        "the design on real fluids comes from a second search, "
+        f"on a fit from {levels[0]:g} to {levels[1]:g} K: "
         f"it costs {cost:,.0f} {result.unit}, and its structure may differ from the model's"
     )
     result.message = "; ".join(filter(None, (result.message, design.notes[-1])))

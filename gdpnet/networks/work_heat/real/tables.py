@@ -55,7 +55,7 @@ def whole(plant: Plant, sized: Sized) -> dict[str, pd.DataFrame]:
         )
         leaving[row["name"]] = row["outlet_temperature"]
     for row in rows["exchangers"]:
-        row |= {"utility": side for side in ("hot", "cold") if row[side] in plant.utilities}
+        row["utility"] = next((side for side in ("hot", "cold") if row[side] in plant.utilities), None)
     units, pipes = flowsheet_rows(rows)
     for pipe in (pipe for pipe in pipes if pipe.get("stream") in plant.carriers):
         pipe["temperature"] = pipe["temperature"] or leaving[pipe["from"]]
