@@ -9,8 +9,8 @@ from gdpnet.networks.common.drawing.blocks import block_grid
 from gdpnet.networks.common.drawing.figure import COLOURS, INK
 from gdpnet.networks.common.drawing.network import FEED, MACHINE, PRODUCT, UNIT, Edge, network
 from gdpnet.networks.common.drawing.panel import Panel, amount
-from gdpnet.networks.work_heat.formulation.flowsheet import energy_links, utility_side
 from gdpnet.networks.common.real import on_real_fluids
+from gdpnet.networks.work_heat.formulation.flowsheet import energy_links, utility_side
 
 _COLOURS = {"feed": FEED, "product": PRODUCT} | dict.fromkeys(("compressor", "turbine", "valve"), MACHINE)
 _COLOURS |= dict.fromkeys(("shaft", "motor", "generator"), "#eeeeee")

@@ -149,7 +149,7 @@ class _RealNetwork(_Network):
         self.costs["machines"] += check_price(checklist, case, name, row, getattr(case.costs, kind), "power")
 
     def check_pipes(self) -> None:
-        for row in (row for row in self.tables["pipes"] if row["stream"] in self.carriers):
+        for row in (row for row in self.tables["pipes"] if row["flow"] is not None):
             self.checklist.require(
                 any(
                     (stream, pressure) == (row["stream"], row["pressure"])

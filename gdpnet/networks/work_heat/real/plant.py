@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -49,6 +50,8 @@ class Plant:
         for group in self.levels:
             self._even_out([self.blocks[name] for name in sorted(group)])
         self._held = {(block["stream"], block["pressure"]) for block in self.blocks.values()}
+        self.is_lenient = False
+        """Whether a frozen state counts as the coldest that there is, as a solve needs on its way."""
         self._laws: dict[str, CostLaw] = {}
         self._loose: dict[tuple[str, float], float] = {}
         self._knots: dict[tuple[str, float | None], set[float]] = {}
@@ -80,8 +83,13 @@ class Plant:
             curve.add([*np.linspace(dew, self._range[1], _GAS_POINTS), *(t for t in knots if t > dew)])
             return curve.isobar()
         coarse = fluids.isobar(self.real[stream], pressure, self._range)
-        curve.add(knots)
-        return curve.isobar(coarse) if knots else coarse
+        if knots:
+            curve.add(knots)
+            return curve.isobar(coarse)
+        if self.is_lenient:
+            coarse = copy.copy(coarse)
+            coarse.freezing = 0.0
+        return coarse
 
     def _is_gas(self, stream: str, pressure: float) -> bool:
         return len(self.real[stream]) > 1 and (stream, pressure) not in self._held

@@ -61,6 +61,8 @@ class Sizing:
 
     def __init__(self, plant: Plant) -> None:
         self.plant, self.case, tables, blocks = plant, plant.case, plant.tables, plant.blocks
+        plant.is_lenient = True
+        self.fits = {name: self.case.properties(carrier) for name, carrier in plant.carriers.items()}
         self.pipes = [(row["from"], row["to"]) for row in tables["flows"]]
         self.pipes += [("feed", name) for name, block in blocks.items() if block["feed"]]
         self.pipes += [(name, "product") for name, block in blocks.items() if block["product"]]
@@ -210,6 +212,7 @@ class Sizing:
             sized.limits += [least, -most] * (ends[0] < ends[1])
         heats = {"inlet": inlet, "middle": inlet + gained["middle"] / total, "outlet": outlet[name]}
         low, high = self.case.settings.temperature
+        low = max(low, self.fits[carrier.name].coldest(pressure))
         for end in plant.ends:
             block[f"{end}_enthalpy"], level = heats[end], isobar.temperature(heats[end])
             sized.limits += [(level - low) / 100 + _EXACT / 8, (high - level) / 100 + _EXACT / 8]

@@ -27,7 +27,7 @@ class _Level(float):
 
 def flowsheet_rows(rows: Mapping[str, Sequence[Row]]) -> tuple[list[Row], list[Row]]:
     """The equipment and the pipes."""
-    graph = flowsheet(*(list(rows[name]) for name in ("blocks", "flows", "machines", "exchangers")))
+    graph = flowsheet(*(list(rows[name]) for name in ("blocks", "flows", "machines", "exchangers", "shafts")))
     units = [{"name": name, **data} for name, data in graph.nodes(data=True)]
     return units, [{"from": a, "to": b, **data} for a, b, data in graph.edges(data=True)]
 
@@ -57,13 +57,13 @@ def whole(plant: Plant, sized: Sized) -> dict[str, pd.DataFrame]:
     for row in rows["exchangers"]:
         row["utility"] = next((side for side in ("hot", "cold") if row[side] in plant.utilities), None)
     units, pipes = flowsheet_rows(rows)
-    for pipe in (pipe for pipe in pipes if pipe.get("stream") in plant.carriers):
+    for pipe in (pipe for pipe in pipes if "flow" in pipe):
         pipe["temperature"] = pipe["temperature"] or leaving[pipe["from"]]
         pipe["vapour_fraction"] = pipe["temperature"].vapour_fraction
     ends = [f"{end}_{quantity}" for quantity in _STATE for end in ("inlet", "outlet")]
-    tables = {
+    return {
         "costs": table(({"item": item, "cost": x} for item, x in sized.items.items()), "item", "cost"),
-        "pipes": table(pipes, "from", "to", "stream", "flow", *_STATE),
+        "pipes": table(pipes, "from", "to", "stream", "flow", *_STATE, "power"),
         "exchangers": table(
             rows["exchangers"], "name", "unit", "hot", "cold", "duty", "area", *SIDES, "approach", "cost"
         ),
@@ -75,4 +75,3 @@ def whole(plant: Plant, sized: Sized) -> dict[str, pd.DataFrame]:
         "flows": table(rows["flows"], "from", "to", "route", "flow"),
         "equipment": table(units, "name", "type"),
     }
-    return tables
