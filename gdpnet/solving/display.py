@@ -86,7 +86,7 @@ def real_sections(design: Design) -> dict[str, Rows]:
         return {}
     shown = real.as_written().shown()
     costs = [{"item": name.replace("_", " "), "cost": x} for name, x in real.costs.items() if x]
-    parts = {"costs": [{"item": "total", "cost": sum(real.costs.values())}, *costs]}
+    parts: dict[str, Rows] = {"costs": [{"item": "total", "cost": sum(real.costs.values())}, *costs]}
     parts["states"] = [
         {key: x for key, x in row.items() if key != "power"}
         for row in shown["pipes"]

@@ -6,6 +6,7 @@ import math
 import time
 import warnings
 from collections.abc import Callable, Mapping
+from typing import cast
 
 import pandas as pd
 
@@ -29,7 +30,7 @@ _CLOSE = 1.0
 _MARGIN, _STEP = 10.0, 5.0
 """Kelvin. The new range has this margin around the design, and ends on a multiple of the step."""
 _SIZING = 1.0
-"""Seconds kept for sizing the second design."""
+"""The least seconds that are kept for sizing the second design."""
 
 
 def solve_refitting(
@@ -46,11 +47,13 @@ def solve_refitting(
     share = 1.0 if settings.limits_work else _FIRST
     result = solve(case, method, {**options, "time_limit": share * settings.time_limit})
     solved = time.monotonic()
-    left = started + settings.time_limit - solved - _SIZING
-    if result.interrupted or left <= 0:
+    sizing = max(_SIZING, solved - started - share * settings.time_limit)  # as long as the first took
+    deadline = started + settings.time_limit - sizing
+    if result.interrupted or solved + _SIZING > deadline:
         return result
-    again = {**options, "time_limit": left}
-    if result.design and (narrow := _around(case, result.design)):
+    narrow = _around(case, result.design) if result.design else None
+    again = {**options, "time_limit": deadline - time.monotonic()}
+    if narrow and again["time_limit"] > 0:
         again |= {"progress": None, "relaxation": False, "multipliers": False}
         # A first solve that ended in a proof is soon done again. Otherwise, all the time goes to designs.
         how = (
@@ -60,11 +63,11 @@ def solve_refitting(
         result.interrupted = second.interrupted
         if second.design:
             _keep_cheaper(case, result, second.design, narrow.settings.temperature)
-        result.seconds += time.monotonic() - solved
-    elif result.status == "no-solution" and not settings.limits_work:
+    elif result.status == "no-solution" and again["time_limit"] > 0 and not settings.limits_work:
         second = solve(case, method, again | {"seed": (settings.seed + 1) % 2**30})
         result = second if second.design or second.status == "infeasible" else result
-        result.seed, result.seconds = settings.seed, time.monotonic() - started
+        result.seed = settings.seed
+    result.seconds = time.monotonic() - started - result.refutation_seconds
     return result
 
 
@@ -81,7 +84,9 @@ def _around(case: WorkHeatCase, design: Design) -> WorkHeatCase | None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         try:
-            return case.with_changes({"settings.temperature": [f"{low!r} K", f"{high!r} K"]})
+            return cast(
+                "WorkHeatCase", case.with_changes({"settings.temperature": [f"{low} K", f"{high} K"]})
+            )
         except InputError:  # CoolProp has too little of a fluid there
             return None
 

@@ -155,3 +155,31 @@ def test_a_second_search_on_a_narrower_fit_gives_the_real_design_and_nothing_els
     asked.clear()
     solve_refitting(case, transforms.get_method("bigm"), {"time_limit": 300}, solve)
     assert asked == [((245, 365), 300)]
+
+
+def test_the_pressure_between_two_stages_of_a_gas_mixture_is_sized_too():
+    gas = {"name": "gas", "composition": {"Methane": 0.8, "Nitrogen": 0.2}}
+    case = cooled(gas, 1, 292, 300, (290, 290), [280, 380]).with_changes(
+        {
+            "grid.columns": 3,
+            "settings.pressure": [1, 6],
+            "settings.max_pressure_ratio": 3,
+            "settings.splits": False,
+            "settings.shafts": 1,
+            "streams.gas.target_pressure": 6,
+            "costs.exchanger": {"fixed": 0.1},
+            "costs.compressor": {"fixed": 1},
+            "costs.motor": {"fixed": 1},
+            "costs.electricity": 500,
+        }
+    )
+    result = gdpnet.solve(case, "bigm", gap=0.5, time_limit=60)
+    machines = result.real_design.machines
+
+    def work(low, high):
+        entropy, heat = (props_si(x, "T", 292, "P", 1e6 * low, "Methane[0.8]&Nitrogen[0.2]") for x in "SH")
+        return (props_si("H", "S", entropy, "P|gas", 1e6 * high, "Methane[0.8]&Nitrogen[0.2]") - heat) / 1e3
+
+    between = machines.outlet_pressure.min()
+    assert machines.power.sum() == pytest.approx(work(1, between) + work(between, 6), rel=1e-4)
+    assert machines.power.sum() < min(work(1, p) + work(p, 6) for p in (0.98 * between, 1.02 * between))

@@ -49,9 +49,9 @@ def whole(plant: Plant, sized: Sized) -> dict[str, pd.DataFrame]:
                 "outlet_temperature"
             ]
     for row in rows["machines"]:
-        origin, end = blocks[row["from"]], blocks[row["to"]]
+        origin, after = blocks[row["from"]], blocks[row["to"]]
         row |= state("inlet", origin, origin["outlet_enthalpy"]) | state(
-            "outlet", end, row["outlet_enthalpy"]
+            "outlet", after, row["outlet_enthalpy"]
         )
         leaving[row["name"]] = row["outlet_temperature"]
     for row in rows["exchangers"]:
