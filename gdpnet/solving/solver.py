@@ -22,9 +22,11 @@ from gdpnet.networks.building import case_of, valid_strengthenings
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.kinds import Kind
+from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.solving.checking import attach_checked, describe
 from gdpnet.solving.conflicts import find_conflicts
 from gdpnet.solving.free import solve_free
+from gdpnet.solving.refitting import solve_refitting
 from gdpnet.solving.result import Result
 from transforms.components import Block
 from transforms.interpreter.alarm import OutOfTime, alarm
@@ -100,7 +102,15 @@ def solve(
     restrictions = target.restrictions() if isinstance(target, Case) and helped else {}
     # A model that takes longer than this to build could not be read and searched in the rest of the time.
     patience = _PATIENCE + (time_limit / 4 if restrictions and not settings.limits_work else time_limit)
-    result = _attempt(target, method, strengthen, started + time_limit, patience, options)
+
+    def once(case: Subject, how: transforms.Method, given: dict[str, Option]) -> Result:
+        return _attempt(case, how, strengthen, time.monotonic() + given["time_limit"], patience, given)
+
+    given = options | {"time_limit": max(started + time_limit - time.monotonic(), 0.01)}
+    if isinstance(target, WorkHeatCase):
+        result = solve_refitting(target, method, given, once)
+    else:
+        result = once(target, method, given)
     solved = time.monotonic()
     if diagnose and result.status == "infeasible" and not options.get("excluded"):
         _attach_conflicts(result, target, min(started + time_limit + 2 - time.monotonic(), _DIAGNOSIS))
