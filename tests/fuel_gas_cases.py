@@ -14,6 +14,7 @@ UNITS = {
     "molar_mass": "kg/kmol",
     "energy_demand": "MW",
     "power_cost": "USD/(kW*year)",
+    "fixed_cost": "USD/year",
 }
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from gdpnet.networks.common.case import Case
+from gdpnet.networks.common.equipment import Permission
 from gdpnet.networks.common.grid import GridSize
 from gdpnet.networks.common.schema import (
     Content,
@@ -34,6 +35,7 @@ Flow = Annotated[float, Field(ge=0), Measure("flow")]
 Price = Annotated[float, Measure("price")]
 HeatingValue = Annotated[float, Field(ge=0), Measure("heating_value")]
 PowerCost = Annotated[float, Field(ge=0), Measure("power_cost")]
+FixedCost = Annotated[float, Field(ge=0), Measure("fixed_cost")]
 Exponent = Annotated[float, Field(gt=0, lt=1), Measure()]
 
 AIR_MOLAR_MASS = 28.96
@@ -52,6 +54,21 @@ class Settings(Table):
     """(k - 1) / k for flows between blocks, where k is the heat capacity ratio."""
     efficiency: Share = 0.75
     """Isentropic efficiency of compressors and expanders."""
+    valves: Permission = "off"
+    """`off`, `allowed`, or `required`: every expansion is a valve."""
+
+
+class FixedCosts(Table):
+    compressor: FixedCost = 0.0
+    """For each compressor."""
+    expander: FixedCost = 0.0
+    """For each expander."""
+    valve: FixedCost = 0.0
+    """For each valve."""
+    heater: FixedCost = 0.0
+    """For each heater."""
+    cooler: FixedCost = 0.0
+    """For each cooler."""
 
 
 class Costs(Table):
@@ -63,6 +80,8 @@ class Costs(Table):
     """For the heat added."""
     cooler: PowerCost = 0.0
     """For the heat removed."""
+    fixed: FixedCosts = FixedCosts()
+    """What a piece of equipment costs a year, whatever its size."""
 
 
 class Component(Item):
@@ -84,7 +103,7 @@ class Component(Item):
 
 class Source(Item):
     max_flow: Flow
-    """What is available. Whatever is not used is disposed of."""
+    """What is available. What is not used is flared, unless the gas has a price and no disposal cost."""
     max_use: Annotated[Fraction, Measure()] = 1.0
     """The share of it that may be used."""
     composition: dict[Name, Content] = Field(default_factory=dict)
@@ -103,6 +122,11 @@ class Source(Item):
     """For what is used."""
     disposal_cost: Price = 0.0
     """For what is not."""
+
+    @property
+    def purchased(self) -> bool:
+        """Whether it is bought as needed, so that what is not used stays with the supplier."""
+        return self.price > 0 and not self.disposal_cost
 
 
 class Pool(Item):
@@ -156,6 +180,7 @@ class FuelGasCase(Case):
         "energy_demand": Quantity("MW"),
         "energy_revenue": Quantity("USD/MJ"),
         "power_cost": Quantity("USD/(kW*year)"),
+        "fixed_cost": Quantity("USD/year"),
     }
 
     settings: Settings = Settings()
@@ -180,6 +205,12 @@ class FuelGasCase(Case):
     def disjunctive(self) -> bool:
         """Whether its model is the GDP. If not, it is the paper's MINLP."""
         return self.settings.formulation == "gdp"
+
+    @property
+    def fixed_costs(self) -> dict[str, float]:
+        """By kind of equipment, for the kinds that have one and may be built."""
+        barred = {"off": "valve", "required": "expander"}.get(self.settings.valves)
+        return {kind: cost for kind, cost in self.costs.fixed if cost and kind != barred}
 
     @property
     def horizon(self) -> float:
@@ -251,6 +282,17 @@ class FuelGasCase(Case):
         yield from self._property_faults()
         yield from self._thermal_faults()
         yield from self._formulation_faults()
+        yield from self._equipment_faults()
+
+    def _equipment_faults(self) -> Iterator[Fault]:
+        """Valves and fixed costs need pressures, and a choice of equipment that the paper's model lacks."""
+        keys = ["settings.valves"] if self.settings.valves != "off" else []
+        for key in keys + [f"costs.fixed.{kind}" for kind in self.fixed_costs]:
+            if not self.thermal:
+                yield key, "needs temperatures and pressures for the sources"
+            elif not self.disjunctive:
+                remedy = "leave it out, or set settings.formulation to 'gdp'"
+                yield key, f"the formulation 'paper' has no valves and no fixed costs; {remedy}"
 
     def _formulation_faults(self) -> Iterator[Fault]:
         """The paper's binaries place sinks only, and none of its rows ties a flow to a placement."""

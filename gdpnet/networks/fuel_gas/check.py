@@ -17,6 +17,7 @@ Row = Mapping[str, Any]
 def check(case: FuelGasCase, tables: Tables, checklist: Checklist) -> tuple[dict[str, float], float]:
     plant = _Plant(case, tables, checklist)
     plant.check_routes()
+    plant.check_flare()
     for header in tables["headers"]:
         plant.check_material(header)
         if case.thermal:
@@ -96,12 +97,27 @@ class _Plant:
         for source in case.sources:
             most = source.max_flow * source.max_use
             checklist.within(f"the use of {source.name}", self.sent(source.name), high=most, scale=self.scale)
-        flare = {
-            s.name: {"used": self.sent(s.name), "flow": s.max_flow - self.sent(s.name)} for s in case.sources
-        }
-        checklist.table("flare", self.tables["flare"], flare, scale=self.scale)
         pipes = {(row["from"], row["to"]) for row in self.tables["flows"]}
         checklist.require(self.machines.keys() <= pipes, "a machine stands on no pipe")
+
+    def check_flare(self) -> None:
+        """A result saved without the column `not_bought` has all the unused gas under `flow`."""
+        rows, expected = self.tables["flare"], {}
+        for name, source in self.sources.items():
+            rest = source.max_flow - self.sent(name)
+            expected[name] = {"used": self.sent(name), "flow": rest}
+            if any("not_bought" in row for row in rows):
+                left = rest if source.purchased else 0.0
+                expected[name] |= {"flow": rest - left, "not_bought": left}
+        self.checklist.table("flare", rows, expected, scale=self.scale)
+
+    def check_machine(self, machine: Row, ratio: float) -> None:
+        kind, valves = machine["type"], self.case.settings.valves
+        what = f"the {kind} from {machine['from']} to {machine['to']}"
+        barred = (kind, valves) in (("valve", "off"), ("expander", "required"))
+        self.checklist.require(not barred, f"{what} is not allowed, since settings.valves is '{valves}'")
+        low, high = (1.0, None) if kind == "compressor" else (None, 1.0)
+        self.checklist.within(f"the pressure ratio of {what}", ratio, low, high)
 
     def check_material(self, header: Row) -> None:
         checklist, name, flow = self.checklist, header["name"], header["flow"]
@@ -140,7 +156,9 @@ class _Plant:
                 f"the machine from {pipe['from']} to {name}",
             )
             if machine:
-                power = machine["power"] * {"compressor": 1, "expander": -1}[machine["type"]]
+                self.check_machine(machine, ratio)
+                work = 0.0 if machine["type"] == "valve" else work
+                power = machine["power"] * {"compressor": 1, "expander": -1, "valve": -1}[machine["type"]]
                 checklist.equal(f"the work of {what}", power, work, self.scale * _R * state["temperature"])
                 checklist.equal(f"the inlet pressure of {what}", machine["inlet_pressure"], state["pressure"])
                 checklist.equal(
@@ -226,4 +244,9 @@ class _Plant:
             costs[f"{kind}s"] = getattr(case.costs, kind) * power
         for kind, column in (("heater", "heating"), ("cooler", "cooling")) if case.thermal else ():
             costs[f"{kind}s"] = getattr(case.costs, kind) * sum(row[column] for row in self.headers.values())
+        built = [row["type"] for row in self.tables["machines"]]
+        for row in self.headers.values() if case.thermal else ():
+            built += ["heater"] * (row["heating"] > 0) + ["cooler"] * (row["cooling"] > 0)
+        for kind, price in case.fixed_costs.items():
+            costs[f"{kind}s"] = costs.get(f"{kind}s", 0.0) + price * built.count(kind)
         return costs

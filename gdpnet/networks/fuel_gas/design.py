@@ -8,16 +8,18 @@ import pyomo.environ as pyo
 
 from gdpnet.networks.common.design import Design, table
 from gdpnet.networks.common.grid import Cell
-from gdpnet.networks.fuel_gas.case import FuelGasCase
+from gdpnet.networks.fuel_gas.case import FuelGasCase, Source
 from gdpnet.networks.fuel_gas.formulation import blending
+from gdpnet.networks.fuel_gas.formulation.energy import fixed_costs_of
 from gdpnet.networks.fuel_gas.formulation.layout import Role
-from gdpnet.networks.fuel_gas.formulation.streams import feeds_into, key, links_into
+from gdpnet.networks.fuel_gas.formulation.streams import feeds_into, key, links_into, machine_choice
 from gdpnet.networks.fuel_gas.model import has_role
 from gdpnet.networks.fuel_gas.paper.netting import net_out
 from transforms.components import Block, Variable
 
 _TRACE = 1e-8
 """Less than this share of a variable's range is solver noise. It is cleared from the model too."""
+_UTILITIES = {"heater": "heating", "cooler": "cooling"}
 
 
 def design(case: FuelGasCase, model: Block) -> Design:
@@ -44,9 +46,14 @@ def design(case: FuelGasCase, model: Block) -> Design:
         }
         for cell in layout.grid.blocks
     ]
-    used = {s.name: sum((row["flow"] for row in flows if row["from"] == s.name), 0.0) for s in case.sources}
-    flare = [{"name": s.name, "used": used[s.name], "flow": s.max_flow - used[s.name]} for s in case.sources]
-    machines = _machines(case, streams, headers) if case.thermal else []
+    flare = [_flare(source, flows) for source in case.sources]
+    fitted = _machines(case, model, streams, headers) if case.thermal else {}
+    machines = list(fitted.values())
+    if case.fixed_costs:
+        built = {(stream, row["type"]) for stream, row in fitted.items()}
+        for cell, row in zip(working, headers, strict=True):
+            built |= {(model.block[str(cell)], kind) for kind, duty in _UTILITIES.items() if row[duty]}
+        _pay_for(case, model, built)
     tables = {
         "blocks": table(blocks, "block", "row", "column", "header"),
         "boundaries": table(
@@ -55,7 +62,7 @@ def design(case: FuelGasCase, model: Block) -> Design:
         "flows": table(flows, "from", "to", "route", "flow"),
         "headers": table(headers, *(headers[0] if headers else ("name", "type", "flow", "delivered"))),
         "machines": table(machines, "type", "from", "to", "inlet_pressure", "outlet_pressure", "power"),
-        "flare": table(flare, "name", "used", "flow"),
+        "flare": table(flare, "name", "used", "flow", "not_bought"),
     }
     return Design(
         tables, {name: float(pyo.value(cost)) + 0.0 for name, cost in model.cost.items()}, _units(case)
@@ -113,9 +120,36 @@ def _header(case: FuelGasCase, model: Block, cell: Cell, name: str) -> dict[str,
     return row | {f"quality_{name}": blending.quality(case, content, name) for name in case.qualities}
 
 
-def _machines(case: FuelGasCase, streams: list[Any], headers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _flare(source: Source, flows: list[Any]) -> dict[str, Any]:
+    """`flow` is what is flared."""
+    used = sum((row["flow"] for row in flows if row["from"] == source.name), 0.0)
+    rest = source.max_flow - used if source.max_flow - used > _TRACE * source.max_flow else 0.0
+    flared, not_bought = (0.0, rest) if source.purchased else (rest, 0.0)
+    return {"name": source.name, "used": used, "flow": flared, "not_bought": not_bought}
+
+
+def _pay_for(case: FuelGasCase, model: Block, built: set[tuple[Block, str]]) -> None:
+    """A design short of the optimum may have chosen equipment that does nothing, which is not built."""
+    for owner in (*model.feed.values(), *model.link.values(), *model.block.values()):
+        for kind, cost in fixed_costs_of(owner).items():
+            cost.set_value(case.fixed_costs[kind] if (owner, kind) in built else 0.0)
+
+
+def _throttled(case: FuelGasCase, model: Block) -> set[Block]:
+    """The streams for which a valve was chosen."""
+    if case.settings.valves == "off":
+        return set()
+    choices = {feed: feed for feed in model.feed.values()}
+    choices |= {model.link[key(link)]: machine_choice(model, link) for link in model.layout.links}
+    return {stream for stream, choice in choices.items() if choice.valve.indicator_var.value}
+
+
+def _machines(
+    case: FuelGasCase, model: Block, streams: list[Any], headers: list[dict[str, Any]]
+) -> dict[Block, dict[str, Any]]:
+    """A row for each stream that changes its pressure."""
     pressure = {row["name"]: row["pressure"] for row in [*map(vars, case.sources), *headers]}
-    machines = []
+    machines, throttled = {}, _throttled(case, model)
     for origin, end, _, stream in streams:
         inlet, outlet = pressure.get(origin, 0.0), pressure[end]
         if inlet and abs(outlet - inlet) > 1e-6 * inlet:
@@ -123,7 +157,8 @@ def _machines(case: FuelGasCase, streams: list[Any], headers: list[dict[str, Any
                 ("compressor", stream.compression) if outlet > inlet else ("expander", stream.expansion)
             )
             ends = {"from": origin, "to": end, "inlet_pressure": inlet, "outlet_pressure": outlet}
-            machines.append({"type": kind, **ends, "power": work.value})
+            kind, power = ("valve", 0.0) if stream in throttled else (kind, work.value)
+            machines[stream] = {"type": kind, **ends, "power": power}
     return machines
 
 
@@ -150,7 +185,7 @@ def _boundaries(
 def _units(case: FuelGasCase) -> dict[str, str]:
     units = {f"x_{c.name}": "%" for c in case.components}
     for quantity, columns in {
-        "flow": ("flow", "delivered", "used"),
+        "flow": ("flow", "delivered", "used", "not_bought"),
         "temperature": ("temperature",),
         "pressure": ("pressure", "inlet_pressure", "outlet_pressure"),
         "heating_value": ("heating_value", "wobbe_index"),

@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+from gdpnet.networks.common.checklist import TableRow
 from gdpnet.networks.common.design import Design
 from gdpnet.networks.common.drawing.blocks import block_grid
 from gdpnet.networks.common.drawing.network import FEED, PRODUCT, UNIT, Edge, network
 from gdpnet.networks.common.drawing.panel import Panel, amount
 
 
+def _source(row: TableRow) -> str:
+    """A result saved without the column `not_bought` does not tell what became of the unused gas."""
+    fates = {"flow": "flared", "not_bought": "not bought"} if "not_bought" in row else {"flow": "unused"}
+    rest = [f"{amount(left)} {fate}" for column, fate in fates.items() if (left := round(row[column], 6))]
+    return "\n".join([row["name"], *(rest or ["all used"])])
+
+
+def _machine(row: TableRow, unit: str) -> str:
+    return "valve" if row["type"] == "valve" else f"{row['type']}, {amount(row['power'])} {unit}"
+
+
 def _flowsheet(design: Design) -> Panel | None:
     rows, units = design.rows(), design.units
-    nodes = {r["name"]: (f"{r['name']}\n{amount(round(r['flow'], 6))} unused", FEED) for r in rows["flare"]}
+    nodes = {r["name"]: (_source(r), FEED) for r in rows["flare"]}
     for row in rows["headers"]:
         lines = [row["name"]]
         if "pressure" in row:
@@ -20,10 +32,7 @@ def _flowsheet(design: Design) -> Panel | None:
             f"{duty} {amount(row[duty])} {units[duty]}" for duty in ("heating", "cooling") if row.get(duty)
         ]
         nodes[row["name"]] = "\n".join(lines), PRODUCT if row["type"] == "sink" else UNIT
-    work = {
-        (row["from"], row["to"]): f"\n{row['type']}, {amount(row['power'])} {units['power']}"
-        for row in rows["machines"]
-    }
+    work = {(row["from"], row["to"]): "\n" + _machine(row, units["power"]) for row in rows["machines"]}
     edges = [
         Edge(r["from"], r["to"], amount(r["flow"]) + work.get((r["from"], r["to"]), ""))
         for r in rows["flows"]

@@ -31,7 +31,7 @@ def hints(case: FuelGasCase, model: Block) -> Hints:
     if case.thermal:
         level = [model.boundary[key(pair)].unrestricted for pair in layout.pairs if set(pair) in partners]
         machines = [
-            restrictions[0] + level + _feeds_at(model, p)
+            restrictions[0] + level + _feeds_at(case, model, p)
             for p in sorted({s.pressure or 0 for s in case.sources})
         ]
         restrictions = machines + restrictions
@@ -42,7 +42,10 @@ def hints(case: FuelGasCase, model: Block) -> Hints:
     )
 
 
-def _feeds_at(model: Block, pressure: float) -> list[Expression]:
+def _feeds_at(case: FuelGasCase, model: Block, pressure: float) -> list[Expression]:
     """The feeds' machines if every block is at this pressure or a little below."""
     feeds = ((source, model.feed[source.name, str(block)]) for source, block in model.layout.feeds)
-    return [feed.compressor if source.pressure < pressure else feed.expander for source, feed in feeds]
+    let_down = "expander" if case.settings.valves == "off" else "valve"
+    return [
+        feed.component("compressor" if source.pressure < pressure else let_down) for source, feed in feeds
+    ]

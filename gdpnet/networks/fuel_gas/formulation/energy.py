@@ -13,7 +13,7 @@ from gdpnet.networks.fuel_gas.case import FuelGasCase, Sink
 from gdpnet.networks.fuel_gas.formulation.blending import blend
 from gdpnet.networks.fuel_gas.formulation.layout import Layout
 from gdpnet.networks.fuel_gas.formulation.streams import feeds_into, key, links_into, outlets
-from transforms.components import Block, Expression
+from transforms.components import Block, Expression, Variable
 
 GAS_CONSTANT = 8.314462618
 
@@ -57,6 +57,8 @@ def add_states(model: Block, case: FuelGasCase, layout: Layout) -> None:
             feeds_into(model, block) + links_into(model, block),
             outlets(model, block),
         )
+        here = model.block[str(block)]
+        _add_fixed_costs(here, case, here.utility)
 
 
 def _span(quantity: Expression) -> tuple[float, float]:
@@ -101,8 +103,26 @@ def choose_machine(
         compression=stream.compression,
         expansion=stream.expansion,
         efficiency=case.settings.efficiency,
+        allow_expander=case.settings.valves != "required",
+        allow_valve=case.settings.valves != "off",
         **options,
     )
+    _add_fixed_costs(stream, case, block)
+
+
+def _add_fixed_costs(owner: Block, case: FuelGasCase, choice: Block) -> None:
+    """`owner.fixed_cost[kind]` is paid if the disjunct of that name in `choice` is chosen."""
+    prices = {kind: cost for kind, cost in case.fixed_costs.items() if choice.component(kind) is not None}
+    if prices:
+        owner.fixed_cost = pyo.Var(list(prices), bounds={kind: (0, cost) for kind, cost in prices.items()})
+    for kind, cost in prices.items():
+        choice.component(kind).price = pyo.Constraint(expr=owner.fixed_cost[kind] >= cost)
+
+
+def fixed_costs_of(owner: Block) -> dict[str, Variable]:
+    """The fixed costs that a stream or a block may have to pay, by kind of equipment."""
+    costs = owner.component("fixed_cost")
+    return {} if costs is None else dict(costs.items())
 
 
 def _add_energy_balance(here: Block, entering: list[Expression], leaving: list[Expression]) -> None:
@@ -139,9 +159,13 @@ def dew_points(here: Block, sink: Sink) -> dict[str, Expression]:
 
 def equipment_costs(model: Block, case: FuelGasCase) -> dict[str, Any]:
     streams, blocks = [*model.feed.values(), *model.link.values()], list(model.block.values())
-    return {
+    items = {
         "compressors": case.costs.compressor * sum(stream.compression for stream in streams),
         "expanders": case.costs.expander * sum(stream.expansion for stream in streams),
         "heaters": case.costs.heater * sum(block.heating for block in blocks),
         "coolers": case.costs.cooler * sum(block.cooling for block in blocks),
     }
+    for kind in case.fixed_costs:
+        paid = sum(fixed_costs_of(owner).get(kind, 0) for owner in streams + blocks)
+        items[f"{kind}s"] = items.get(f"{kind}s", 0) + paid
+    return items

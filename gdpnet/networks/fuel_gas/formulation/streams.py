@@ -10,6 +10,13 @@ def key(pair: Pair) -> tuple[str, str]:
     return str(pair[0]), str(pair[1])
 
 
+def machine_choice(model: Block, link: Pair) -> Block:
+    """The disjunct that holds the choice of machine for a link between blocks."""
+    if link in model.layout.pairs:
+        return model.boundary[key(link)].semi_restricted.forward
+    return model.boundary[key(link[::-1])].semi_restricted.backward
+
+
 def feeds_into(model: Block, block: Cell) -> list[Expression]:
     return [model.feed[source.name, str(block)] for source, cell in model.layout.feeds if cell == block]
 
