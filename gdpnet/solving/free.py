@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable
 
+from gdpnet.networks.common.design import Design
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.limits import caps
+from gdpnet.solving.alternatives import note_shortfall
 from gdpnet.solving.checking import attach_checked, describe
 from gdpnet.solving.result import Result
 from transforms.running.claim import Claim
@@ -24,6 +28,7 @@ def solve_free(
     options: Options,
     progress: OnProgress | None,
     solve_staged: Callable[[HeatNetworkCase, float], Result],
+    solutions: int = 1,
 ) -> Result:
     from gdpnet.networks.heat_network.free.solving import solve
 
@@ -47,6 +52,7 @@ def solve_free(
         result.history = [step._replace(bound=None, gap=None) for step in staged.history if step.objective]
         if not staged.design:
             result.message = f"the machines are chosen stage-wise, and that solve ended as {staged.status}"
+            result.message += f" under {', '.join(caps(case))}" if caps(case) else ""
             result.interrupted, result.seconds = staged.interrupted, staged.seconds
             return result
 
@@ -63,7 +69,7 @@ def solve_free(
 
     deadline = max(started + options.time_limit, time.monotonic() + 0.2)
     limit, machines = options.iteration_limit, staged.design if staged else None
-    found = solve(case, deadline, options.seed, report, machines, method == "auto", limit)
+    found = solve(case, deadline, options.seed, report, machines, method == "auto", limit, solutions)
     result.interrupted = found.interrupted or bool(staged and staged.interrupted)
     result.iterations, result.build_seconds, result.found_by = found.steps, found.compiling, "search"
     notes = [found.message]
@@ -71,10 +77,10 @@ def solve_free(
         notes.append(f"the search was compiled in {found.compiling:.0f} s more, which happens once")
     if staged:
         notes.append(f"it keeps the machines of the stage-wise design, which costs {staged.objective:,.0f}")
-    if design := found.design:
-        result.status, result.verified, result.objective = "feasible", True, sum(design.costs.values())
-        attach_checked(result, case, design, result.objective)
+    if found.design:
+        _attach_design(result, case, found.design)
     _attach_bound(result, found.bound, options.gap)
+    result.conflicts = found.conflicts
     if limit and result.status in ("feasible", "no-solution") and not result.interrupted:
         notes.append(BEFORE_THE_WORK_LIMIT if found.late else "stopped at the iteration limit")
     result.seconds = time.monotonic() - started
@@ -82,7 +88,39 @@ def solve_free(
     if result.objective is not None:
         result.history.append(Progress(method, result.seconds, result.objective, result.bound, result.gap))
     result.message = "; ".join(filter(None, (result.message, *notes)))
+    if solutions > 1 and result.verified:
+        _attach_others(result, case, found.others, found.bound, options.gap)
+        note_shortfall(result, solutions)
     return result
+
+
+def _attach_design(result: Result, case: HeatNetworkCase, design: Design) -> None:
+    result.status, result.verified, result.objective = "feasible", True, sum(design.costs.values())
+    attach_checked(result, case, design, result.objective)
+
+
+def _attach_others(
+    result: Result, case: HeatNetworkCase, designs: list[Design], bound: float, gap: float
+) -> None:
+    """The bound holds for every network, and so for each of these. Their `choices` are their matches."""
+    for design in designs:
+        other = Result(result.method, "no-solution", target=case.name, seed=result.seed, found_by="search")
+        describe(other, case)
+        _attach_design(other, case, design)
+        _attach_bound(other, bound, gap)
+        if other.verified:
+            result.alternatives.append(other)
+        else:
+            result.message = f"{result.message}; of another structure, {other.message}".lstrip("; ")
+    listed = [result, *result.alternatives]
+    counts = [
+        Counter(f"{row['hot']}/{row['cold']}" for row in one.design.rows()["exchangers"])
+        for one in listed
+        if one.design
+    ]
+    pairs = sorted({pair for count in counts for pair in count})
+    for one, count in zip(listed, counts, strict=True):
+        one.choices = {pair: [f"{count[pair]} of {pair}" if count[pair] else f"no {pair}"] for pair in pairs}
 
 
 def _attach_bound(result: Result, bound: float, gap: float) -> None:

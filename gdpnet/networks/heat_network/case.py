@@ -93,6 +93,18 @@ class Settings(Table):
     """Whether legs of one stream may exchange heat."""
     intermediate_utilities: StrictBool = False
     """Whether every leg may have a heater or cooler, not just the last."""
+    max_units: Annotated[Count, Field(ge=1)] | None = None
+    """The most exchangers, heaters and coolers, all counted together."""
+    max_branches: Annotated[Count, Field(ge=1)] | None = None
+    """The most branches of one split."""
+    min_branch_share: Annotated[float, Field(ge=0, le=1), Measure()] = 0.0
+    """The least part of its stream's flow that a branch carries, such as 0.1."""
+
+    @property
+    def branch_limit(self) -> int | None:
+        """The most branches that `max_branches` and `min_branch_share` leave room for."""
+        fitting = math.floor(1 / max(self.min_branch_share, 1e-6) + 1e-9) if self.min_branch_share else None
+        return min(filter(None, (self.max_branches, fitting)), default=None)
 
 
 class Costs(Table):

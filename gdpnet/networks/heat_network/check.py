@@ -11,7 +11,7 @@ from gdpnet.networks.common.checklist import Checklist, Tables
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.equipment_check import check_exchanger, check_heat_flow, check_price
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Piece, Stream
-from gdpnet.networks.heat_network.free.check import Passage, check_zones, follow
+from gdpnet.networks.heat_network.free.check import Passage, check_split, check_zones, follow
 
 Row = Mapping[str, Any]
 
@@ -113,7 +113,16 @@ class _Network:
             f"the places on {leg} are not those of its exchangers",
         )
         own = flow if stream.is_straight else None
-        passages, heat = follow(self.checklist, pieces, places, rows, own, settings.splits)
+        passages, heat = follow(
+            self.checklist,
+            pieces,
+            places,
+            rows,
+            own,
+            settings.splits,
+            settings.max_branches,
+            settings.min_branch_share,
+        )
         self.passages |= {(name, side): passage for name, passage in passages.items()}
         if not stream.is_straight:
             self.checklist.equal(f"the heat of {leg}", heat, sum(piece.duty for piece in pieces))
@@ -132,13 +141,22 @@ class _Network:
                 groups.setdefault((0, -sign * row["stage"], ""), []).append(i)
         for _, members in sorted(groups.items()):
             self.checklist.require(self.case.settings.splits or len(members) == 1, f"{leg} may not split")
-            after = temperature + sign * sum(self.exchangers[i]["duty"] for i in members) / flow
+            total = sum(self.exchangers[i]["duty"] for i in members)
+            after = temperature + sign * total / flow
+            self._check_stage(leg, [self.exchangers[i] for i in members], total, flow)
             self.ends.update({(i, side): (temperature, after) for i in members})
             for row in (self.exchangers[i] for i in members if self.exchangers[i].get(f"{side}_flow")):
                 carried = row[f"{side}_flow"] * abs(after - temperature)
                 self.checklist.equal(f"the heat of the {side} flow of {row['name']}", carried, row["duty"])
             temperature = after
         return temperature
+
+    def _check_stage(self, leg: str, rows: list[Row], total: float, flow: float) -> None:
+        """A branch's share of the flow is its share of the duty. Of next to no duty, that is only noise."""
+        settings = self.case.settings
+        shares = {row["name"]: row["duty"] / total if total > 0 else 1 / len(rows) for row in rows}
+        scale = max(flow / total, 1.0) if total > 0 else 1.0
+        check_split(self.checklist, leg, shares, settings.max_branches, settings.min_branch_share, scale)
 
     def _step(
         self,
@@ -186,6 +204,9 @@ class _Network:
 
     def check_exchangers(self) -> None:
         case, checklist = self.case, self.checklist
+        if most := case.settings.max_units:
+            count = len(self.exchangers)
+            checklist.require(count <= most, f"there are {count} units, and settings.max_units is {most}")
         exchanged: Counter[frozenset[str]] = Counter()
         for i, row in enumerate(self.exchangers):
             hot, cold = self.owner[row["hot"]], self.owner[row["cold"]]

@@ -8,6 +8,13 @@ from gdpnet.networks.common import equipment
 from gdpnet.networks.common.case import Limits
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Step
 
+_LIFTED = {"max_units": None, "max_branches": None, "min_branch_share": 0.0}
+
+
+def caps(case: HeatNetworkCase) -> dict[str, float]:
+    """The limits on units and branches that are set, by key."""
+    return {f"settings.{key}": level for key in _LIFTED if (level := getattr(case.settings, key))}
+
 
 def limits(case: HeatNetworkCase) -> Limits:
     settings, loose = case.settings, dict[str, Any](equipment.lifted(case.costs))
@@ -16,6 +23,7 @@ def limits(case: HeatNetworkCase) -> Limits:
         for key in ("forbidden_matches", "required_matches", "max_pressure_ratio")
         if getattr(settings, key)
     }
+    loose |= {f"settings.{key}": off for key, off in _LIFTED.items() if getattr(settings, key)}
     loose |= {"settings.zones": "together"} if settings.zones == "apart" else {}
     loose |= {} if settings.splits else {"settings.splits": True}
     loose |= {"settings.companders": "allowed"} if settings.companders == "required" else {}

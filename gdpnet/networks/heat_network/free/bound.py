@@ -12,6 +12,7 @@ Why no network is cut off:
    least of the tangents to `price` that belong to its triangles, so the corners cost no more than the kW.
 4. A pair that passes heat has a unit. Units join the streams and the utilities into a graph, in which a part
    with no utility must balance its own heat. That limits the number of parts, and so calls for so many units.
+   A pair has at least its heat over `M` units, and all pairs together have no more than the cap allows.
 """
 
 from __future__ import annotations
@@ -161,7 +162,7 @@ def _prices(gaps: np.ndarray, floor: float, linear: float, curved: float, expone
     return found[1:-1, 1:-1]
 
 
-def _least_units(site: Site) -> int:
+def least_units(site: Site) -> int:
     """A part with no utility and `k` streams counts `1 / k` for each of them."""
     heats = np.array([leg.duty * (1 if leg.hot else -1) for leg in site.legs[: site.streams] if not leg.open])
     room, sizes = 1e-6 * np.abs(heats).max(initial=0), np.zeros(len(heats))
@@ -227,8 +228,8 @@ def _transport(site: Site, columns: int) -> tuple[highspy.Highs, np.ndarray, flo
     scale = float(np.median(np.abs(cost[cost != 0]))) if cost.any() else 1.0
     rows, places, values = (np.concatenate([[], *(entry[k] for entry in entries)]) for k in range(3))
     matrix = sparse.coo_array((values, (rows.astype(int), places.astype(int))), shape=(row, count))
-    low = np.concatenate([low, [_least_units(site)], np.full(len(whole), -math.inf)])
-    high = np.concatenate([high, [math.inf], np.zeros(len(whole))])
+    low = np.concatenate([low, [least_units(site)], np.full(len(whole), -math.inf)])
+    high = np.concatenate([high, [site.case.settings.max_units or math.inf], np.zeros(len(whole))])
     return program(cost / scale, matrix, low, high, np.full(count, math.inf)), np.array(whole), scale
 
 
@@ -249,6 +250,9 @@ def prove(site: Site, seconds: float, patience: float, report: Callable[[float],
 
     The first and coarsest program may take `patience` seconds, so that a slow machine has a bound too.
     """
+    if least_units(site) > site.most_units:
+        report(math.inf)
+        return
     deadline = time.monotonic() + seconds
     size = 0
     for columns in _COLUMNS:
@@ -270,11 +274,10 @@ def prove(site: Site, seconds: float, patience: float, report: Callable[[float],
         make_whole(solver, whole)
         solver.setOptionValue("mip_rel_gap", 2e-3)
         solver.cbMipInterrupt.subscribe(lambda event: report(-math.inf) and event.interrupt())
-        if run(solver, deadline - time.monotonic()) in (
-            _Status.kOptimal,
-            _Status.kTimeLimit,
-            _Status.kInterrupt,
-        ):
+        status = run(solver, deadline - time.monotonic())
+        if status == _Status.kInfeasible and site.case.settings.max_units:
+            report(math.inf)
+        if status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
             report(_safely(scale * solver.getInfo().mip_dual_bound))
 
 

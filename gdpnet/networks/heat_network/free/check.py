@@ -39,6 +39,23 @@ class Passage(NamedTuple):
         return piece.inlet + (piece.outlet - piece.inlet) * (self.heat(share) - before) / piece.duty
 
 
+def check_split(
+    checklist: Checklist,
+    leg: str,
+    shares: Mapping[str, float],
+    most: int | None,
+    least: float,
+    scale: float = 1.0,
+) -> None:
+    """`shares` are those of the branches, by the first unit on each."""
+    if most:
+        what = f"{leg} splits into {len(shares)} branches at {', '.join(shares)}"
+        checklist.require(len(shares) <= most, f"{what}, and settings.max_branches is {most}")
+    for name, share in shares.items() if least else ():
+        what = f"the share of {leg} in the branch of {name} (settings.min_branch_share)"
+        checklist.within(what, share, low=least, scale=scale)
+
+
 def follow(
     checklist: Checklist,
     pieces: Sequence[Piece],
@@ -46,6 +63,8 @@ def follow(
     rows: Mapping[str, TableRow],
     flow: float | None,
     may_split: bool,
+    most_branches: int | None = None,
+    least_share: float = 0.0,
 ) -> tuple[dict[str, Passage], float]:
     """The passages of one leg by exchanger, and all the heat that it passes. `flow` is its heat capacity
     flow, if it has just one. Branches mix by their heat, so each mixer's outlet follows from the duties.
@@ -56,6 +75,8 @@ def follow(
         branches = [list(branch) for _, branch in groupby(group, lambda place: place["branch"])]
         leg, side = branches[0][0]["stream"], branches[0][0]["side"]
         checklist.require(may_split or len(branches) == 1, f"{leg} may not split")
+        shares = {branch[0]["exchanger"]: branch[0]["share"] for branch in branches}
+        check_split(checklist, leg, shares, most_branches, least_share)
         total = sum(branch[0]["share"] for branch in branches)
         checklist.equal(f"the sum of the branches of {leg} at position {position}", total, 1.0)
         for branch in branches:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -20,11 +21,14 @@ from gdpnet.networks.heat_network.free.kernel.network import (
     SERIES,
     STREAM,
     UNIT,
+    UNLIMITED,
     UTILITY,
     Plant,
 )
 
 KINDS = ("exchanger", "heater", "cooler")
+_BREACH = 2.0
+"""The excess of a unit or a branch too many."""
 
 
 class Leg(NamedTuple):
@@ -73,9 +77,12 @@ class Site:
         nodes, pieces = self._nodes()
         allowed, required = self._matches(nodes)
         settings, heads = case.settings, len(nodes) + len(nodes) % 2
-        rules = np.array(
-            [(case.approach_floor, settings.required_duty, self.streams, heads, settings.splits)], RULES
+        branches, units = (
+            min(x or UNLIMITED, UNLIMITED) for x in (settings.branch_limit, settings.max_units)
         )
+        figures = case.approach_floor, settings.required_duty, settings.min_branch_share, _BREACH
+        counts = self.streams, heads, settings.splits and branches > 1, branches, units
+        rules = np.array([(*figures, *counts)], RULES)
         self.plant = Plant(nodes, pieces, self._laws(), allowed, self._partners(allowed), required, rules)
 
     def among(self, streams: np.ndarray) -> Plant:
@@ -85,6 +92,26 @@ class Site:
         allowed[absent] = allowed[:, absent] = 0
         required = plant.required[np.isin(plant.required[:, 1], streams)]
         return plant._replace(allowed=allowed, partners=self._partners(allowed), required=required)
+
+    @property
+    def most_units(self) -> int:
+        return int(self.plant.rules[0]["units"])
+
+    def with_most_units(self, count: int) -> Site:
+        site, rules = copy(self), self.plant.rules.copy()
+        rules["units"] = count
+        site.plant = self.plant._replace(rules=rules)
+        return site
+
+    def without_match(self, hot: int, cold: int) -> Site:
+        site, allowed = copy(self), self.plant.allowed.copy()
+        allowed[hot, cold] = allowed[cold, hot] = 0
+        site.plant = self.plant._replace(allowed=allowed, partners=self._partners(allowed))
+        return site
+
+    def built(self, units: np.ndarray) -> np.ndarray:
+        """Without those that stand for heat that is not exchanged."""
+        return units[units["node"].max(axis=1) < len(self.legs)]
 
     def slots(self, streams: np.ndarray) -> int:
         """Room for three units a stream, and for the shells that a limit on size calls for."""

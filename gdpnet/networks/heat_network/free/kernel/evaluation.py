@@ -13,21 +13,18 @@ from gdpnet.networks.heat_network.free.kernel.network import (
     ALONG,
     NOWHERE,
     SERIES,
+    UNLIMITED,
     UTILITY,
     Net,
     Plant,
     edit,
     soil,
 )
+from gdpnet.networks.heat_network.free.kernel.splits import branch, hold_splits, passed
 
 _ROUNDING = 1e-8
 _WHOLE = 30.0
 """The excess of missing a duty or a size by all of it."""
-
-
-@inline
-def _passed(plant: Plant, net: Net, index: int) -> float:
-    return 0.0 if plant.nodes[net.slots[index ^ 1].node].role == NOWHERE else net.slots[index].duty
 
 
 @inline
@@ -45,7 +42,7 @@ def _follow(plant: Plant, net: Net, node: int) -> None:
     slots, at, index = net.slots, 0.0, net.slots[node].next
     while index != node:
         weight = slots[index].weight
-        total, stop = _passed(plant, net, index), slots[index].next
+        total, stop = passed(plant, net, index), slots[index].next
         if stop == node or slots[stop].link == SERIES:
             _place(net, index, at, at + total)
             at, index = at + total, stop
@@ -54,16 +51,14 @@ def _follow(plant: Plant, net: Net, node: int) -> None:
         while stop != node and slots[stop].link != SERIES:
             weight, duty = (
                 weight if slots[stop].link == ALONG else slots[stop].weight,
-                _passed(plant, net, stop),
+                passed(plant, net, stop),
             )
             total, weighed, stop = total + duty, weighed + weight * duty, slots[stop].next
         while index != stop:
-            own, last = _passed(plant, net, index), slots[index].next
-            while last != stop and slots[last].link == ALONG:
-                own, last = own + _passed(plant, net, last), slots[last].next
+            own, last = branch(plant, net, node, index)
             stretch, start = weighed / (slots[index].weight * own) if own > 0 else 0.0, at
             while index != last:
-                end = start + stretch * _passed(plant, net, index)
+                end = start + stretch * passed(plant, net, index)
                 _place(net, index, start, end)
                 start, index = end, slots[index].next
         at += total
@@ -117,11 +112,13 @@ def _begin_unit(plant: Plant, net: Net, index: int) -> None:
     """Its excess and running cost. The two differences of temperature go in its note, for `_finish_unit`."""
     hot, cold, note = edit(net, index), net.slots[index + 1], net.notes[index]
     hot.cost = hot.excess = note.first = 0.0
+    hot.count = 0
     if hot.node < 0:
         return
     giver, taker = plant.nodes[hot.node], plant.nodes[cold.node]
     hot.cost = (giver.price + taker.price) * hot.duty
-    if giver.role == NOWHERE or taker.role == NOWHERE:
+    hot.count = giver.role != NOWHERE and taker.role != NOWHERE
+    if not hot.count:
         stream = taker if giver.role == NOWHERE else giver
         hot.cost *= 1 - stream.open
         hot.excess = 0.0 if stream.open else 0.01 + _WHOLE * hot.duty / stream.duty
@@ -174,17 +171,26 @@ def _unmet(plant: Plant, net: Net) -> float:
 
 @inner
 def accept(plant: Plant, net: Net, penalty: float, allowance: float) -> bool:
-    """Book the move if cost and penalty rise by no more than `allowance`. Give up as soon as they must."""
-    books, notes = net.books, net.notes
+    """Book the move if cost and penalty rise by no more than `allowance`. Give up as soon as they must.
+
+    An infinite allowance asks for the network as it stands, so no share of a branch is then mended.
+    """
+    books, notes, rules = net.books, net.notes, plant.rules[0]
+    cost, excess, built = 0.0, 0.0, books.built
     for i in range(books.streams):
+        if rules.branches < UNLIMITED:
+            head = edit(net, notes[i].stream)
+            broken = rules.breach * hold_splits(plant, net, notes[i].stream, allowance < math.inf)
+            excess, head.excess = excess + broken - head.excess, broken
         _follow(plant, net, notes[i].stream)
     unmet = _unmet(plant, net) if len(plant.required) else 0.0
-    cost, excess = 0.0, unmet - books.unmet
+    excess += unmet - books.unmet
     for i in range(books.units):
         hot = net.slots[notes[i].unit]
-        cost, excess = cost - hot.cost, excess - hot.excess
+        cost, excess, built = cost - hot.cost, excess - hot.excess, built - hot.count
         _begin_unit(plant, net, notes[i].unit)
-        cost, excess = cost + hot.cost, excess + hot.excess
+        cost, excess, built = cost + hot.cost, excess + hot.excess, built + hot.count
+    excess += rules.breach * (max(built - rules.units, 0) - max(books.built - rules.units, 0))
     for i in range(books.units):
         if cost + penalty * excess > allowance:
             return False
@@ -194,4 +200,5 @@ def accept(plant: Plant, net: Net, penalty: float, allowance: float) -> bool:
     if not cost + penalty * excess <= allowance:
         return False
     books.cost, books.excess, books.unmet = books.cost + cost, books.excess + excess, unmet
+    books.built = built
     return True

@@ -28,12 +28,14 @@ NODE = record("inlet slope duty resistance contribution price", "role hot open c
 runs from 0 to 1. A curved stream has the pieces `first` to `last`. An open one has no target."""
 PIECE = record("start inlet slope resistance contribution")
 LAW = record("fixed linear coefficient exponent least most")
-RULES = record("floor required_duty", "streams heads splits")
+RULES = record("floor required_duty least_share breach", "streams heads splits branches units")
+"""`branches` of a split and `units` are the most there may be, and `breach` is the excess of one more."""
+UNLIMITED = 2**30
 SLOT = record("duty weight start end cost excess area", "node next previous link count", saved="i8")
-"""`count` is the length of a head's list. A unit's cost, excess and area stand in its hot slot. A branch
-takes a share of the flow in proportion to its duty times the weight of its first slot: equal weights mix at
-one temperature."""
-BOOKS = record("cost excess unmet", "entries streams units length", move="i8", mark="i8", random="u8")
+"""A head has the length of its list as `count`, and the excess of its splits. A unit's cost, excess and area
+stand in its hot slot, whose `count` is 1 if it is built. A branch takes a share of the flow in proportion to
+its duty times the weight of its first slot: equal weights mix at one temperature."""
+BOOKS = record("cost excess unmet", "entries streams units length built", move="i8", mark="i8", random="u8")
 NOTE = record(
     "first second",
     "entry stream unit path sign left depth",

@@ -31,10 +31,13 @@ def _evaluate(plant: Plant, net: Net) -> None:
     """From nothing, which also clears what rounding has added up."""
     begin(net)
     net.books.cost = net.books.excess = net.books.unmet = 0.0
+    net.books.built = 0
     for node in range(plant.rules[0].streams):
+        net.slots[node].excess = 0.0
         touch(plant, net, node)
     for index in range(plant.rules[0].heads, len(net.slots), 2):
         net.slots[index].cost = net.slots[index].excess = 0.0
+        net.slots[index].count = 0
         soil(net, index)
     accept(plant, net, 0.0, math.inf)
 

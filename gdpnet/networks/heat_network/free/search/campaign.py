@@ -16,7 +16,8 @@ from threading import Event
 import numpy as np
 
 from gdpnet.networks.heat_network.free.plant import Site
-from gdpnet.networks.heat_network.free.search.pool import Pool, Streams, cost_of
+from gdpnet.networks.heat_network.free.search.pool import Part, Pool, cost_of
+from gdpnet.networks.heat_network.free.search.shortlist import Shortlist
 from gdpnet.networks.heat_network.free.search.sizing import is_tight, sized
 from gdpnet.networks.heat_network.free.search.team import Team
 from gdpnet.networks.heat_network.free.search.walks import Walk
@@ -33,9 +34,16 @@ _CHANCES = {"few": 0.6, "again": 0.4, "bold": 0.25}
 temperature from the whole cost of a stream."""
 
 
+def _count(parts: list[Part]) -> int:
+    """Of their streams."""
+    return sum(len(part.streams) for part in parts)
+
+
 class Campaign:
-    def __init__(self, site: Site, seed: int, start: np.ndarray | None = None) -> None:
-        self.site, self.pool, self.steps = site, Pool(site), 0
+    def __init__(
+        self, site: Site, seed: int, start: np.ndarray | None = None, shortlist: Shortlist | None = None
+    ) -> None:
+        self.site, self.pool, self.steps = site, Pool(site, shortlist), 0
         self._random, self._planned = np.random.default_rng(seed), 0
         self._gains: Counter[int] = Counter()
         """By the number of walkers, how many late walks have bettered the best. More such are planned."""
@@ -95,7 +103,7 @@ class Campaign:
         """`room` is about how many steps one core has left."""
         random, pool, count = self._random, self.pool, self.site.streams
         parts = (self._few() if random.random() < _CHANCES["few"] else []) or pool.chosen
-        streams = [stream for part in parts for stream in part] or list(range(count))
+        streams = [stream for part in parts for stream in part.streams] or list(range(count))
         alone = self._alone[np.isin(self._alone["node"].min(axis=1), streams)]
         best, is_again = pool.units(parts) if parts else alone, random.random() < _CHANCES["again"]
         each = max(float(np.abs(best["cost"]).sum()) / len(streams), 1e-9)
@@ -121,7 +129,18 @@ class Campaign:
         self._planned += steps
         penalty = 3e-4 * max(float(np.abs(alone["cost"]).sum()), each) * min(40 / len(streams), 1)
         start = best if is_again else alone
-        return Walk(start, int(random.integers(2**62)), steps, walkers, hottest, hottest / fall, penalty)
+        seed = int(random.integers(2**62))
+        return Walk(start, seed, steps, walkers, hottest, hottest / fall, penalty, self._allowance(parts))
+
+    def _allowance(self, parts: list[Part]) -> int | None:
+        """The units that the other parts leave. Now and then it is one more or less, so that recombination
+        can move a unit from one part to another.
+        """
+        others = [part for part in self.pool.chosen if part not in parts]
+        if not (self.site.case.settings.max_units and others):
+            return None
+        left = self.site.most_units - sum(part.units for part in others)
+        return max(left + int(self._random.choice((-1, 0, 0, 1))), 0)
 
     def _overhead(self, units: np.ndarray) -> float:
         """What one more unit costs for the same area in all. Structures change at about this temperature."""
@@ -129,20 +148,20 @@ class Campaign:
         bulk = max(1 - law["exponent"], 0) * law["coefficient"] * np.mean(units["area"] ** law["exponent"])
         return float(law["fixed"] + bulk)
 
-    def _few(self) -> list[Streams]:
-        found: list[Streams] = []
+    def _few(self) -> list[Part]:
+        found: list[Part] = []
         wanted = self._random.integers(*_FEW)
         for i in self._random.permutation(len(self.pool.chosen)):
             part = self.pool.chosen[i]
-            found += [part] if sum(map(len, found)) < wanted and len(part) < _MANY / 2 else []
+            found += [part] if _count(found) < wanted and len(part.streams) < _MANY / 2 else []
         return found
 
     def _read(self, walk: Walk, networks: list[np.ndarray]) -> None:
         pool, before = self.pool, self.pool.cost
         self.steps += walk.steps
         covered = set(self.site.streams_of(walk.start).tolist())
-        rivals = [part for part in pool.chosen if covered.issuperset(part)]
-        level = pool.cost_of(rivals) if sum(map(len, rivals)) == len(covered) else math.inf
+        rivals = [part for part in pool.chosen if covered.issuperset(part.streams)]
+        level = pool.cost_of(rivals) if _count(rivals) == len(covered) else math.inf
         for units in networks:
             pool.add(units)
         if networks and cost_of(best := min(networks, key=cost_of)) < level + _PROMISING * abs(level):
@@ -160,7 +179,7 @@ class Campaign:
             self._size(self.pool.units(self.pool.chosen))
 
     def _size(self, units: np.ndarray) -> None:
-        """Each part that is new, and stands against an approach: only there does a walk fall short."""
+        """Each part that is new, and stands against a limit: only there does a walk fall short."""
         for number in np.unique(units["part"]):
             part = units[units["part"] == number]
             rows = np.hstack([part[key] for key in ("node", "rank", "link")])

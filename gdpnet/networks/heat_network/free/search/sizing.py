@@ -42,7 +42,10 @@ class _Program:
 
 
 def is_tight(site: Site, units: np.ndarray) -> bool:
-    """Whether a unit is close to its least approach or its largest size."""
+    """Whether a unit is close to its least approach or its largest size, or a branch to its least share."""
+    shares = units["duty"][:, None] / (units["end"] - units["start"]).clip(1e-300)
+    if (shares[units["node"] < site.streams] < 1.02 * site.case.settings.min_branch_share).any():
+        return True
     nodes = site.plant.nodes[units["node"]]
     start, end = (nodes["inlet"] + nodes["slope"] * units[key] for key in ("start", "end"))
     spare = np.minimum(start[:, 0] - end[:, 1], end[:, 0] - start[:, 1]) - nodes["contribution"].sum(axis=1)
@@ -80,6 +83,7 @@ def _follow(
     """Each side's start and end along its stream, and each branch with the column of its share."""
     spans: list[list[tuple[Term, Term]]] = [[(0.0, 1.0), (0.0, 1.0)] for _ in units]
     shares, flat = [], units["end"] - units["start"]
+    least = max(site.case.settings.min_branch_share, 1e-6)
     for node, route in site.routes(units).items():
         leg, at = site.legs[node], 0.0
         side, total = (
@@ -95,7 +99,7 @@ def _follow(
                     shares.append((side, position, branch, len(nlp.columns)))
                     parts.append(
                         share := nlp.variable(
-                            float(units["duty"][branch[0]] / flat[branch[0], side]), 1e-6, 1
+                            float(units["duty"][branch[0]] / flat[branch[0], side]), least, 1
                         )
                     )
                 for i in branch:

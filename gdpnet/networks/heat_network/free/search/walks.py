@@ -26,9 +26,12 @@ class Walk(NamedTuple):
     """In cost. A lone walker cools from one to the other. Several stand between, and cool to a third."""
     penalty: float
     """The least, in cost for each K of excess."""
+    most_units: int | None = None
+    """Its part of the cap on units, if it takes only some streams."""
 
     def take(self, site: Site, stop: Event) -> list[np.ndarray]:
         """Sound networks of the start's streams. Nothing but `stop` makes two takes differ."""
+        site = site if self.most_units is None else site.with_most_units(self.most_units)
         team, settler = (
             Team(site, self.start, self.walkers, self.seed),
             Team(site, self.start, 1, self.seed + 1),
