@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
@@ -23,6 +24,7 @@ from gdpnet.networks.common.case import Case
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.kinds import Kind
 from gdpnet.networks.work_heat.case import WorkHeatCase
+from gdpnet.solving.alternatives import OF_A_DESIGN, with_alternatives
 from gdpnet.solving.checking import attach_checked, describe
 from gdpnet.solving.conflicts import find_conflicts
 from gdpnet.solving.free import solve_free
@@ -30,9 +32,7 @@ from gdpnet.solving.refitting import solve_refitting
 from gdpnet.solving.result import Result
 from transforms.components import Block
 from transforms.interpreter.alarm import OutOfTime, alarm
-from transforms.interpreter.packing import clone
 from transforms.methods.names import algorithm_of
-from transforms.model.hints import hints_of
 from transforms.running.options import Option, Options, takes_options
 from transforms.running.result import OnProgress, Progress, relative_gap
 
@@ -48,17 +48,6 @@ _PATIENCE = 2.0
 """Seconds that building, and the last restriction, get however short the time limit is."""
 _STAGED_STEPS = 500
 """The most steps of the stage-wise search before a free one, whose own steps are far cheaper."""
-_OF_A_DESIGN = (
-    "objective",
-    "design",
-    "verified",
-    "max_violation",
-    "checks",
-    "multipliers",
-    "choices",
-    "values",
-    "interrupted",
-)
 
 
 @takes_options
@@ -76,7 +65,8 @@ def solve(
 
     `strengthen` applies where the model is still to be built. With `diagnose`, an infeasible case is
     searched for its conflicting limits, within the time limit. Further `solutions` are solved
-    with the structures so far excluded, as `alternatives`. The rest is as in `transforms.solve`.
+    with the structures so far excluded, and the best of all is the result, with the others in order as
+    `alternatives`. The rest is as in `transforms.solve`.
     """
     started = time.monotonic()
     method, settings = transforms.get_method(method), Options(**options)
@@ -129,7 +119,9 @@ def solve(
     if isinstance(target, Case) and result.status in ("feasible", "no-solution") and target.advice:
         result.message = "; ".join(filter(None, (result.message, target.advice)))
     if solutions > 1 and result.verified and not result.interrupted:
-        _add_alternatives(result, target, method, strengthen, solutions - 1, options)
+        result = with_alternatives(
+            result, target, strengthen, solutions, options, partial(solve, method=method)
+        )
     return signed(result)
 
 
@@ -158,42 +150,10 @@ def _solve_free(
             given["iteration_limit"] = min(steps, _STAGED_STEPS) if method.name == "search" else None
         return solve(case.with_changes({"settings.structure": "stages"}), method, progress=unbounded, **given)
 
-    result = solve_free(case, method.name, Options(**options), progress, staged)
-    if result.verified and (solutions > 1 or options.get("multipliers")):
-        result.message = f"{result.message}; more solutions and multipliers need the stages".lstrip("; ")
+    result = solve_free(case, method.name, Options(**options), progress, staged, solutions)
+    if result.verified and options.get("multipliers"):
+        result.message = f"{result.message}; multipliers need the stages".lstrip("; ")
     return result
-
-
-def _add_alternatives(
-    result: Result,
-    target: Subject,
-    method: transforms.Method,
-    strengthen: Strengthen,
-    count: int,
-    options: dict[str, Option],
-) -> None:
-    """Each has the time limit to itself. A strengthening that keeps only some optimum is left out."""
-    if not result.choices:
-        note = "no other design was sought: solutions differ in their disjuncts, and this model has none"
-        result.message = "; ".join(filter(None, (result.message, note)))
-        return
-    model = target.build(strengthen) if isinstance(target, Case) else clone(target)
-    case = case_of(model)
-    safe = [s.name for s in Kind(case.kind).strengthenings if s.keeps_every_design] if case else []
-    for block in hints_of(model).cuts:
-        if not case or block.index() not in safe:
-            block.deactivate()
-    found = [result]
-    while len(found) <= count and found[-1].verified and not found[-1].interrupted:
-        excluded = [[name for names in one.choices.values() for name in names] for one in found]
-        given: dict[str, Option] = options | {"excluded": excluded, "relaxation": False}
-        found.append(solve(model, method, **given))
-    result.alternatives = [one for one in found[1:] if one.verified]
-    if len(result.alternatives) < count:
-        proved = found[-1].status == "infeasible"
-        ending = "there is no other choice of disjuncts" if proved else "no other was found"
-        note = f"{1 + len(result.alternatives)} of {1 + count} structures: {ending}"
-        result.message = "; ".join(filter(None, (result.message, note)))
 
 
 def _attempt(
@@ -252,7 +212,7 @@ def _adopt(result: Result, smaller: Result, restriction: str, started: float) ->
     found = Progress(result.method, time.monotonic() - started, smaller.objective, result.bound, gap)
     return replace(
         result,
-        **{name: getattr(smaller, name) for name in _OF_A_DESIGN},
+        **{name: getattr(smaller, name) for name in (*OF_A_DESIGN, "interrupted")},
         status="feasible",
         found_by="search" if smaller.found_by == "search" else "hints",
         gap=gap,

@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 
 from disjunctions import CostLaw, State, companders, compression, exchanger, expansion
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.formulation.caps import cap_units, limit_split
 from gdpnet.networks.heat_network.formulation.layout import Layout, Leg, Match
 from transforms.components import Block, Expression
 
@@ -58,6 +59,7 @@ def build(case: HeatNetworkCase) -> Block:
     _add_exchangers(model, case, layout)
     _add_balances(model, case, layout)
     _add_required_matches(model, case, layout)
+    cap_units(model, case.settings)
     _add_steps(model, case, layout)
     items = dict(_costs(model, case))
     model.cost = pyo.Expression(list(items), initialize=items)
@@ -137,6 +139,7 @@ def _add_balances(model: Block, case: HeatNetworkCase, layout: Layout) -> None:
             block.balance.add(flow * (before - after) == sum(unit.duty for unit in units))
             if not case.settings.splits and len(units) > 1:
                 block.unsplit.add(pyo.atmost(1, [unit.present.indicator_var for unit in units]))
+            limit_split(block, "hot" if leg.hot else "cold", units, case.settings)
         for position, utility in enumerate(leg.utilities):
             before, after = service_ends(model, leg, position)
             block.balance.add(flow * (before - after) == model.service[leg.name, utility.name].duty)

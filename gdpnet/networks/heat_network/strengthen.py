@@ -11,6 +11,7 @@ from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.cuts.machines import add_machine_floors
 from gdpnet.networks.heat_network.cuts.outline import add_outline
+from gdpnet.networks.heat_network.formulation.caps import cap_outline
 from gdpnet.networks.heat_network.formulation.layout import Leg
 from gdpnet.networks.heat_network.formulation.pinch import Span
 from gdpnet.networks.heat_network.model import match, units_of
@@ -78,6 +79,11 @@ def _unit_counts(block: Block, case: HeatNetworkCase, model: Block) -> None:
         block.rules.add(pyo.atleast(len(loads) - min(balanced, len(loads) // 2), units))
 
 
+def _outline(block: Block, case: HeatNetworkCase, model: Block) -> None:
+    add_outline(block, case, model)
+    cap_outline(block, model)
+
+
 def _stage_order(block: Block, case: HeatNetworkCase, model: Block) -> None:
     """An exchanger alone on its legs moves to the stage before, if they are idle there."""
     layout = model.layout
@@ -127,7 +133,7 @@ STRENGTHENINGS = (
     Strengthening("utility-targets", _utility_targets),
     Strengthening("unit-counts", _unit_counts),
     Strengthening("machine-floors", add_machine_floors),
-    Strengthening("outline", add_outline),
+    Strengthening("outline", _outline),
     Strengthening("stage-order", _stage_order, keeps_every_design=False),
     Strengthening("leg-order", _leg_order, keeps_every_design=False),
 )
