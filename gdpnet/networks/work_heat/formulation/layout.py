@@ -15,9 +15,10 @@ from transforms.components import Expression
 
 
 class Layout:
-    def __init__(self, case: WorkHeatCase) -> None:
+    def __init__(self, case: WorkHeatCase, size: tuple[int, int] | None = None) -> None:
+        """A `size`, in rows and columns, takes the place of the case's own."""
         self.case = case
-        self.grid = grid = Grid(case.grid.rows, case.grid.columns)
+        self.grid = grid = Grid(*size or (case.grid.rows, case.grid.columns))
         self.pairs = grid.pairs(case.grid.jump_flows)
         way = case.grid.heat_boundaries
         self.heat_pairs = [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from random import Random
 from typing import NamedTuple
@@ -44,6 +44,7 @@ class Placement:
         self._steps = [step for name in busiest for step in _steps(name, plan[name], name in loops)]
         self._stops = len({step.stop for step in self._steps})
         self.fits = self._stops <= len(self._cells) and self._place(0)
+        self.gave_up = self._effort > _EFFORT
 
     def _place(self, index: int) -> bool:
         if index == len(self._steps):
@@ -100,6 +101,11 @@ class Placement:
             if waiting and waiting > sum(wall not in self.holder for wall in self._walls[cell]):
                 return False
         return True
+
+
+def blocks_needed(plan: Plan, loops: Collection[str]) -> int:
+    """With no detour."""
+    return len({step.stop for name, route in plan.items() for step in _steps(name, route, name in loops)})
 
 
 def _steps(carrier: str, route: list[Stop | Machine], loop: bool) -> list[_Step]:

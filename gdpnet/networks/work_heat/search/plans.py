@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from random import Random
 from statistics import fmean
 
@@ -15,6 +15,9 @@ class Stop:
     """A block with a purpose: it heats others, is heated, or is there for a heater or cooler."""
 
     heats: list[Stop] = field(default_factory=list)
+    utility: str | None = None
+    duties: dict[Stop | None, float] = field(default_factory=dict)
+    """Guesses at what it gives to each stop that it heats, and under None at its utility's duty."""
 
 
 @dataclass(eq=False)
@@ -22,6 +25,11 @@ class Machine:
     kind: str
     pressure: float | None = None
     """A guess at its outlet."""
+    shaft: int | None = None
+    drive: str | None = None
+    """That of its shaft: `motor`, `generator` or `neither`. It matters if the shaft has both kinds."""
+    inlet: tuple[float, float] | None = None
+    """A guess at the flow and the enthalpy that enter it."""
 
 
 Plan = dict[str, list[Stop | Machine]]
@@ -34,6 +42,33 @@ def stops(plan: Plan) -> list[Stop]:
 
 def contacts(plan: Plan) -> list[tuple[Stop, Stop]]:
     return [(hot, cold) for hot in stops(plan) for cold in hot.heats]
+
+
+def machines(plan: Plan) -> list[Machine]:
+    return [item for route in plan.values() for item in route if isinstance(item, Machine)]
+
+
+def copied(plan: Plan) -> Plan:
+    new = {stop: Stop(utility=stop.utility) for stop in stops(plan)}
+    for stop, twin in new.items():
+        twin.heats = [new[cold] for cold in stop.heats]
+        twin.duties = {to and new[to]: duty for to, duty in stop.duties.items() if to in (None, *stop.heats)}
+    return {
+        name: [new[item] if isinstance(item, Stop) else replace(item) for item in route]
+        for name, route in plan.items()
+    }
+
+
+def signature(plan: Plan, shafts: bool = True) -> Hashable:
+    """What a plan is made of, without its guesses. Shafts and utilities take no room on the grid."""
+    number = {stop: i for i, stop in enumerate(stops(plan))}
+
+    def of(item: Stop | Machine) -> Hashable:
+        if isinstance(item, Machine):
+            return (item.kind, item.shaft, item.drive) if shafts else "machine"
+        return shafts and item.utility, *sorted(number[cold] for cold in item.heats)
+
+    return tuple(tuple(map(of, route)) for route in plan.values())
 
 
 class Planner:
@@ -110,11 +145,11 @@ class Planner:
         route = rng.choice(
             [route for route in plan.values() if any(isinstance(item, Machine) for item in route)] or [[]]
         )
-        machines = [item for item in route if isinstance(item, Machine)]
-        if not machines:
+        own = [item for item in route if isinstance(item, Machine)]
+        if not own:
             return
-        machine, action = rng.choice(machines), rng.random()
-        if action < 0.3 and len(machines) > 1:
+        machine, action = rng.choice(own), rng.random()
+        if action < 0.3 and len(own) > 1:
             route.remove(machine)
         elif action < 0.5 and machine.kind != "compressor":
             machine.kind = rng.choice(self.expanders)
