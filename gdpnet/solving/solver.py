@@ -5,9 +5,8 @@ from __future__ import annotations
 import gc
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import nullcontext, suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
@@ -24,9 +23,11 @@ from gdpnet.networks.common.case import Case
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.kinds import Kind
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.solving.alternatives import OF_A_DESIGN, with_alternatives
+from gdpnet.solving.adopting import adopt
+from gdpnet.solving.alternatives import with_alternatives
 from gdpnet.solving.checking import attach_checked, describe
 from gdpnet.solving.conflicts import find_conflicts
+from gdpnet.solving.flowsheets import solve_by_flowsheets
 from gdpnet.solving.free import solve_free
 from gdpnet.solving.refitting import solve_refitting
 from gdpnet.solving.result import Result
@@ -34,7 +35,7 @@ from transforms.components import Block
 from transforms.interpreter.alarm import OutOfTime, alarm
 from transforms.methods.names import algorithm_of
 from transforms.running.options import Option, Options, takes_options
-from transforms.running.result import OnProgress, Progress, relative_gap
+from transforms.running.result import OnProgress, Progress
 
 Subject: TypeAlias = Case | Block
 """What is solved: a case or a Pyomo model."""
@@ -92,13 +93,20 @@ def solve(
     restrictions = target.restrictions() if isinstance(target, Case) and helped else {}
     # A model that takes longer than this to build could not be read and searched in the rest of the time.
     patience = _PATIENCE + (time_limit / 4 if restrictions and not settings.limits_work else time_limit)
+    on_grid: dict[int, Case] = {}
 
     def once(case: Subject, how: transforms.Method, given: dict[str, Option]) -> Result:
-        return _attempt(case, how, strengthen, time.monotonic() + given["time_limit"], patience, given)
+        now = time.monotonic()
+        if not isinstance(case, WorkHeatCase):
+            return _attempt(case, how, strengthen, now + given["time_limit"], patience, given)
+        result, laid = solve_by_flowsheets(case, how, strengthen, now, patience, given, _attempt)
+        on_grid[id(result)] = laid
+        return result
 
     given = options | {"time_limit": max(started + time_limit - time.monotonic(), 0.01)}
     if isinstance(target, WorkHeatCase):
         result = solve_refitting(target, method, given, once)
+        target = on_grid[id(result)]
     else:
         result = once(target, method, given)
     solved = time.monotonic()
@@ -114,7 +122,7 @@ def solve(
             patience = _PATIENCE + max(left, 0) / (1 if settings.limits_work else 3)
             plain = options | {"relaxation": False}
             smaller = _attempt(target.with_changes(changes), method, False, deadline, patience, plain)
-            result = _adopt(result, smaller, name, started)
+            result = adopt(result, smaller, f"this design is the best found with {name}", started)
     result.seconds += time.monotonic() - solved
     if isinstance(target, Case) and result.status in ("feasible", "no-solution") and target.advice:
         result.message = "; ".join(filter(None, (result.message, target.advice)))
@@ -163,14 +171,19 @@ def _attempt(
     deadline: float,
     patience: float,
     options: dict[str, Option],
+    heuristics: Sequence[transforms.Method] = (),
 ) -> Result:
-    """Build, if that takes no more than `patience` seconds, then solve and check."""
+    """Build, if that takes no more than `patience` seconds, then solve and check.
+
+    The `heuristics` go before those in the hints of a case's model.
+    """
     started = time.monotonic()
     model: Block = target
     if isinstance(target, Case):
         try:
             with alarm(patience):
                 model = target.build(strengthen)
+            model.hints.heuristics = [*heuristics, *model.hints.heuristics]
         except OutOfTime:
             count, what = target.choices()
             message = f"its model of {count:,} {what} is too large to build within the time limit"
@@ -201,24 +214,6 @@ def _attempt(
     result.seconds += building + time.monotonic() - checking
     result.history = [step._replace(seconds=step.seconds + building) for step in result.history]
     return result
-
-
-def _adopt(result: Result, smaller: Result, restriction: str, started: float) -> Result:
-    """The design of a restriction is one of the case. Its bound is not, so the case keeps its own."""
-    if smaller.design is None or smaller.objective is None:
-        result.interrupted = smaller.interrupted
-        return result
-    gap = None if result.bound is None else relative_gap(smaller.objective, result.bound)
-    found = Progress(result.method, time.monotonic() - started, smaller.objective, result.bound, gap)
-    return replace(
-        result,
-        **{name: getattr(smaller, name) for name in (*OF_A_DESIGN, "interrupted")},
-        status="feasible",
-        found_by="search" if smaller.found_by == "search" else "hints",
-        gap=gap,
-        message=f"{result.message}; this design is the best found with {restriction}".lstrip("; "),
-        history=[*result.history, found],
-    )
 
 
 def resolve(target: Target) -> Subject:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Annotated, Literal
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 from pydantic import Field, PrivateAttr, StrictBool
 
+from gdpnet import limits
+from gdpnet.errors import InputWarning
 from gdpnet.networks.common import equipment
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.common.equipment import (
@@ -40,17 +43,29 @@ from gdpnet.networks.common.schema import (
 from gdpnet.networks.work_heat.fluids import fitting
 from gdpnet.networks.work_heat.fluids.properties import Properties, Surface
 from gdpnet.networks.work_heat.fluids.schema import Enthalpy, Fluid, Line, fluid_doubts, fluid_faults
+from gdpnet.networks.work_heat.stages import implied_size
 from gdpnet.units.quantities import Measure, Quantity
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
 
 Flow = Annotated[float, Field(gt=0), Measure("flow")]
 Coefficients = tuple[float, float, float]
 
 
 class BlockGrid(GridSize):
+    rows: Annotated[Count, Field(ge=1, le=limits.GRID_SIDE)] = limits.GRID_SIDE
+    """Rows of blocks. If it is not given, the solve chooses it, up to the default."""
+    columns: Annotated[Count, Field(ge=1, le=limits.GRID_SIDE)] = limits.GRID_SIDE
+    """Columns of blocks. Likewise."""
     jump_flows: StrictBool = False
     """Whether a stream may flow between blocks that are not neighbours."""
     heat_boundaries: Literal["horizontal", "vertical", "both"] = "both"
     """Which way heat may flow: `horizontal` (between blocks of one row), `vertical` or `both`."""
+
+    @property
+    def is_given(self) -> bool:
+        return {"rows", "columns"} <= self.model_fields_set
 
 
 class Settings(Table):
@@ -164,7 +179,7 @@ class WorkHeatCase(Case):
         "molar_mass": Quantity("kg/kmol"),
     }
 
-    grid: BlockGrid
+    grid: BlockGrid = Field(default_factory=BlockGrid)
     settings: Settings
     costs: Costs
     fluids: list[Fluid] = Field(min_length=1)
@@ -249,7 +264,29 @@ class WorkHeatCase(Case):
         return slope * per_kelvin / scale, line.pressure * per_mpa / scale, constant / scale
 
     def choices(self) -> tuple[int, str]:
-        return self.grid.pairs * len(self.carriers) * 4, "choices at its boundaries"
+        grid = self.grid
+        if not grid.is_given:
+            grid = grid.model_copy(update=dict(zip(("rows", "columns"), implied_size(self), strict=True)))
+        return grid.pairs * len(self.carriers) * 4, "choices at its boundaries"
+
+    def on_grid(self, size: tuple[int, int]) -> WorkHeatCase:
+        """With these rows and columns."""
+        if self.grid.is_given and size == (self.grid.rows, self.grid.columns):
+            return self
+        return cast(WorkHeatCase, self.with_changes({"grid.rows": size[0], "grid.columns": size[1]}))
+
+    def build(self, strengthen: bool | Iterable[str] = True) -> ConcreteModel:
+        """A case with no grid is built on one that is sized from its data, with a warning."""
+        if self.grid.is_given:
+            return super().build(strengthen)
+        rows, columns = implied_size(self)
+        warnings.warn(
+            f"grid: is not given, so the model has {rows} x {columns} blocks, a size taken from the data; "
+            "what is proved on it holds for that grid only",
+            InputWarning,
+            stacklevel=2,
+        )
+        return self.on_grid((rows, columns)).build(strengthen)
 
     def faults(self) -> Iterator[Fault]:
         yield from repeated_names(fluids=self.fluids)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.flowsheets.drafts import Drafter
-from gdpnet.networks.work_heat.flowsheets.laying import ANY_SIZE, Grids
+from gdpnet.networks.work_heat.flowsheets.laying import ANY_SIZE, Grids, Rows, Size
 from gdpnet.networks.work_heat.flowsheets.media import Media
 from gdpnet.networks.work_heat.flowsheets.sizing import Sized, size
 from gdpnet.networks.work_heat.search.placement import blocks_needed
@@ -29,8 +29,11 @@ _SEARCH = 4.0
 
 
 class Find(NamedTuple):
-    plan: Plan
     cost: float
+    size: Size
+    """Of the smallest grid found to hold it."""
+    rows: Rows
+    """Its blocks and units there."""
     fits: bool
     """Whether the case's grid holds it. If not, a larger one does."""
 
@@ -128,8 +131,8 @@ class Walks:
             if self.best.get(True) is sized or self.grids.holds(sized.plan, within):
                 if not best or _gains(sized, best):
                     self._gained, self._units = self.effort, max(_units(sized.plan), 2)
-                if self.best.get(True) is not sized:
-                    self._news.append(Find(sized.plan, sized.cost, fits))
+                if self.best.get(True) is not sized and (on := self.grids.smallest(sized.plan, within)):
+                    self._news.append(Find(sized.cost, on, self.grids.rows(sized.plan, on), fits))
                 self.best[fits] = sized
 
 

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from gdpnet.networks.common.checklist import Tables
 from gdpnet.networks.work_heat.formulation.alternatives import between, ports, way_to, without_utility
 from gdpnet.networks.work_heat.search.guesses import Guesses, guess_flow, guess_pressure
 from transforms import Move
 from transforms.components import Block
+from transforms.methods.base import Method
+from transforms.running.run import Run
+from transforms.search.moves import point_near
 
 
 def move_to(model: Block, tables: Tables) -> Move:
@@ -60,3 +64,17 @@ def _values(model: Block, tables: Tables) -> Guesses:
             yield here.component(port)[row["stream"]], row[port]
     for row in tables["flows"]:
         yield from guess_flow(model, (cells[row["from"]], cells[row["to"]]), held[row["from"]], row["flow"])
+
+
+@dataclass(frozen=True)
+class Known(Method):
+    """Offers one design, which is polished and checked like any other. It is the search's."""
+
+    tables: Tables
+    name = "search"
+
+    def run(self, run: Run) -> None:
+        problem, run.record.solved = run.problem, True
+        with run.credited_to("search"):
+            if (point := point_near(problem, move_to(problem.model, self.tables), run.budget)) is not None:
+                run.offer(point)
