@@ -81,6 +81,8 @@ class _Solve:
             result.message, result.interrupted = "interrupted", True
         elif checked and began >= self.deadline:
             result.message = BEFORE_THE_WORK_LIMIT if settings.limits_work else "stopped at the time limit"
+        elif checked and not settings.limits_work and began + self._building(checked, finds) > self.deadline:
+            result.message = "too little time was left to build the grid's model and go on with it"
         else:
             given = self.options | {"progress": self._relay if self.options.get("progress") else None}
             patience = self.deadline - began if checked else patience - (began - self.started)
@@ -112,6 +114,10 @@ class _Solve:
         rows, columns = finds[0].size
         given = grid.model_fields_set
         return grid.rows if "rows" in given else rows, grid.columns if "columns" in given else columns
+
+    def _building(self, checked: Result, finds: list[Find]) -> float:
+        """About how long the whole grid takes to build and read, which is twice as long as to build."""
+        return 2 * checked.build_seconds * math.prod(self._size(finds)) / math.prod(finds[0].size)
 
     def _search(self) -> Found | None:
         settings = self.settings

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
 from random import Random
 
 import numpy as np
@@ -24,6 +26,8 @@ class Drafter(Planner):
         self.edits += [self.add_contact, self.move_end, self.move_end, self.swap_neighbours]
         self.edits += [self.change_utility] * bool(media.utilities)
         self.edits += [self.change_shaft, self.add_stage] * bool(self.case.machine_kinds)
+        self.edits += [self.split_stage, self.join_stages, self.move_stage] * bool(self.case.machine_kinds)
+        self.edits += [self.balance_shaft] * ({"compressor", "turbine"} <= set(self.case.machine_kinds))
         self.edits += [self.change_loop] * bool(media.loops)
 
     def implied(self, plain: bool) -> Plan:
@@ -86,7 +90,9 @@ class Drafter(Planner):
         if not plan[name]:
             self._add_loop(plan, name)
         elif self.rng.random() < 0.2:
-            plan[name] = []
+            gone, plan[name] = plan[name], []
+            for stop in stops(plan):
+                stop.heats = [cold for cold in stop.heats if cold not in gone]
 
     def move_end(self, plan: Plan) -> None:
         """One side of an exchanger goes elsewhere: along its own route mostly, or to another."""
@@ -133,12 +139,58 @@ class Drafter(Planner):
             for other in working:
                 other.drive = drive if other.shaft == machine.shaft else other.drive
 
+    def balance_shaft(self, plan: Plan) -> None:
+        """A turbine drives a compressor with no motor or generator. A valve may take the rest of the drop."""
+        kinds = [[m for m in machines(plan) if m.kind == kind] for kind in ("turbine", "compressor")]
+        if not all(kinds):
+            return
+        turbine, compressor = map(self.rng.choice, kinds)
+        turbine.shaft, route = compressor.shaft, _route_of(plan, turbine)
+        for machine in machines(plan):
+            machine.drive = "neither" if machine.shaft == turbine.shaft else machine.drive
+        if "valve" in self.expanders and self.rng.random() < 0.7:
+            i, valve = route.index(turbine), Machine("valve")
+            if after := self.rng.random() < 0.5:
+                valve.pressure, turbine.pressure = turbine.pressure, None
+            route.insert(i + after, valve)
+
     def add_stage(self, plan: Plan) -> None:
         """Any machine, anywhere. A stream may then go beyond its final pressure, and need a second."""
         name = self.rng.choice(list(plan))
         for _ in range(1 if machines({name: plan[name]}) else 2):
             for kind in self.rng.sample(kinds := self.layout.machines_for(name), min(1, len(kinds))):
                 self._insert(plan[name], Machine(kind))
+
+    def split_stage(self, plan: Plan) -> None:
+        """A machine becomes two: mostly with a cooler between compressors, and half the time with reheat."""
+        rng, working = self.rng, [machine for machine in machines(plan) if machine.kind != "valve"]
+        for machine in rng.sample(working, min(1, len(working))):
+            route, rises = _route_of(plan, machine), machine.kind == "compressor"
+            utility = self._utility("cold" if rises else "hot")
+            between = [Stop(utility=utility)] if utility and rng.random() < (0.9 if rises else 0.5) else []
+            i = route.index(machine)
+            route[i:i] = [replace(machine, pressure=None), *between]
+            machine.inlet = None
+
+    def join_stages(self, plan: Plan) -> None:
+        """A machine goes, with the heater or cooler after it, and the next of its kind does its work."""
+        pairs = [
+            (a, b)
+            for name in plan
+            for a, b in pairwise(machines({name: plan[name]}) * (2 if name in self.media.loops else 1))
+            if a.kind == b.kind and a is not b
+        ]
+        for first, _ in self.rng.sample(pairs, min(1, len(pairs))):
+            route = _route_of(plan, first)
+            after = route[(route.index(first) + 1) % len(route)]
+            route.remove(first)
+            if isinstance(after, Stop):
+                after.utility = None
+                _drop_if_bare(plan, after)
+
+    def move_stage(self, plan: Plan) -> None:
+        self.join_stages(plan)
+        self.split_stage(plan)
 
     def serve_end(self, plan: Plan, name: str, heats: bool) -> bool:
         """Give a route a heater or cooler at its end. False if it has one, or no utility would do."""
@@ -163,7 +215,7 @@ class Drafter(Planner):
         """In a sized plan, drop the units that do nothing, and serve the ends that were missed."""
         for unit in sized.idle:
             if isinstance(unit, Machine):
-                next(route for route in plan.values() if unit in route).remove(unit)
+                _route_of(plan, unit).remove(unit)
                 continue
             stop, to = unit
             if to:
@@ -184,9 +236,6 @@ class Drafter(Planner):
 
     def complete(self, plan: Plan) -> bool:
         """Fill in what an edit has left open. False if the plan cannot be a flowsheet of the case."""
-        present = set(stops(plan))
-        for stop in present:
-            stop.heats = [cold for cold in stop.heats if cold in present]
         heated = {cold for _, cold in contacts(plan)}
         if any(stop.heats for stop in heated):
             return False
@@ -229,8 +278,8 @@ class Drafter(Planner):
         elif not route:
             return True
         else:
-            known = [machine for machine in own if machine.inlet and machine.pressure]
-            if len(rises) < 2 or not known or not stops({name: route}):
+            known = [machine for machine in own if machine.inlet]
+            if len(rises) < 2 or not known or not stops({name: route}) or not any(m.pressure for m in own):
                 return False
             # A loop is listed from a machine whose inlet is known, a compressor if there is one.
             i = route.index(min(known, key=lambda machine: machine.kind != "compressor"))
@@ -276,6 +325,10 @@ class Drafter(Planner):
             for machine in own:
                 machine.shaft, machine.drive = number, drive
         return True
+
+
+def _route_of(plan: Plan, machine: Machine) -> Route:
+    return next(route for route in plan.values() if machine in route)
 
 
 def _drop_if_bare(plan: Plan, stop: Stop) -> None:

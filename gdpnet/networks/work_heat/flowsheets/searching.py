@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import ctypes
 import gc
 import signal
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from multiprocessing.connection import wait
 from typing import Any
+
+from scipy.linalg import cython_lapack
 
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.flowsheets.walks import Find, Walks
@@ -75,6 +79,7 @@ def _work(case: WorkHeatCase, seed: int, effort: float, sender: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     die_with_parent()
     gc.freeze()
+    _use_one_thread()
     try:
         walks = Walks(case, seed)
         for news in walks.steps():
@@ -86,3 +91,10 @@ def _work(case: WorkHeatCase, seed: int, effort: float, sender: Any) -> None:
         sender.send(f"{type(error).__name__}: {error}")
     else:
         sender.send("")
+
+
+def _use_one_thread() -> None:
+    """On matrices this small, the threads of SciPy's OpenBLAS only spin, and take the other core."""
+    for name in ("scipy_openblas_set_num_threads", "openblas_set_num_threads"):
+        with suppress(OSError, AttributeError):
+            getattr(ctypes.CDLL(cython_lapack.__file__), name)(1)

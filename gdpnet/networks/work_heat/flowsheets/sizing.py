@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,6 +64,10 @@ def states(media: Media, plan: Plan) -> tuple[Equations, Values]:
     return equations, equations(np.array([[unknown.guess] for unknown in equations.unknowns]))
 
 
+class _Stalled(Exception):
+    pass
+
+
 class _Elastic:
     """The variables are the scaled unknowns, one slack for all margins, and two for each balance."""
 
@@ -73,7 +79,7 @@ class _Elastic:
         self._bounds = [*zip(low[free] / self._scale, high[free] / self._scale, strict=True)]
         self._steps = np.zeros((len(low), len(free) + 1))
         self._steps[free, np.arange(len(free)) + 1] = _STEP * self._scale
-        self._at, self._unit = b"", 0.0
+        self._at, self._unit, self._visits = b"", 0.0, 0
         self._best = math.inf, self._guess, math.inf
 
     def solve(self, iterations: int) -> tuple[Array, float]:
@@ -96,7 +102,13 @@ class _Elastic:
             }
 
         both = (("ineq", "_margins", gives), ("eq", "_balances", shifts))
-        minimize(
+        def stop_if_stalled(_: Array) -> None:
+            """At a kink, such as a dew point, the line search backs off again and again."""
+            if self._visits > 2 * iterations:
+                raise _Stalled
+
+        run = partial(
+            minimize,
             lambda z: self._visit(z)._cost[0, 0] + prices @ z[n:],
             np.concatenate([start, *slacks]),
             jac=lambda z: np.concatenate([_slopes(self._visit(z)._cost)[0], prices]),
@@ -105,12 +117,14 @@ class _Elastic:
             method="SLSQP",
             options={"maxiter": iterations, "ftol": 1e-7},
         )
+        with suppress(_Stalled):
+            run(callback=stop_if_stalled)
         return self._best[1:]
 
     def _visit(self, z: Array) -> _Elastic:
         """Evaluate there, and a step away along each unknown."""
         if (key := z[: self._count].tobytes()) != self._at or not self._unit:
-            point = self._guess.copy()
+            point, self._visits = self._guess.copy(), self._visits + 1
             point[self._free] = z[: self._count] * self._scale
             values = self._equations(point[:, None] + self._steps)
             self._at, self._unit = key, self._unit or max(values.turnover, 1e-6)

@@ -24,8 +24,10 @@ _REPEAT = 0.1
 """The effort of a step that sizes nothing, where a sizing is 1."""
 _WALK = 2.0
 """A walk ends after this effort with no gain, times the square of the number of its units."""
-_SEARCH = 4.0
-"""The search ends likewise, with the cube."""
+_SEARCH = 0.5
+"""The search ends likewise, with the sixth power: soon where there is little to arrange."""
+_SMALL, _BY_BLOCK = 4, 200
+"""A grid of so few blocks is soon proved, so the search ends after this much for each block at the latest."""
 
 
 class Find(NamedTuple):
@@ -52,21 +54,21 @@ class Walks:
 
     def steps(self) -> Iterator[list[Find]]:
         """After each step, the better designs that it has met. It ends once gains have long ceased."""
-        count = 0
-        while self.effort - self._gained < max(_SEARCH * self._units**3, self._gained):
+        count, blocks = 0, math.prod(self.within)
+        most = _BY_BLOCK * blocks if blocks <= _SMALL else math.inf
+        while self.effort - self._gained < min(max(_SEARCH * self._units**6, self._gained, 20), most):
             count += 1
-            # Once the best flowsheet is too large, or while there is none, walks keep to the grid too.
-            is_tight = self.best.get(True) is not self.best.get(False) and count % 3 > 0
+            is_tight = count % 3 > 0  # two walks in three keep to the case's grid
             for _ in self._walk(self._start(count, is_tight), is_tight):
                 news, self._news = self._news, []
                 yield news
 
     def _start(self, count: int, is_tight: bool) -> Sized | None:
         best = self.best.get(is_tight)
-        if best and self.rng.random() < 0.3:
+        if best and self.rng.random() < 0.35:
             return best
         plan = self.drafter.implied(plain=count == 1)
-        self._units = self._units if self.best else max(self._units, min(_units(plan) + len(plan), 6))
+        self._units = self._units if self.best else max(self._units, min(_units(plan) + 1, 6))
         return self._settle(plan, is_tight, math.inf)
 
     def _walk(self, current: Sized | None, is_tight: bool) -> Iterator[None]:
@@ -98,7 +100,7 @@ class Walks:
         for _ in range(1 + _MENDS):
             if not self.drafter.complete(plan):
                 break
-            if is_tight and blocks_needed(plan, self.media.loops) > math.prod(self.within) + 1:
+            if is_tight and blocks_needed(plan, self.media.loops) > math.prod(self.within):
                 break
             sized, idle = self._size(plan)
             met += [] if idle else [sized]
