@@ -38,7 +38,7 @@ RUNS: list[tuple[str, str, dict[str, Any], int]] = [
     ("`blocks-compander`, splits, no grid", "blocks-compander", SPLITS | {"grid": None}, 30),
     ("CO2 from 1.5 to 20 bar", "blocks-compander", train("CarbonDioxide", 1.5, 20, 4), 30),
     ("Nitrogen from 1 to 30 bar", "blocks-compander", train("Nitrogen", 1, 30, 3.5), 30),
-    ("Methane from 60 to 3 bar", "blocks-compander", train("Methane", 60, 3, 3), 30),
+    ("Nitrogen from 30 to 1 bar", "blocks-compander", train("Nitrogen", 30, 1, 2.5), 30),
 ]
 
 

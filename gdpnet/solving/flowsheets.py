@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import transforms
 from gdpnet.networks.work_heat.case import WorkHeatCase
-from gdpnet.networks.work_heat.stages import implied_size
+from gdpnet.networks.work_heat.stages import SMALL, implied_size
 from gdpnet.solving.adopting import adopt
 from gdpnet.solving.checking import describe
 from gdpnet.solving.result import Result
@@ -23,15 +23,15 @@ if TYPE_CHECKING:
     from gdpnet.networks.work_heat.flowsheets.searching import Found
     from gdpnet.networks.work_heat.flowsheets.walks import Find
 
-_SHARE = 0.5
+_SHARE = 0.4
 _SHARE_WITH_NO_GRID = 0.8
 """The most of the time limit that the search over flowsheets gets."""
 _SIZINGS = 500
 """Its effort under a node limit."""
-_SMALL = 4
-"""A model of so few blocks is ready at once, so a flowsheet is first tried on that itself."""
 _CHECKING = 20.0
 """The most seconds for checking one flowsheet on its smallest grid, however short the time limit is."""
+_PREPARING = 3.0
+"""A model is ready for its solver after about so many times the seconds that building it takes."""
 _CANDIDATES = 3
 _NOTABLE = 1e-3
 """The least saving for which a larger grid is mentioned."""
@@ -66,46 +66,81 @@ class _Solve:
         self.best = math.inf
         """The cost of the best flowsheet that the grid holds."""
         self.history: list[Progress] = []
+        self.interrupted = False
 
     def run(self, strengthen: bool | Iterable[str], patience: float) -> tuple[Result, WorkHeatCase]:
-        case, settings, found = self.case, self.settings, self._search()
+        case, found = self.case, self._search()
         finds = found.cheapest(fitting=True)[:_CANDIDATES] if found else []
-        is_large = math.prod(self._size(finds)) > _SMALL
-        interrupted = bool(found and found.interrupted)
-        checked = self._check(finds) if is_large or interrupted else None
-        interrupted |= bool(checked and checked.interrupted)
-        on, began = case.on_grid(self._size(finds)), time.monotonic()
-        result = Result(self.method.name, "no-solution", target=case.name, seed=settings.seed)
-        describe(result, on)
-        if interrupted:
-            result.message, result.interrupted = "interrupted", True
-        elif checked and began >= self.deadline:
-            result.message = BEFORE_THE_WORK_LIMIT if settings.limits_work else "stopped at the time limit"
-        elif checked and not settings.limits_work and began + self._building(checked, finds) > self.deadline:
-            result.message = "too little time was left to build the grid's model and go on with it"
+        self.interrupted = bool(found and found.interrupted)
+        is_large = math.prod(self._size(finds)) > SMALL  # a small grid's own model is ready at once
+        checked = self._check(finds) if is_large or self.interrupted else None
+        on = case.on_grid(self._size(finds))
+        if self.interrupted:
+            result = self._ended(on, "interrupted")
+        elif checked and not self._has_time(checked, math.prod(self._size(finds)) / math.prod(finds[0].size)):
+            checked = self._improve(checked, finds[0])
+            result = self._ended(on, "the time limit left no room for a bound" * case.grid.is_given)
         else:
-            given = self.options | {"progress": self._relay if self.options.get("progress") else None}
-            patience = self.deadline - began if checked else patience - (began - self.started)
-            known = [_known(find) for find in finds[:1]]
-            try:
-                result = self.attempt(on, self.method, strengthen, self.deadline, patience, given, known)
-            except KeyboardInterrupt:
-                if not finds:
-                    raise
-                result.message, result.interrupted = "interrupted", True
-        shift = began - self.started
-        later = [self._merged(step._replace(seconds=step.seconds + shift)) for step in result.history]
-        result.history, result.seconds = self.history + later, result.seconds + shift
-        result.solve_seconds += shift
+            patience = self._left if checked else patience - (time.monotonic() - self.started)
+            result = self._go_on(on, self.method, strengthen, patience, finds[:1], self.options)
         if finds and result.status != "unsupported" and self._beats(finds[0].cost, result):
-            late = time.monotonic()
             result = self._adopt(result, checked or self._check(finds), finds)
-            result.seconds += time.monotonic() - late
+        result.history = self.history + result.history
+        result.interrupted |= self.interrupted
+        result.seconds = time.monotonic() - self.started - result.refutation_seconds
+        result.solve_seconds = result.seconds - result.build_seconds
         notes = [*self._notes(found, result)] if found else []
         if not case.grid.is_given:
             notes.insert(0, self._without_proof(result, on, bool(finds)))
         result.message = "; ".join(filter(None, (result.message, *notes)))
         return result, on
+
+    @property
+    def _left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def _has_time(self, checked: Result, times_as_large: float) -> bool:
+        """For a model of that size. Under a work limit, the clock decides nothing before the time limit."""
+        needed = 0 if self.settings.limits_work else _PREPARING * checked.build_seconds * times_as_large
+        return self._left > needed
+
+    def _ended(self, on: WorkHeatCase, message: str) -> Result:
+        result = Result(self.method.name, "no-solution", target=on.name, seed=self.settings.seed)
+        describe(result, on)
+        is_late = self.settings.limits_work and not self.interrupted
+        result.message = BEFORE_THE_WORK_LIMIT if is_late else message
+        return result
+
+    def _go_on(
+        self,
+        on: WorkHeatCase,
+        method: transforms.Method,
+        strengthen: bool | Iterable[str],
+        patience: float,
+        finds: list[Find],
+        options: dict[str, Option],
+    ) -> Result:
+        """Solve a grid's model, whose search is given these flowsheets."""
+        given = options | {"progress": self._relay if options.get("progress") else None}
+        shift, known = time.monotonic() - self.started, [*map(_known, finds)]
+        try:
+            result = self.attempt(on, method, strengthen, self.deadline, patience, given, known)
+        except KeyboardInterrupt:
+            if not finds:
+                raise
+            self.interrupted = True
+            return self._ended(on, "interrupted")
+        result.history = [self._merged(x._replace(seconds=x.seconds + shift)) for x in result.history]
+        return result
+
+    def _improve(self, checked: Result, find: Find) -> Result:
+        """Where the whole grid would take too long, its smallest part is searched for splits."""
+        if not (self.case.settings.splits and self._has_time(checked, 1.0)):
+            return checked
+        on, options = self.case.on_grid(find.size), self.options | {"relaxation": False}
+        result = self._go_on(on, transforms.get_method("search"), False, self._left, [find], options)
+        self.interrupted |= result.interrupted
+        return result if result.objective is not None and self._beats(result.objective, checked) else checked
 
     def _size(self, finds: list[Find]) -> tuple[int, int]:
         grid = self.case.grid
@@ -114,10 +149,6 @@ class _Solve:
         rows, columns = finds[0].size
         given = grid.model_fields_set
         return grid.rows if "rows" in given else rows, grid.columns if "columns" in given else columns
-
-    def _building(self, checked: Result, finds: list[Find]) -> float:
-        """About how long the whole grid takes to build and read, which is twice as long as to build."""
-        return 2 * checked.build_seconds * math.prod(self._size(finds)) / math.prod(finds[0].size)
 
     def _search(self) -> Found | None:
         settings = self.settings
@@ -135,7 +166,7 @@ class _Solve:
 
         share = 1 if settings.limits_work else _SHARE if self.case.grid.is_given else _SHARE_WITH_NO_GRID
         effort = settings.iteration_limit or (_SIZINGS if settings.node_limit else math.inf)
-        return search(self.case, settings.seed, self.started + share * settings.time_limit, effort, report)
+        return search(self.case, settings.seed, time.monotonic() + share * self._left, effort, report)
 
     def _merged(self, state: Progress) -> Progress:
         """With the best flowsheet, and with a bound only if that is one for the case."""
@@ -153,14 +184,22 @@ class _Solve:
     def _check(self, finds: list[Find]) -> Result | None:
         """On the smallest grid, whose designs are designs of any larger. One that fails leaves the list."""
         plain = {name: self.options[name] for name in ("seed", "multipliers") if name in self.options}
+        patient = True
         while finds:
             on, deadline = self.case.on_grid(finds[0].size), time.monotonic() + _CHECKING
+            result = None
             with suppress(KeyboardInterrupt):
                 result = self.attempt(on, _known(finds[0]), False, deadline, _CHECKING, plain)
-                if result.design:
-                    self.best = finds[0].cost
-                    return result
-            finds.pop(0)
+            is_stopped = result is None or result.interrupted
+            self.interrupted |= is_stopped
+            if result and result.design:
+                self.best = finds[0].cost
+                return result
+            if not is_stopped:
+                finds.pop(0)
+            elif not patient:  # one Ctrl-C ends the solve with its design, and a second ends it at once
+                finds.clear()
+            patient &= not is_stopped
         self.best, self.history = math.inf, []
         return None
 
@@ -184,7 +223,7 @@ class _Solve:
         stale = result.design.notes if result.design else []
         for note in stale:
             result.message = result.message.replace(f"; {note}", "").replace(note, "")
-        checked.interrupted |= result.interrupted
+        self.interrupted |= result.interrupted
         return adopt(result, checked, "; ".join(notes), self.started)
 
     def _notes(self, found: Found, result: Result) -> Iterable[str]:

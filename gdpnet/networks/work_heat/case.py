@@ -264,10 +264,8 @@ class WorkHeatCase(Case):
         return slope * per_kelvin / scale, line.pressure * per_mpa / scale, constant / scale
 
     def choices(self) -> tuple[int, str]:
-        grid = self.grid
-        if not grid.is_given:
-            grid = grid.model_copy(update=dict(zip(("rows", "columns"), implied_size(self), strict=True)))
-        return grid.pairs * len(self.carriers) * 4, "choices at its boundaries"
+        pairs = self.grid.pairs if self.grid.is_given else 8 * len(self.carriers)
+        return pairs * len(self.carriers) * 4, "choices at its boundaries"
 
     def on_grid(self, size: tuple[int, int]) -> WorkHeatCase:
         """With these rows and columns."""

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gdpnet.networks.work_heat.fluids.properties import Properties
 
+SMALL = 4
+"""A grid of so few blocks is soon built and proved."""
 _MOST = 12
 
 

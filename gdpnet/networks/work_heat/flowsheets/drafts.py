@@ -321,7 +321,9 @@ class Drafter(Planner):
             able = [drive for drive in dict.fromkeys(drives) if drive in laws]
             if not (able := able + ["neither"] * (len(set(drives)) > 1)):
                 return False
-            drive = next((m.drive for m in own if m.drive in able), None) or self.rng.choice(able[:-1] or able)
+            drive = next((m.drive for m in own if m.drive in able), None) or self.rng.choice(
+                able[:-1] or able
+            )
             for machine in own:
                 machine.shaft, machine.drive = number, drive
         return True

@@ -102,6 +102,7 @@ class _Elastic:
             }
 
         both = (("ineq", "_margins", gives), ("eq", "_balances", shifts))
+
         def stop_if_stalled(_: Array) -> None:
             """At a kink, such as a dew point, the line search backs off again and again."""
             if self._visits > 2 * iterations:

@@ -14,6 +14,7 @@ from gdpnet.networks.work_heat.flowsheets.media import Media
 from gdpnet.networks.work_heat.flowsheets.sizing import Sized, size
 from gdpnet.networks.work_heat.search.placement import blocks_needed
 from gdpnet.networks.work_heat.search.plans import Plan, contacts, copied, machines, signature, stops
+from gdpnet.networks.work_heat.stages import SMALL
 
 _GAIN = 1e-4
 """The least share of the turnover that counts as a gain."""
@@ -26,8 +27,8 @@ _WALK = 2.0
 """A walk ends after this effort with no gain, times the square of the number of its units."""
 _SEARCH = 0.5
 """The search ends likewise, with the sixth power: soon where there is little to arrange."""
-_SMALL, _BY_BLOCK = 4, 200
-"""A grid of so few blocks is soon proved, so the search ends after this much for each block at the latest."""
+_ON_SMALL = 2.0
+"""The most effort for a small grid, times the fourth power of the number of its blocks."""
 
 
 class Find(NamedTuple):
@@ -55,20 +56,22 @@ class Walks:
     def steps(self) -> Iterator[list[Find]]:
         """After each step, the better designs that it has met. It ends once gains have long ceased."""
         count, blocks = 0, math.prod(self.within)
-        most = _BY_BLOCK * blocks if blocks <= _SMALL else math.inf
-        while self.effort - self._gained < min(max(_SEARCH * self._units**6, self._gained, 20), most):
+        most = _ON_SMALL * blocks**4 if blocks <= SMALL else math.inf
+        while self.effort - self._gained < max(_SEARCH * self._units**6, self._gained, 30):
             count += 1
             is_tight = count % 3 > 0  # two walks in three keep to the case's grid
             for _ in self._walk(self._start(count, is_tight), is_tight):
                 news, self._news = self._news, []
                 yield news
+                if self.effort > most:
+                    return
 
     def _start(self, count: int, is_tight: bool) -> Sized | None:
         best = self.best.get(is_tight)
         if best and self.rng.random() < 0.35:
             return best
         plan = self.drafter.implied(plain=count == 1)
-        self._units = self._units if self.best else max(self._units, min(_units(plan) + 1, 6))
+        self._units = self._units if self.best else max(self._units, min(_units(plan) + 1, 4))
         return self._settle(plan, is_tight, math.inf)
 
     def _walk(self, current: Sized | None, is_tight: bool) -> Iterator[None]:
@@ -85,7 +88,8 @@ class Walks:
             if not found:
                 continue
             if current.violation:
-                accepts = found.violation < current.violation * rng.uniform(0.9, 1.3)
+                grows = _units(found.plan) > _units(current.plan)
+                accepts = found.violation < current.violation * (0.95 if grows else rng.uniform(0.9, 1.3))
             else:
                 accepts = not found.violation and found.cost <= limit
             if accepts and self.grids.holds(found.plan, self.within if is_tight else ANY_SIZE):
