@@ -1,10 +1,12 @@
 import json
 import time
 
+import numpy as np
 import pytest
 from helpers import reaches
 
 import gdpnet
+from gdpnet.networks.work_heat.flowsheets.media import Media, entropies, temperatures
 from gdpnet.networks.work_heat.flowsheets.walks import Walks
 from gdpnet.networks.work_heat.search.known import Known
 from gdpnet.networks.work_heat.stages import stages_needed
@@ -120,3 +122,16 @@ def test_building_with_no_grid_says_which_it_took():
 def test_a_fault_is_named_with_no_grid_too():
     with pytest.raises(gdpnet.InputError, match="there is no fluid"):
         train(1, 20, {"streams.air.fluid": "gaz"})
+
+
+def test_the_sizing_has_the_states_of_the_check():
+    case = gdpnet.load("work-heat-lng")
+    media = Media(case)
+    for name, fluid in media.layout.fluids.items():
+        medium, isobar = media.of[name], fluid.isobar(2.0)
+        heats = np.linspace(isobar.enthalpy(100), isobar.enthalpy(350), 12)
+        saturation = media.saturation(np.full(12, 2.0 + medium.offset))
+        levels = temperatures(heats, saturation, np.array(medium.capacities))
+        assert levels == pytest.approx([*map(isobar.temperature, heats)])
+        found = entropies(fluid, heats, levels, np.full(12, 2.0), saturation)
+        assert found == pytest.approx([*map(isobar.entropy, heats)], abs=1e-4)

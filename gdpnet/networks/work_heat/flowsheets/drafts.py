@@ -31,7 +31,7 @@ class Drafter(Planner):
         self.edits += [self.change_loop] * bool(media.loops)
 
     def implied(self, plain: bool) -> Plan:
-        """The stages that the data ask for, with intercooling or reheat. If `plain`, nothing else."""
+        """The stages that the data ask for, with intercooling or reheat. If `plain`, no exchanger."""
         rng, plan = self.rng, Plan()
         for stream in self.case.streams:
             plan[stream.name] = self._train(stream, plain)
@@ -42,6 +42,10 @@ class Drafter(Planner):
                 self._add_loop(plan, name)
         for _ in range(0 if plain else rng.randint(0, len(plan) + 1)):
             self.add_contact(plan)
+        for name, route in plan.items():
+            last = route[-1] if route else None
+            if isinstance(last, Machine) and last.kind != "valve" and (plain or rng.random() < 0.7):
+                self.serve_end(plan, name, heats=last.kind == "turbine")
         return plan
 
     def _train(self, stream: Stream, plain: bool) -> Route:

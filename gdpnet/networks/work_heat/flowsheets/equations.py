@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from disjunctions import CostLaw
-from gdpnet.networks.work_heat.flowsheets.media import Array, Media, temperatures
+from gdpnet.networks.work_heat.flowsheets.media import Array, Media, entropies, temperatures
 from gdpnet.networks.work_heat.search.plans import Machine, Plan, Stop, contacts, stops
 
 _KELVINS = 100.0
@@ -187,6 +187,8 @@ class Equations:
             [0.0 if unit.to else media.utilities[unit.stop.utility or ""].price for unit in units]
             + [prices.get(kind, 0.0) for kind in kinds[len(units) :]]
         )
+        throttled = (self.before[machine] for machine in self.machines if machine.kind == "valve")
+        self._doubtful_valves = [i for i in throttled if self.names[i] in media.may_lose_entropy]
         self._valves = (len(self.machines) - len(self.working)) * costs.annual_factor * costs.valve
 
     def __call__(self, x: Array) -> Values:
@@ -213,6 +215,7 @@ class Equations:
         cost = price.sum(axis=0) + self._prices @ amounts + self._valves
         bounded, (coldest, hottest) = temperature[self._bounded], settings.temperature
         kelvins = [*(ends - approach), inside - approach, bounded - coldest, hottest - bounded]
+        self._keep_physical(enthalpy, temperature, pressure, saturation, kelvins)
         balances = self._close(enthalpy, temperature, kelvins)
         self._limit_sizes(size, margins, balances)
         return Values(
@@ -267,6 +270,20 @@ class Equations:
         found = temperatures(np.concatenate(probed), saturation[:, self._probed], self._probed_capacities)
         first, second = len(enthalpy), len(enthalpy) + len(own)
         return found[:first], self._probe_signs * (found[first:second] - found[second:])
+
+    def _keep_physical(
+        self, enthalpy: Array, temperature: Array, pressure: Array, saturation: Array, kelvins: list[Array]
+    ) -> None:
+        """No state is frozen, and no valve loses entropy. Most fluids need neither limit."""
+        for name, (first, end) in self.spans.items():
+            fluid = self.media.layout.fluids[name]
+            if fluid.freezing:
+                limit = np.interp(pressure[first:end], fluid.knots, fluid.freezing.levels)
+                kelvins.append(temperature[first:end] - limit)
+        for i in self._doubtful_valves:
+            both, fluid = slice(i, i + 2), self.media.layout.fluids[self.names[i]]
+            entropy = entropies(fluid, enthalpy[both], temperature[both], pressure[both], saturation[:, both])
+            kelvins.append((entropy[1:] - entropy[:1]) * _KELVINS / self._capacities[1, i])
 
     def _close(self, enthalpy: Array, temperature: Array, kelvins: list[Array]) -> list[Array]:
         """By how much each route ends above its target, or a loop above its start."""

@@ -24,7 +24,7 @@ _SPARE = 6
 
 
 class Grids:
-    """A plan lies on a grid in the same way whenever it is asked for, whatever larger grid that is part of."""
+    """A plan always lies on a grid in the same way, whatever larger grid that is part of."""
 
     def __init__(self, media: Media) -> None:
         self.media = media

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gdpnet.networks.work_heat.case import Carrier, Stream, WorkHeatCase
+from gdpnet.networks.work_heat.fluids.properties import Properties
 from gdpnet.networks.work_heat.formulation.layout import Layout
+from gdpnet.networks.work_heat.formulation.outlets import may_lose_entropy
 
 Array = np.ndarray
 
@@ -35,6 +37,11 @@ class Media:
         self.supplies = {stream.name: self.layout.supply_enthalpy(stream) for stream in case.streams}
         self.targets = {
             s.name: self.layout.final_states(s)[0][0] for s in case.streams if self.layout.has_one_end(s)
+        }
+        self.may_lose_entropy = {
+            name
+            for name, fluid in self.layout.fluids.items()
+            if "valve" in case.machine_kinds and may_lose_entropy(fluid, case.settings.temperature)
         }
         step = 2 * case.settings.pressure[1]
         self.of = {u.name: Medium((1.0, 1.0), 1 / u.film_coefficient, -step) for u in case.utilities}
@@ -74,3 +81,19 @@ def temperatures(enthalpy: Array, saturation: Array, capacities: Array) -> Array
     beyond = enthalpy - wet
     boiled = (wet - liquid) / (vapour - liquid + 1e-12)
     return bubble + boiled * (dew - bubble) + beyond / np.where(beyond < 0, *capacities)
+
+
+def entropies(fluid: Properties, enthalpy: Array, level: Array, pressure: Array, saturation: Array) -> Array:
+    """At the temperatures `level`, as `Properties.isobar` has them."""
+    liquid, vapour, bubble, dew = saturation
+    last = fluid.vapour or fluid.liquid
+    assert last
+    entropy = last.slope * np.log(np.maximum(level, np.maximum(dew, 1.0)))
+    if fluid.vapour:
+        entropy -= fluid.gas_constant * np.log(pressure)
+    if fluid.dew and fluid.liquid:
+        wet = np.clip(level, bubble, dew)
+        inverse = (1 / wet + 8 / (wet + dew) + 1 / dew) / 6
+        entropy -= (vapour - np.clip(enthalpy, liquid, vapour)) * inverse
+        entropy += fluid.liquid.slope * np.log(np.clip(level, 1.0, bubble) / bubble)
+    return entropy

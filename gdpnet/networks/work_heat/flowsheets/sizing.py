@@ -17,7 +17,9 @@ from gdpnet.networks.work_heat.search.plans import Machine, Plan, Stop
 _STEP = 1e-7
 _PENALTY = 10.0
 """For a violation of 1, such as 100 K, in multiples of the flowsheet's turnover."""
-_TOLERANCE = 2e-7
+_MARGINS = 4.0
+"""How much more a margin weighs than a balance. A missed end is the easier to mend, by a utility."""
+_TOLERANCE = 4e-7
 _IDLE = 1e-4
 """The share of its usual size below which a unit does nothing."""
 
@@ -89,9 +91,9 @@ class _Elastic:
         if not n or self._best[0] == math.inf:
             return self._best[1:]
         margins, balances = self._margins[:, 0], self._balances[:, 0]
-        slacks = [[-margins.min(initial=0.0)], np.maximum(-balances, 0), np.maximum(balances, 0)]
+        slacks = [[-_MARGINS * margins.min(initial=0.0)], np.maximum(-balances, 0), np.maximum(balances, 0)]
         m, eye = 1 + 2 * len(balances), np.eye(len(balances))
-        gives = np.hstack([np.ones((len(margins), 1)), np.zeros((len(margins), m - 1))])
+        gives = np.hstack([np.full((len(margins), 1), 1 / _MARGINS), np.zeros((len(margins), m - 1))])
         shifts, prices = np.hstack([np.zeros((len(balances), 1)), eye, -eye]), np.full(m, _PENALTY)
 
         def rows(kind: str, name: str, slack: Array) -> dict[str, Any]:
@@ -131,7 +133,8 @@ class _Elastic:
             self._at, self._unit = key, self._unit or max(values.turnover, 1e-6)
             self._cost = values.cost[None] / self._unit
             self._margins, self._balances = values.margins, values.balances
-            violation = float(np.abs(values.balances[:, 0]).sum() - values.margins[:, 0].min(initial=0.0))
+            worst = values.margins[:, 0].min(initial=0.0)
+            violation = float(np.abs(values.balances[:, 0]).sum() - _MARGINS * worst)
             violation = 0.0 if violation < _TOLERANCE else violation
             merit = self._cost[0, 0] + _PENALTY * violation + 1e-2 * (violation > 0)
             if merit < self._best[0]:
