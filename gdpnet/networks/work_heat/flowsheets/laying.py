@@ -64,9 +64,18 @@ class Grids:
         placed = Placement(layout, plan, rng)
         return Placement(layout, plan, rng) if placed.gave_up else placed
 
+    def _turn(self, placed: Placement, size: Size) -> None:
+        """Mirror it, so that the first block that was placed, mostly a feed, lies towards the top left."""
+        first = next(iter(placed.holder))
+        image = min(self._layouts[size].grid.symmetries(keep_rows=True), key=lambda image: image[first])
+        placed.at = {stop: image[cell] for stop, cell in placed.at.items()}
+        placed.holder = {image[cell]: name for cell, name in placed.holder.items()}
+        placed.pipes = {(image[a], image[b]): machine for (a, b), machine in placed.pipes.items()}
+
     def rows(self, plan: Plan, size: Size) -> Rows:
         """As much of a design's tables as `move_to` reads."""
         placed, (equations, values) = self._place(plan, size), states(self.media, plan)
+        self._turn(placed, size)
         stop_at = {cell: stop for stop, cell in placed.at.items() if stop in equations.before}
         onward = {a: (b, machine) for (a, b), machine in placed.pipes.items()}
         entered = {b for _, b in placed.pipes}

@@ -51,9 +51,10 @@ def search(
             processes.append((receiver, live[receiver]))
             sender.close()
         while live and (left := deadline - time.monotonic()) > 0:
-            for receiver in wait(list(live), min(left, 0.2)):
+            ready: list[Any] = wait(list(live), min(left, 0.2))
+            for receiver in ready:
                 try:
-                    message = receiver.recv()  # type: ignore[union-attr]
+                    message = receiver.recv()
                 except (EOFError, OSError):
                     live[receiver].join(1)
                     message = f"it crashed ({cause_of_death(live[receiver])})"

@@ -14,7 +14,7 @@ from gdpnet.networks.work_heat.flowsheets.media import Media
 from gdpnet.networks.work_heat.flowsheets.sizing import Sized, size
 from gdpnet.networks.work_heat.search.placement import blocks_needed
 from gdpnet.networks.work_heat.search.plans import Plan, contacts, copied, machines, signature, stops
-from gdpnet.networks.work_heat.stages import SMALL
+from gdpnet.networks.work_heat.stages import SMALL, stages_needed
 
 _GAIN = 1e-4
 """The least share of the turnover that counts as a gain."""
@@ -49,7 +49,10 @@ class Walks:
         self.best: dict[bool, Sized] = {}
         """The cheapest design that the grid holds, and under False the cheapest that any does."""
         self.effort = self._gained = 0.0
-        self._units = 1
+        implied = sum(1 + stages_needed(case, stream) for stream in case.streams) + 3 * len(self.media.loops)
+        self._least_units = min(implied, 4)
+        """A poor design may have few, and must not end the search early."""
+        self._units = min(implied + 1, 4)
         self._met: dict[Hashable, tuple[int, Sized]] = {}
         self._news: list[Find] = []
 
@@ -70,9 +73,7 @@ class Walks:
         best = self.best.get(is_tight)
         if best and self.rng.random() < 0.35:
             return best
-        plan = self.drafter.implied(plain=count == 1)
-        self._units = self._units if self.best else max(self._units, min(_units(plan) + 1, 4))
-        return self._settle(plan, is_tight, math.inf)
+        return self._settle(self.drafter.implied(plain=count == 1), is_tight, math.inf)
 
     def _walk(self, current: Sized | None, is_tight: bool) -> Iterator[None]:
         rng, best, gained = self.rng, current, self.effort
@@ -136,7 +137,7 @@ class Walks:
                 continue
             if self.best.get(True) is sized or self.grids.holds(sized.plan, within):
                 if not best or _gains(sized, best):
-                    self._gained, self._units = self.effort, max(_units(sized.plan), 2)
+                    self._gained, self._units = self.effort, max(_units(sized.plan), self._least_units)
                 if self.best.get(True) is not sized and (on := self.grids.smallest(sized.plan, within)):
                     self._news.append(Find(sized.cost, on, self.grids.rows(sized.plan, on), fits))
                 self.best[fits] = sized
