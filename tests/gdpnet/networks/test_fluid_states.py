@@ -199,3 +199,9 @@ def test_a_machines_outlet_may_not_freeze_before_it_mixes(formulation, kind):
         origin.enthalpy["outlet"].value = fluid.isobar(0.1).enthalpy(level)
         (margin,) = margins(model.layout, "s0", kind, origin, end, 1.0, 0.0)
         assert (pyo.value(margin) >= 0) == (level > 216.6)
+
+
+@pytest.mark.parametrize(("name", "coldest", "highest"), [("Methane", 280, 6), ("Hydrogen", 100, 20)])
+def test_a_gas_whose_heat_capacity_rises_is_vapour_throughout(name, coldest, highest):
+    fitted = fit(((name, 1.0),), (coldest, 450), (0.3, highest))
+    assert fitted.vapour and not fitted.dew

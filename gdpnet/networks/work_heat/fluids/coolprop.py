@@ -53,6 +53,11 @@ def molar_mass(mixture: Mixture) -> float:
     return 1e3 * _state(mixture).molar_mass()
 
 
+def critical_temperature(mixture: Mixture) -> float:
+    """Of a mixture, the mean of its components' by moles."""
+    return sum(share * _state(((name, 1.0),)).T_critical() for name, share in mixture)
+
+
 @lru_cache(maxsize=4096)
 def isobar(mixture: Mixture, pressure: float, temperatures: tuple[float, float]) -> Isobar:
     """Over this range, and over its saturation wherever that lies, but only down to where it freezes.

@@ -22,6 +22,8 @@ Range = tuple[float, float]
 _GOOD = 1.0
 """Kelvin."""
 _MOST_PIECES = 6
+_GAS = 1.4
+"""Above this multiple of the critical temperature, a high heat capacity is no sign of boiling."""
 
 
 @cache
@@ -90,7 +92,7 @@ def _constant(fitted: Properties, mixture: Mixture, temperatures: Range) -> floa
 def _fitted(mixture: Mixture, temperatures: Range, pressures: Range, pieces: int) -> Properties:
     knots = (pressures[0], *map(float, np.geomspace(*pressures, pieces + 1)[1:-1]), pressures[1])
     isobars = [_isobar(mixture, knot, temperatures) for knot in knots]
-    bends = [_bends(isobar, temperatures) for isobar in isobars]
+    bends = [_bends(isobar, temperatures, fluids.critical_temperature(mixture)) for isobar in isobars]
     boils = any(isobar.wet[1] > -math.inf for isobar in isobars)
     bubbles, dews = (
         [isobar.temperature(bend[i]) for isobar, bend in zip(isobars, bends, strict=True)] for i in (0, 1)
@@ -121,7 +123,7 @@ def _fitted(mixture: Mixture, temperatures: Range, pressures: Range, pieces: int
     return replace(options[choice], error=errors[choice])
 
 
-def _bends(isobar: Isobar, temperatures: Range) -> Range:
+def _bends(isobar: Isobar, temperatures: Range, critical: float) -> Range:
     """The enthalpies of the bubble and dew point, or else those between which the heat capacity peaks.
 
     A mixture with no bubble point is given one at the cold end of the range.
@@ -136,8 +138,11 @@ def _bends(isobar: Isobar, temperatures: Range) -> Range:
     levels = _even(isobar, temperatures)
     heats = np.interp(levels, isobar.temperatures, isobar.enthalpies)
     capacities = np.diff(heats) / np.diff(levels)
-    (high,) = np.nonzero(capacities >= (capacities.max() + 2 * np.median(capacities)) / 3 - 1e-9)
-    return float(heats[high[0]]), float(heats[high[-1] + 1])
+    is_high = capacities >= (capacities.max() + 2 * np.median(capacities)) / 3 - 1e-9
+    first = int(is_high.argmax())
+    if levels[first] > _GAS * critical:
+        return float(2 * heats[0] - heats[2]), float(2 * heats[0] - heats[1])
+    return float(heats[first]), float(heats[first + int(np.append(is_high[first:], False).argmin())])
 
 
 def _even(isobar: Isobar, temperatures: Range) -> np.ndarray:
