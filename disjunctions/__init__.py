@@ -20,6 +20,7 @@ from disjunctions.heat.heating import heating_or_cooling
 from disjunctions.heat.phase import Fluid, Plane, crossing, phase, pressure_band
 from disjunctions.mixing import balances, outlet
 from disjunctions.old_paths import keep_old_paths
+from disjunctions.retrofit import is_bought, retrofit
 from disjunctions.work.compander import companders
 from disjunctions.work.machine import machine, working
 from disjunctions.work.pressure_change import pressure_change
