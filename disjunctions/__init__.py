@@ -7,7 +7,7 @@ gets one named `Disjunct` for each alternative, and the `Disjunction` over them 
 from disjunctions.choice import Each, choose
 from disjunctions.cost import CostLaw
 from disjunctions.divisor import divisor
-from disjunctions.gas.booster import booster, shared_compressor
+from disjunctions.gas.booster import booster, relocation, shared_compressor
 from disjunctions.gas.connection import connection
 from disjunctions.gas.holder import holder
 from disjunctions.gas.pipe import flow_direction, friction_regime

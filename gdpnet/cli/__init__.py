@@ -81,7 +81,7 @@ def new(
 
 @app.command()
 def targets(
-    file: Annotated[str, typer.Argument(help="A heat network case, or a bare stream table.", metavar="FILE")],
+    file: Annotated[str, typer.Argument(help="A heat or hydrogen case, or a stream table.", metavar="FILE")],
     min_approach: o.MinApproach = None,
     changes: o.Set = None,
     json: o.Json = None,

@@ -1,4 +1,4 @@
-"""The `targets` command. It loads no solver."""
+"""The `targets` command. It loads no solver, but for a hydrogen case with purifiers or impurities."""
 
 from __future__ import annotations
 

@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
@@ -16,6 +16,8 @@ from gdpnet.networks.common.case import Case
 from gdpnet.networks.common.design import Design
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.targets.tables import analyse
+from gdpnet.networks.hydrogen import surplus
+from gdpnet.networks.hydrogen.case import HydrogenCase
 from gdpnet.solving.display import render, table
 
 if TYPE_CHECKING:
@@ -31,13 +33,15 @@ class Targets:
     design: Design
     assumptions: list[str]
 
+    _HEADLINE: ClassVar[tuple[str, ...]] = ("hot_utility", "cold_utility", "units")
+
     def __getattr__(self, name: str) -> Any:
-        if name in ("hot_utility", "cold_utility", "units"):
+        if name in Targets._HEADLINE and name in self._HEADLINE:
             return self.design.tables["targets"][name][0].item()
         return getattr(vars(self).get("design"), name)
 
     def to_dict(self) -> dict[str, Any]:
-        least = {name: getattr(self, name) for name in ("hot_utility", "cold_utility", "units")}
+        least = {name: getattr(self, name) for name in self._HEADLINE}
         about = {"title": self.title, "assumptions": self.assumptions, "column_units": self.design.units}
         return {"format": 1, **least, **about, "tables": self.design.rows()}
 
@@ -56,7 +60,7 @@ class Targets:
         ]
 
     def plot(self) -> Figure:
-        """The composite and grand composite curves, and the cost against the approach."""
+        """The composite curves, then the grand composite curve and the costs, or the hydrogen surplus."""
         from gdpnet.networks.common.drawing.panel import compose
 
         return compose(self._panels())
@@ -87,6 +91,40 @@ class Targets:
         return render(Path(__file__).parents[1] / "solving" / "sections.html", sections=[self._section()])
 
 
+@dataclass(frozen=True, repr=False)
+class HydrogenTargets(Targets):
+    """Flows are in the case's unit and purities in percent. With modes, see the table `targets` for each."""
+
+    utility: float | None
+    """The least fresh hydrogen without purifiers, as the mean over the modes. None if that is not enough."""
+    pinch: float | None
+    """The purity at which the surplus is zero. None if there is none, or if the modes differ in it."""
+
+    _HEADLINE = ("utility", "pinch")
+
+    def _panels(self) -> list[Panel]:
+        from gdpnet.networks.hydrogen.draw import pinch_panels
+
+        return pinch_panels(self.design)
+
+    def __repr__(self) -> str:
+        least = "None" if self.utility is None else f"{self.utility:.6g} {self.design.units['utility']}"
+        return f"Targets(utility={least}, pinch={'None' if self.pinch is None else f'{self.pinch:g} %'})"
+
+
+def _for_hydrogen(case: HydrogenCase) -> HydrogenTargets:
+    design = surplus.analyse(case)
+    rows, notes = design.rows()["targets"], case.assumptions
+    pinches, utility = {row["pinch"] for row in rows}, None
+    if all(row["utility"] is not None for row in rows):
+        utility = sum(share * row["utility"] for (_, share, _), row in zip(case.periods, rows, strict=True))
+    else:
+        notes.append("without a purifier the utilities are not enough, so the surplus falls below zero")
+    return HydrogenTargets(
+        case.title or case.name, design, notes, utility, pinches.pop() if len(pinches) == 1 else None
+    )
+
+
 def targets(
     source: Case | str | os.PathLike[str] | Mapping[str, Any] | pd.DataFrame,
     min_approach: float | str | None = None,
@@ -97,8 +135,10 @@ def targets(
     case = (
         source.with_changes(changes) if isinstance(source, Case) else load(source, changes, for_targets=True)
     )
+    if isinstance(case, HydrogenCase):
+        return _for_hydrogen(case)
     if not isinstance(case, HeatNetworkCase):
-        raise InputError(f"targets are for heat networks, and this case is of kind {case.kind}")
+        raise InputError(f"targets are for heat networks and hydrogen, and this case is of kind {case.kind}")
     assumed = {note.partition(":")[0] for note in case.assumptions}
     films = not {"film_coefficient", "utilities"} & assumed
     design = analyse(case, films, costs=films and not {"costs", "price"} & assumed)

@@ -1,226 +1,92 @@
-"""The hydrogen network's physics again, from the case and the flows in `connections` alone."""
+"""The hydrogen network's physics and costs again, from the case and the flows in `connections` alone."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from typing import Any
-
-import networkx as nx
-
 from gdpnet.networks.common.checklist import Checklist, Tables
-from gdpnet.networks.common.schema import Item
+from gdpnet.networks.common.retrofit import check_retrofit
 from gdpnet.networks.hydrogen.case import HydrogenCase
+from gdpnet.networks.hydrogen.checks.money import Accounts
+from gdpnet.networks.hydrogen.checks.operation import BOOSTERS, Network, label
 
-Node = tuple[str, str]
-
-_MAY_FEED = {
-    "utility": {"header"},
-    "source": {"header", "purifier", "fuel"},
-    "product": {"header"},
-    "residue": {"fuel"},
-    "header": {"sink", "fuel"},
-}
-_MACHINES = ("compressor", "new compressor")
+_BY_MODE = ("connections", "headers", "compressors", "purifiers", "sinks", "utilities")
 
 
 def check(case: HydrogenCase, tables: Tables, checklist: Checklist) -> tuple[dict[str, float], float]:
-    network = _Network(case, tables, checklist)
-    checklist.least_total = network.scale
-    network.check_routes()
-    if checklist.passed:
-        network.check_flows()
-    if checklist.passed:
-        network.check_contents()
-        network.check_summaries(tables)
-        if case.pressures_count:
-            network.check_pressures()
-    bought = sum(network.outflow(("utility", utility.name)) for utility in case.utilities)
-    return {"utility": bought}, bought
-
-
-class _Network:
-    def __init__(self, case: HydrogenCase, tables: Tables, checklist: Checklist) -> None:
-        self.case, self.checklist = case, checklist
-        self.scale = 1e-3 * max(1e-6, *(sink.flow for sink in case.sinks))
-        self.columns = ["purity", *(f"impurity_{name}" for name in case.impurities)]
-        self.items: dict[Node, Any] = {}
-        tables_of: dict[str, Sequence[Item]] = {
-            "utility": case.utilities,
-            "source": case.sources,
-            "sink": case.sinks,
-            "compressor": case.compressors if case.pressures_count else [],
-            **dict.fromkeys(("purifier", "product", "residue"), case.purifiers),
-        }
-        for kind, items in tables_of.items():
-            self.items.update({(kind, item.name): item for item in items})
-        self.graph: Any = nx.DiGraph()
-        self.graph.add_nodes_from(self.items)
-        for row in tables["connections"]:
-            pipe = (row["from_type"], row["from"]), (row["to_type"], row["to"])
-            checklist.require(not self.graph.has_edge(*pipe), f"{_label(*pipe)} is listed twice")
-            self.graph.add_edge(*pipe, row=row, flow=float(row["flow"]))
-        self.content: dict[Node, list[float]] = {}
-
-    def nodes(self, *kinds: str) -> list[Node]:
-        return [node for node in self.graph if node[0] in kinds]
-
-    def inflow(self, node: Node) -> float:
-        return float(sum(flow for _, _, flow in self.graph.in_edges(node, data="flow")))
-
-    def outflow(self, node: Node) -> float:
-        return float(sum(flow for _, _, flow in self.graph.out_edges(node, data="flow")))
-
-    def check_routes(self) -> None:
-        checklist, graph, settings = self.checklist, self.graph, self.case.settings
-        for node in graph:
-            known = node in self.items or node[0] in ("header", "fuel", "new compressor")
-            checklist.require(known, f"the case has no {_label(node)}")
-        for origin, nearby in graph.edges:
-            ends = graph.successors(nearby) if nearby[0] in _MACHINES else [nearby]
-            for end in ends if origin[0] not in _MACHINES else ():
-                checklist.require(
-                    end[0] in _MAY_FEED.get(origin[0], ()), f"{_label(origin, end)} is not allowed"
-                )
-        for machine in self.nodes("new compressor"):
-            feeds_a_sink = [end[0] for end in graph.successors(machine)] == ["sink"]
-            checklist.require(
-                feeds_a_sink or graph.in_degree(machine) == 1, f"{_label(machine)} serves several sites"
-            )
-        checklist.within("the number of headers", len(self.nodes("header")), high=settings.headers)
-        checklist.within("the number of connections", graph.number_of_edges(), high=settings.max_connections)
-        added = len(self.nodes("new compressor"))
-        checklist.within("the number of new compressors", added, high=self.case.new_compressor_limit)
-
-    def check_flows(self) -> None:
-        checklist, scale = self.checklist, self.scale
-        for origin, end, flow in self.graph.edges(data="flow"):
-            checklist.within(
-                f"the flow of {_label(origin, end)}",
-                flow,
-                self.case.settings.min_flow,
-                self.case.settings.max_flow,
-                scale,
-            )
-        for node in self.graph:
-            kind, item, what = node[0], self.items.get(node), f"the flow of {_label(node)}"
-            entering, leaving = self.inflow(node), self.outflow(node)
-            if item and kind == "source" and item.optional:
-                checklist.within(what, leaving, high=item.flow, scale=scale)
-            elif kind in ("source", "sink"):
-                checklist.equal(what, entering + leaving, self.items[node].flow, scale)
-            elif kind == "purifier":
-                leaving = self.outflow(("product", node[1])) + self.outflow(("residue", node[1]))
-                checklist.within(what, entering, high=self.items[node].max_feed, scale=scale)
-            if kind in ("header", "purifier", *_MACHINES):
-                checklist.equal(f"the flow out of {_label(node)}", leaving, entering, scale)
-            if item and kind in ("utility", "compressor"):
-                checklist.within(what, leaving, high=item.max_flow, scale=scale)
-
-    def check_contents(self) -> None:
-        """Mix from the supplies onwards. Contents are in percent."""
-        order = self.graph.copy()
-        order.add_edges_from((unit, ("residue", unit[1])) for unit in self.nodes("purifier"))
-        if not self.checklist.require(nx.is_directed_acyclic_graph(order), "gas runs in a loop"):
-            return
-        for node in nx.topological_sort(order):
-            self.content[node] = self._content(node)
-        for origin, end, row in self.graph.edges(data="row"):
-            for column, level in zip(self.columns, self.content[origin], strict=True):
-                what = f"the {column} of {_label(origin, end)}, times its flow,"
-                self.checklist.equal(what, row[column] * row["flow"], level * row["flow"], 100 * self.scale)
-        for sink in self.case.sinks:
-            if sink.flow:
-                purity, *levels = self.content["sink", sink.name]
-                self.checklist.within(f"the purity of sink {sink.name}", purity, low=100 * sink.min_purity)
-                for name, level in zip(self.case.impurities, levels, strict=True):
-                    limit = 100 * sink.max_impurities.get(name, 1.0)
-                    self.checklist.within(
-                        f"{name} in sink {sink.name}", level, high=limit, scale=self._trace(name)
-                    )
-
-    def _trace(self, impurity: str) -> float:
-        """An impurity is measured against the most that any supply holds, however little that is."""
-        supplies = self.nodes("utility", "source", "product")
-        return max(self.content[node][1 + self.case.impurities.index(impurity)] for node in supplies) or 1.0
-
-    def _content(self, node: Node) -> list[float]:
-        kind, item = node[0], self.items.get(node)
-        if item and kind in ("utility", "source", "product"):
-            made = kind == "product"
-            purity = item.product_purity if made else item.purity
-            impurities = item.product_impurities if made else item.impurities
-            return [100 * purity, *(100 * impurities.get(name, 0.0) for name in self.case.impurities)]
-        if item and kind == "residue":
-            return self._residue(item)
-        inlets = [(self.content[origin], flow) for origin, _, flow in self.graph.in_edges(node, data="flow")]
-        total = self.inflow(node) or math.inf
-        return [sum(levels[i] * flow for levels, flow in inlets) / total for i in range(len(self.columns))]
-
-    def _residue(self, unit: Any) -> list[float]:
-        inlet, outlet = ("purifier", unit.name), ("product", unit.name)
-        fed = [self.inflow(inlet) * level / 100 for level in self.content[inlet]]
-        made = [self.outflow(outlet) * level / 100 for level in self._content(outlet)]
-        residue, rejected = (
-            self.outflow(("residue", unit.name)),
-            [a - b for a, b in zip(fed, made, strict=True)],
+    networks, plant = _operation(case, {name: tables[name] for name in _BY_MODE}, checklist)
+    checklist.least_total = 1.0 if case.priced else plant.scale
+    if not checklist.passed:
+        return {}, 0.0
+    _check_pressures(plant, tables)
+    if not case.priced:
+        bought = sum(
+            share * network.outflow(utility)
+            for (_, share, _), network in zip(case.periods, networks, strict=True)
+            for utility in network.nodes("utility")
         )
-        self.checklist.equal(
-            f"the hydrogen that {unit.name} recovers", made[0], unit.recovery * fed[0], self.scale
+        return {"utility": bought}, bought
+    accounts = Accounts(case, networks, plant, checklist)
+    accounts.check_powers(tables["compressors"])
+    costs = accounts.running_costs()
+    if case.existing:
+        changes = accounts.changes({row["name"]: row["added"] for row in tables["changes"]})
+        check_retrofit(
+            checklist, tables, case.existing, changes, _today(case, tables, checklist), sum(costs.values())
         )
-        for amount in (*rejected, residue - sum(rejected)):
-            self.checklist.within(
-                f"a component of the residue of {unit.name}", amount, low=0.0, scale=self.scale
-            )
-        return [100 * amount / (residue or math.inf) for amount in rejected]
-
-    def check_pressures(self) -> None:
-        """Gas flows downhill, except inside a compressor."""
-        settings = self.case.settings
-        shared = {"header": settings.header_pressure, "fuel": settings.fuel_pressure, "new compressor": None}
-
-        def pressure(node: Node, leaving: bool) -> float | None:
-            kind, item = node[0], self.items.get(node)
-            if item is None:
-                return shared[kind]
-            if kind == "compressor":
-                return item.outlet_pressure if leaving else item.inlet_pressure
-            if kind == "product":
-                return item.product_pressure or item.inlet_pressure
-            return getattr(
-                item, {"purifier": "inlet_pressure", "residue": "residue_pressure"}.get(kind, "pressure")
-            )
-
-        for origin, end in self.graph.edges:
-            needed = pressure(end, leaving=False)
-            if needed is not None:
-                what = f"the pressure that {_label(origin, end)} needs"
-                self.checklist.within(what, needed, high=pressure(origin, leaving=True))
-
-    def check_summaries(self, tables: Tables) -> None:
-        def received(*kinds: str) -> dict[str, dict[str, Any]]:
-            return {
-                node[1]: {
-                    "flow": self.inflow(node),
-                    **dict(zip(self.columns, self.content[node], strict=True)),
-                }
-                for node in self.nodes(*kinds)
-                if self.graph.in_degree(node)
-            }
-
-        purifiers = received("purifier")
-        for name, row in purifiers.items():
-            row.update({outlet: self.outflow((outlet, name)) for outlet in ("product", "residue")})
-        expected = {
-            "headers": received("header"),
-            "compressors": received(*_MACHINES),
-            "purifiers": purifiers,
-            "sinks": received("sink"),
-            "utilities": {node[1]: {"flow": self.outflow(node)} for node in self.nodes("utility")},
-        }
-        for name, rows in expected.items():
-            self.checklist.table(name, tables[name], rows, scale=max(1.0, self.scale))
+    else:
+        changes = accounts.changes({row["name"]: row["size"] for row in tables["investments"]})
+        expected = {change.name: {"investment": change.investment} for change in changes}
+        checklist.table("investments", tables["investments"], expected)
+    for kind in ("pipe", "compressor", "purifier"):
+        invested = sum(change.investment for change in changes if change.name.startswith(kind))
+        costs[f"{kind}s"] = case.costs.annual_factor * invested
+    return costs, sum(costs.values())
 
 
-def _label(*nodes: Node) -> str:
-    return " -> ".join(kind if kind == "fuel" else f"{kind} {name}" for kind, name in nodes)
+def _operation(case: HydrogenCase, tables: Tables, checklist: Checklist) -> tuple[list[Network], Network]:
+    """Check each mode. Returns their networks, and the plant that has the pipes of all."""
+    networks = []
+    for name, _, period in case.periods:
+        own = {key: [row for row in rows if row.get("mode", "") == name] for key, rows in tables.items()}
+        known = len(checklist.failures)
+        networks.append(network := Network(period, own, checklist))
+        network.check()
+        if checklist.passed and "sinks" in own:
+            network.check_summaries(own)
+        if name:
+            checklist.failures[known:] = [f"in mode {name}, {fault}" for fault in checklist.failures[known:]]
+    rows = tables["connections"]
+    strays = {row.get("mode", "") for row in rows} - {name for name, _, _ in case.periods}
+    checklist.require(not strays, f"the case has no mode {', '.join(map(repr, strays))}")
+    if not case.modes:
+        return networks, networks[0]
+    pipes = {(row["from_type"], row["from"], row["to_type"], row["to"]): row for row in rows}
+    plant = Network(case, {"connections": list(pipes.values())}, checklist)
+    plant.check_routes()
+    return networks, plant
+
+
+def _check_pressures(plant: Network, tables: Tables) -> None:
+    """An older result has no such table."""
+    for row in tables.get("pressures", ()):
+        node = row["type"], row["name"]
+        inlet, outlet = plant.pressure(node, leaving=False), plant.pressure(node, leaving=True)
+        if node[0] in BOOSTERS:
+            inlet = min(plant.pressure(origin, leaving=True) or 0.0 for origin in plant.graph.pred[node])
+            outlet = max(plant.pressure(end, leaving=False) or 0.0 for end in plant.graph.succ[node])
+        for column, expected in (("inlet_pressure", inlet), ("outlet_pressure", outlet)):
+            if row[column] is not None:
+                plant.checklist.equal(f"{column} of {label(node)}", row[column], expected or 0.0)
+
+
+def _today(case: HydrogenCase, tables: Tables, checklist: Checklist) -> float | None:
+    """The flows in the table `today` must work, and need no change to the plant."""
+    given = case.existing.running_cost if case.existing else None
+    if given is not None or "today" not in tables:
+        return given
+    networks, plant = _operation(case, {"connections": tables["today"]}, checklist)
+    if not checklist.passed:
+        return None
+    accounts = Accounts(case, networks, plant, checklist)
+    changed = [change.name for change in accounts.changes({}) if change.change != "unused"]
+    checklist.require(not changed, f"today's flows need a change to {', '.join(changed)}")
+    return sum(accounts.running_costs().values())

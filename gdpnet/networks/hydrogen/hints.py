@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.networks.hydrogen.model import key
+from gdpnet.networks.hydrogen.formulation.layout import key
 from transforms import Hints
 from transforms.components import Block, Expression
 

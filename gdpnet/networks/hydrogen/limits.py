@@ -21,6 +21,17 @@ def limits(case: HydrogenCase) -> Limits:
     }
     if case.pressures_count and case.new_compressor_limit is not None:
         loose["settings.max_new_compressors"] = 10**6
-    if settings.headers < len(case.sinks):
+    for mode in case.modes:
+        for name, own in mode.sinks.items():
+            lifts = {"flow": "0 mol/s", "min_purity": "0 %"}
+            loose |= {f"modes.{mode.name}.sinks.{name}.{key}": lifts[key] for key, x in own if x is not None}
+        capped = [name for name, utility in mode.utilities.items() if utility.max_flow is not None]
+        loose |= {f"modes.{mode.name}.utilities.{name}.max_flow": None for name in capped}
+    if case.existing and case.existing.max_changes is not None:
+        loose["existing.max_changes"] = None
+    for name in ("compressor", "purifier", "pipe") if case.priced else ():
+        if (law := getattr(case.costs, name)) and law.max_size is not None:
+            loose[f"costs.{name}.max_size"] = None
+    if settings.headers < len(case.sinks) and not case.headers:
         loose["settings.headers"] = len(case.sinks)
     return {key: {key: value} for key, value in loose.items()}

@@ -3,56 +3,46 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
 from disjunctions import booster, connection, purifier, shared_compressor
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.networks.hydrogen.formulation.layout import HYDROGEN, Layout, Line, Node
+from gdpnet.networks.hydrogen.formulation.equipment import add_equipment, capital_costs, compressor_at
+from gdpnet.networks.hydrogen.formulation.flows import bought, flow, laid, load, periods, yearly
+from gdpnet.networks.hydrogen.formulation.layout import HYDROGEN, Layout, Line, Node, key
+from gdpnet.networks.hydrogen.formulation.running import running_costs
 from transforms.components import Block, Expression
 
 
-def key(line: Line) -> tuple[str, str]:
-    return str(line[0]), str(line[1])
-
-
-def flow(model: Block, lines: Iterable[Line]) -> Expression:
-    return sum(model.flow[key(line)] for line in lines)
-
-
-def load(model: Block, lines: Iterable[Line], component: str) -> Expression:
-    """The flow of one component along these lines."""
-    total = 0
-    for line in lines:
-        content = model.layout.content(line[0])
-        total += (
-            content[component] * model.flow[key(line)] if content else model.carried[*key(line), component]
-        )
-    return total
-
-
-def laid(model: Block, line: Line) -> Expression:
-    return model.connection[key(line)].present.indicator_var
-
-
 def build(case: HydrogenCase) -> Block:
+    """With modes, the flows and balances of each are in `model.mode[name]`, and the equipment is shared."""
     model = pyo.ConcreteModel()
     model.layout = layout = Layout(case)
-    _add_variables(model, layout)
+    if case.modes:
+        model.mode = pyo.Block([mode.name for mode in case.modes])
+        for mode in case.modes:
+            model.mode[mode.name].layout = Layout(case.in_mode(mode))
+    for period in periods(model):
+        _add_variables(period, period.layout)
     _add_connections(model, case, layout)
-    _add_supplies(model, case, layout)
-    _add_mixers(model, layout)
-    _add_sinks(model, case, layout)
-    _add_purifiers(model, case, layout)
+    for period in periods(model):
+        _add_supplies(period, period.layout.case, period.layout)
+        _add_mixers(period, period.layout)
+        _add_sinks(period, period.layout.case, period.layout)
+        _add_purifiers(period, period.layout.case, period.layout)
     _add_existing_compressors(model, layout)
+    if case.priced:
+        add_equipment(model, case)
     _add_new_compressors(model, case, layout)
     if case.settings.max_connections is not None:
         counted = [
             block.present.indicator_var for block in (*model.connection.values(), *model.booster.values())
         ]
         model.connection_cap = pyo.LogicalConstraint(expr=pyo.atmost(case.settings.max_connections, counted))
-    model.total = pyo.Expression(expr=sum(flow(model, layout.out_of(u)) for u in layout.nodes("utility")))
+    if case.priced:
+        model.cost = pyo.Expression(list(items := running_costs(model) | capital_costs(model)), rule=items)
+    model.total = pyo.Expression(expr=sum(model.cost.values()) if case.priced else yearly(model, bought))
     return model
 
 
@@ -74,9 +64,21 @@ def _add_variables(model: Block, layout: Layout) -> None:
 
 
 def _add_connections(model: Block, case: HydrogenCase, layout: Layout) -> None:
-    model.connection = pyo.Block(model.flow.index_set())
-    for line, block in model.connection.items():
-        connection(block, model.flow[line], case.settings.min_flow)
+    """With modes, a pipe that is laid may stand idle in some of them."""
+    least = case.settings.min_flow
+    if case.modes:
+        model.connection = pyo.Block([key(line) for line in layout.lines])
+        for line, block in model.connection.items():
+            first, *others = (period.flow[line] for period in periods(model))
+            connection(block, first, carried=others)
+    for period in periods(model) if least or not case.modes else ():
+        period.connection = pyo.Block(period.flow.index_set())
+        for line, block in period.connection.items():
+            connection(block, period.flow[line], least)
+
+
+def _in_every_mode(model: Block, lines: list[Line]) -> list[Expression]:
+    return [period.flow[key(line)] for period in periods(model) for line in lines]
 
 
 def _add_supplies(model: Block, case: HydrogenCase, layout: Layout) -> None:
@@ -87,8 +89,8 @@ def _add_supplies(model: Block, case: HydrogenCase, layout: Layout) -> None:
         model.source_balance[source.name] = taken <= source.flow if source.optional else taken == source.flow
     for utility in case.utilities:
         if utility.max_flow is not None:
-            bought = flow(model, layout.out_of(Node("utility", utility.name)))
-            model.utility_limit[utility.name] = bought <= utility.max_flow
+            taken = flow(model, layout.out_of(Node("utility", utility.name)))
+            model.utility_limit[utility.name] = taken <= utility.max_flow
 
 
 def _add_mixers(model: Block, layout: Layout) -> None:
@@ -146,20 +148,28 @@ def _add_purifiers(model: Block, case: HydrogenCase, layout: Layout) -> None:
 
 
 def _add_existing_compressors(model: Block, layout: Layout) -> None:
-    """A machine works before the headers or after them, so no gas bypasses the headers through it."""
+    """A machine works before the headers or after them, so no gas bypasses the headers through it.
+
+    If direct pipes are allowed, it may also take from supplies and deliver to sinks on either side.
+    """
     model.compressor = pyo.Block(pyo.Any)
     for machine in layout.nodes("compressor"):
         inlets, outlets = layout.into(machine), layout.out_of(machine)
         if not inlets:
             continue
         after = [line for line in inlets + outlets if line[0].type == "header" or line[1].type == "sink"]
-        sides = {
-            "before_headers": [line for line in inlets + outlets if line not in after],
-            "after_headers": after,
+        before = [line for line in inlets + outlets if line not in after]
+        if layout.case.settings.direct_pipes:
+            before += [line for line in outlets if line[1].type == "sink"]
+            after += [line for line in inlets if line[0].type != "header"]
+        duties = {
+            "before_headers": _in_every_mode(model, before),
+            "after_headers": _in_every_mode(model, after),
         }
-        duties = {side: [model.flow[key(line)] for line in lines] for side, lines in sides.items()}
         block = model.compressor[machine.name]
-        shared_compressor(block, duties, flow(model, inlets), layout.capacity(machine))
+        capacity = max(period.layout.capacity(machine) for period in periods(model))
+        passing = [flow(period, inlets) for period in periods(model)]
+        shared_compressor(block, duties, passing if layout.case.modes else passing[0], capacity)
         block.only_offgas_is_purified = pyo.LogicalConstraintList()
         for inlet in (line for line in inlets if line[0].type in ("utility", "product")):
             for outlet in (line for line in outlets if line[1].type == "purifier"):
@@ -170,11 +180,14 @@ def _add_new_compressors(model: Block, case: HydrogenCase, layout: Layout) -> No
     model.booster = pyo.Block([*map(str, layout.boosters)])
     for site, lines in layout.boosters.items():
         block = model.booster[str(site)]
-        booster(block, [model.flow[key(line)] for line in lines])
+        booster(block, _in_every_mode(model, lines))
         if case.settings.max_flow is not None:  # the lines share the pipe to or from the machine
-            block.shared_pipe = pyo.Constraint(expr=flow(model, lines) <= case.settings.max_flow)
+            fits = [flow(period, lines) <= case.settings.max_flow for period in periods(model)]
+            block.shared_pipe = pyo.ConstraintList(rule=fits) if case.modes else pyo.Constraint(expr=fits[0])
         any_line = pyo.lor(*(laid(model, line) for line in lines))
         block.needed = pyo.LogicalConstraint(expr=any_line.equivalent_to(block.present.indicator_var))
     if case.new_compressor_limit is not None and layout.boosters:
         added = [block.present.indicator_var for block in model.booster.values()]
+        if case.old_compressors:
+            added = [model.equipment[compressor_at(site)].new.indicator_var for site in layout.boosters]
         model.compressor_cap = pyo.LogicalConstraint(expr=pyo.atmost(case.new_compressor_limit, added))

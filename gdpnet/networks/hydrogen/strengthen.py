@@ -2,25 +2,43 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Callable
 from itertools import pairwise
 
 import pyomo.environ as pyo
 
+from disjunctions import is_bought
 from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.networks.hydrogen.formulation.layout import FUEL, Line, Node
+from gdpnet.networks.hydrogen.formulation.flows import bought, laid, periods
+from gdpnet.networks.hydrogen.formulation.layout import FUEL, Line, Node, key
 from gdpnet.networks.hydrogen.formulation.target import pinch_target
-from gdpnet.networks.hydrogen.model import key, laid
 from transforms.components import Block, Expression
 
 _SORTING_SINKS = 10
 """More would give the sorting rows coefficients that differ too widely."""
 
 
+Adder = Callable[[Block, HydrogenCase, Block], None]
+
+
+def _in_each_mode(add: Adder) -> Adder:
+    """What holds for a plant with one mode holds for the flows of each mode."""
+
+    def add_to_each(block: Block, case: HydrogenCase, model: Block) -> None:
+        if case.modes:
+            block.mode = pyo.Block(list(model.mode))
+        for period in periods(model):
+            add(block.mode[period.index()] if case.modes else block, period.layout.case, period)
+
+    return add_to_each
+
+
 def _pinch_target(block: Block, case: HydrogenCase, model: Block) -> None:
     target = pinch_target(case)
     if target is not None:
-        block.least_utility = pyo.Constraint(expr=model.total >= target * (1 - 1e-8))
+        block.least_utility = pyo.Constraint(expr=bought(model) >= target * (1 - 1e-8))
 
 
 def _connectivity(block: Block, case: HydrogenCase, model: Block) -> None:
@@ -73,6 +91,7 @@ def _useful_headers(block: Block, case: HydrogenCase, model: Block) -> None:
     # One that serves only fuel can still save a compressor, or dispose of a purifier's product.
     has_other_uses = case.compressors or case.purifiers or any(h in layout.boosters for h in headers)
     has_other_uses = has_other_uses or case.settings.max_flow is not None  # or be a second pipe to fuel
+    has_other_uses = has_other_uses or case.priced or case.modes  # or a cheaper or a shared one
     block.rules = pyo.LogicalConstraintList()
     for header in headers:
         fed = pyo.lor(*(laid(model, line) for line in layout.into(header)))
@@ -83,7 +102,7 @@ def _useful_headers(block: Block, case: HydrogenCase, model: Block) -> None:
 
 
 def _header_order(block: Block, case: HydrogenCase, model: Block) -> None:
-    """Headers are alike, so sort them by the sinks they serve, the largest sink first."""
+    """Sort the headers that are alike by the sinks they serve, the largest sink first."""
     layout = model.layout
     sinks = sorted(layout.nodes("sink"), key=layout.capacity, reverse=True)[:_SORTING_SINKS]
 
@@ -93,14 +112,34 @@ def _header_order(block: Block, case: HydrogenCase, model: Block) -> None:
         )
 
     block.sorted = pyo.ConstraintList()
-    for first, second in pairwise(layout.nodes("header")):
+    alike = defaultdict(list)
+    for header in case.all_headers:
+        alike[header.pressure, header.position].append(Node("header", header.name))
+    for first, second in (pair for headers in alike.values() for pair in pairwise(headers)):
         block.sorted.add(rank(first) >= rank(second))
 
 
+def _least_investment(block: Block, case: HydrogenCase, model: Block) -> None:
+    """What is bought costs its fixed part, and at least the law's least rate for the size that it adds.
+
+    Equipment that is kept or unused adds nothing, so the right-hand side is then at most zero.
+    """
+    block.price = pyo.Constraint(pyo.Any)
+    for name, item in model.equipment.items():
+        rate = item.law.least_rate(item.size.ub) or 0.0
+        if item.law.fixed or rate:
+            block.price[name] = item.cost >= item.law.fixed * is_bought(item) + rate * (
+                item.size - item.there
+            )
+
+
 STRENGTHENINGS = (
-    Strengthening("pinch-target", _pinch_target),
-    Strengthening("connectivity", _connectivity),
-    Strengthening("paths", _paths),
+    Strengthening("pinch-target", _in_each_mode(_pinch_target)),
+    Strengthening("connectivity", _in_each_mode(_connectivity)),
+    Strengthening("paths", _in_each_mode(_paths)),
     Strengthening("useful-headers", _useful_headers, keeps_every_design=False),
-    Strengthening("header-order", _header_order, keeps_every_design=False),
+    Strengthening(
+        "header-order", _header_order, keeps_every_design=False, fits=lambda case: not case.existing
+    ),
+    Strengthening("least-investment", _least_investment, fits=lambda case: case.priced),
 )

@@ -28,6 +28,10 @@ FUEL = Node("fuel", "fuel")
 Line = tuple[Node, Node]
 
 
+def key(line: Line) -> tuple[str, str]:
+    return str(line[0]), str(line[1])
+
+
 class Layout:
     """Nodes carry `capacity`, `pressure`, and `content` where it is known beforehand."""
 
@@ -44,6 +48,7 @@ class Layout:
             (("compressor",), ("header", "sink")),
             (("header",), ("sink", "compressor")),
             (("source", "header", "residue"), ("fuel",)),
+            (("utility", "source", "product"), ("sink",) if case.settings.direct_pipes else ()),
         ):
             for line in product(self.nodes(*origins), self.nodes(*ends)):
                 self._add_line(*line)
@@ -60,6 +65,10 @@ class Layout:
 
     def capacity(self, *nodes: Node) -> float:
         return min(self.graph.nodes[node]["capacity"] for node in nodes)
+
+    def pressure(self, node: Node, entering: bool = False) -> float | None:
+        """At its outlet, or that which gas needs to enter it."""
+        return self.graph.nodes[node]["suction" if entering and node.type == "compressor" else "pressure"]
 
     def content(self, node: Node) -> dict[str, float] | None:
         return self.graph.nodes[node].get("content")
@@ -92,17 +101,23 @@ class Layout:
             add("product", p.name, feed, p.product_pressure or p.inlet_pressure, content=made)
             add("residue", p.name, feed, p.residue_pressure)
         for c in case.compressors if case.pressures_count else ():
-            add("compressor", c.name, c.max_flow, c.outlet_pressure, suction=c.inlet_pressure)
-        for number in range(1, settings.headers + 1):
-            add("header", f"H{number}", None, settings.header_pressure)
+            grows = case.compressors_may_grow and (c.outlet_pressure or 0) > (c.inlet_pressure or 0)
+            add(
+                "compressor",
+                c.name,
+                None if grows else c.max_flow,
+                c.outlet_pressure,
+                suction=c.inlet_pressure,
+            )
+        for header in case.all_headers:
+            add("header", header.name, None, header.pressure)
         for k in case.sinks:
             add("sink", k.name, k.flow, k.pressure)
         add(*FUEL, None, settings.fuel_pressure)
 
     def _add_line(self, origin: Node, end: Node) -> None:
-        start, finish = self.graph.nodes[origin], self.graph.nodes[end]
-        needed = finish["suction"] if end.type == "compressor" else finish["pressure"]
-        uphill = self.case.pressures_count and (start["pressure"] or math.inf) < (needed or 0) * (1 - 1e-9)
+        given, needed = self.pressure(origin) or math.inf, self.pressure(end, entering=True) or 0
+        uphill = self.case.pressures_count and given < needed * (1 - 1e-9)
         if uphill and "compressor" in (origin.type, end.type):
             return
         self.graph.add_edge(origin, end)
