@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from gdpnet.networks.hydrogen.case import HydrogenCase
 from gdpnet.networks.hydrogen.formulation.layout import key
 from transforms import Hints
@@ -23,5 +25,24 @@ def hints(case: HydrogenCase, model: Block) -> Hints:
     ]
     return Hints(
         branch_first=[deliveries],
-        restrictions=[without(headers[used:]) for used in range(2, len(headers))],
+        restrictions=[
+            *(_simple_plants(case, model) if case.priced else ()),
+            *(without(headers[used:]) for used in range(2, len(headers))),
+        ],
     )
+
+
+def _simple_plants(case: HydrogenCase, model: Block) -> Iterator[list[Expression]]:
+    """Today's pipes alone. Then every listed compressor as the make-up machine of at most one sink."""
+    layout, there = model.layout, case.existing_pipes
+    if there:
+        yield [block.absent for line, block in model.connection.items() if line not in there]
+    spare, served = [], set()
+    for machine in layout.nodes("compressor"):
+        sinks = [end for _, end in layout.out_of(machine) if end.type == "sink" and end not in served]
+        own = max(sinks, key=layout.pressure, default=None)
+        served.add(own)
+        spare += [line for line in layout.out_of(machine) if line[1] != own]
+        spare += [line for line in layout.into(machine) if line[0].type != "header"]
+    if spare:
+        yield [model.connection[key(line)].absent for line in spare]

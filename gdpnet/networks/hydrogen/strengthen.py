@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from disjunctions import is_bought
 from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.networks.hydrogen.formulation.flows import bought, laid, periods
+from gdpnet.networks.hydrogen.formulation.flows import bought, flow, laid, load, periods
 from gdpnet.networks.hydrogen.formulation.layout import FUEL, Line, Node, key
 from gdpnet.networks.hydrogen.formulation.target import pinch_target
 from transforms.components import Block, Expression
@@ -84,6 +84,30 @@ def _paths_through(block: Block, model: Block, header: Node) -> None:
                 block.needs_pipe.add(path(inlet, outlet) <= most * laid(model, line).get_associated_binary())
 
 
+def _allocation(block: Block, case: HydrogenCase, model: Block) -> None:
+    """Whatever mixes it on the way, the gas at each sink, purifier and the fuel is a blend of the supplies.
+
+    This is the pinch target's linear program on the model's own flows, so it also prices the purifiers.
+    """
+    layout = model.layout
+    supplies, ends = layout.nodes("utility", "source", "product"), layout.nodes("sink", "purifier", "fuel")
+    pairs = [(s, end) for s in supplies for end in ends if end.type != "purifier" or s.type == "source"]
+    most = {key(pair): layout.capacity(*pair) for pair in pairs}
+    block.flow = pyo.Var(list(most), bounds=lambda _, *pair: (0, most[pair]))
+    block.sums = pyo.ConstraintList()
+    for supply in supplies:
+        block.sums.add(
+            flow(block, (p for p in pairs if p[0] == supply)) == flow(model, layout.out_of(supply))
+        )
+    for end in ends:
+        if shares := [pair for pair in pairs if pair[1] == end]:
+            inlets = [line for line in layout.into(end) if line[0].type != "residue"]
+            block.sums.add(flow(block, shares) == flow(model, inlets))
+            for c in layout.components:
+                blend = [layout.content(pair[0])[c] * block.flow[key(pair)] for pair in shares]
+                block.sums.add(sum(blend) == load(model, inlets, c))
+
+
 def _useful_headers(block: Block, case: HydrogenCase, model: Block) -> None:
     """A header with any pipe has an inlet and serves a sink. Otherwise its gas could go to fuel directly."""
     layout = model.layout
@@ -141,5 +165,6 @@ STRENGTHENINGS = (
     Strengthening(
         "header-order", _header_order, keeps_every_design=False, fits=lambda case: not case.existing
     ),
+    Strengthening("allocation", _in_each_mode(_allocation), fits=lambda case: case.priced),
     Strengthening("least-investment", _least_investment, fits=lambda case: case.priced),
 )
