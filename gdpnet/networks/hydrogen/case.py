@@ -272,6 +272,8 @@ class HydrogenCase(Case):
 
     def doubts(self) -> Iterator[Fault]:
         if not self.priced:
+            if self.costs.model_fields_set and "objective" not in self.settings.model_fields_set:
+                yield "costs", "count only if settings.objective is 'cost'"
             return
         if self.pressures_count and not self.costs.power:
             yield "costs.power", "is not given, so compression takes no money"

@@ -33,12 +33,16 @@ def hints(case: HydrogenCase, model: Block) -> Hints:
 
 
 def _simple_plants(case: HydrogenCase, model: Block) -> Iterator[list[Expression]]:
-    """Today's pipes alone. Then every listed compressor as the make-up machine of at most one sink."""
+    """Today's pipes alone. Then every listed compressor in today's duty, or else serving one sink."""
     layout, there = model.layout, case.existing_pipes
     if there:
         yield [block.absent for line, block in model.connection.items() if line not in there]
     spare, served = [], set()
     for machine in layout.nodes("compressor"):
+        lines = layout.into(machine) + layout.out_of(machine)
+        if any(key(line) in there for line in lines):
+            spare += [line for line in lines if key(line) not in there]
+            continue
         sinks = [end for _, end in layout.out_of(machine) if end.type == "sink" and end not in served]
         own = max(sinks, key=layout.pressure, default=None)
         served.add(own)

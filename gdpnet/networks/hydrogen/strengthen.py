@@ -115,7 +115,7 @@ def _useful_headers(block: Block, case: HydrogenCase, model: Block) -> None:
     # One that serves only fuel can still save a compressor, or dispose of a purifier's product.
     has_other_uses = case.compressors or case.purifiers or any(h in layout.boosters for h in headers)
     has_other_uses = has_other_uses or case.settings.max_flow is not None  # or be a second pipe to fuel
-    has_other_uses = has_other_uses or case.priced or case.modes  # or a cheaper or a shared one
+    has_other_uses = has_other_uses or case.priced or bool(case.modes)  # or a cheaper or a shared one
     block.rules = pyo.LogicalConstraintList()
     for header in headers:
         fed = pyo.lor(*(laid(model, line) for line in layout.into(header)))

@@ -1,6 +1,7 @@
 """Hydrogen by cost, with modes and as a retrofit. Flows are in mol/s, and 1 mol/s is 3600 kmol a year."""
 
 import copy
+import random
 
 import pytest
 
@@ -94,9 +95,8 @@ def test_a_purifier_is_bought_if_it_pays(fixed, bought, paid):
     assert result.costs["purifiers"] == pytest.approx(paid, rel=1e-4)
 
 
-@pytest.mark.parametrize("strengthen", [True, False])
-def test_modes_share_equipment_sized_for_the_peak(strengthen):
-    result = solved({"settings.min_flow": 5}, strengthen, modes=MODES)
+def test_modes_share_equipment_sized_for_the_peak():
+    result = solved({"settings.min_flow": 5}, modes=MODES)
     assert result.costs["utility"] == pytest.approx((0.75 * 50 + 0.25 * 100) * 7200, rel=1e-6)
     assert result.costs["power"] == pytest.approx(115 * LIFT * 100, rel=1e-6)
     assert result.costs["compressors"] == pytest.approx((4000 + 20 * 160 * LIFT) * 0.5, rel=1e-6)
@@ -143,10 +143,13 @@ def test_the_optimum_as_the_existing_plant_buys_nothing():
     assert again.design.retrofit.saving[0] == pytest.approx(0, abs=1)
 
 
-@pytest.mark.parametrize("strengthen", [True, False])
 @pytest.mark.parametrize(
-    ("share", "move", "change", "investment"),
-    [(1, 500, "moved", 500), (0.5, 500, "moved and enlarged", 4500 + 1000 * LIFT), (1, 1e5, "unused", 0)],
+    ("share", "move", "change", "investment", "strengthen"),
+    [
+        (1, 500, "moved", 500, False),
+        (0.5, 500, "moved and enlarged", 4500 + 1000 * LIFT, True),
+        (1, 1e5, "unused", 0, True),
+    ],
 )
 def test_an_old_compressor_is_moved_if_that_is_cheaper(share, move, change, investment, strengthen):
     machines = [{"name": "K", "at": "purge", "power": share * 100 * LIFT}]
@@ -214,14 +217,38 @@ def test_the_pinch_and_the_surplus():
     assert (found.utility, found.pinch) == pytest.approx((50, 80))
     assert list(found.surplus.surplus) == pytest.approx([0, 5, 0, 8])
     assert gdpnet.targets(case(modes=MODES)).utility == pytest.approx(62.5)
-    assert gdpnet.targets(case(purifiers=[PSA])).targets.with_purifiers_and_impurities[0] == pytest.approx(
-        42.8
-    )
+    assert gdpnet.targets(
+        case({"costs.purifier.fixed": 1}, purifiers=[PSA])
+    ).targets.with_purifiers_and_impurities[0] == pytest.approx(42.8)
     paper = gdpnet.targets("hydrogen-1")
     assert (paper.utility, paper.pinch) == pytest.approx((268.821, 70), abs=1e-3)
     assert "Surplus diagram" in paper.page() and paper.to_dict()["pinch"] == pytest.approx(70)
     with pytest.raises(gdpnet.InputError, match="lack hydrogen above 80 % purity"):
         gdpnet.targets(case({"utilities.plant.max_flow": 45}))
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))])
+def test_the_strengthenings_keep_the_cheapest_design(seed):
+    rng = random.Random(seed)
+    changes = {
+        "settings.headers": rng.choice([1, 2]),
+        "settings.direct_pipes": rng.random() < 0.5,
+        "settings.fuel_pressure": 4,
+        "sources.purge.pressure": rng.choice([10, 30]),
+        "sources.purge.flow": rng.uniform(40, 120),
+        "costs.fuel": rng.uniform(0, 3),
+        "costs.pipe": {"fixed": rng.uniform(10, 300), "linear": rng.uniform(0, 2)},
+        "costs.compressor": {"fixed": 4000, "coefficient": 200, "exponent": 0.7, "min_size": 30},
+        "purifiers": [PSA | {"residue_pressure": 2, "cost": {"fixed": rng.uniform(1e3, 1e5), "linear": 10}}],
+        "compressors": [{"name": "L", "max_flow": 70, "inlet_pressure": 10, "outlet_pressure": 45}][
+            : seed % 2
+        ],
+        "modes": MODES if seed % 3 == 1 else [],
+        "existing": TODAY | {"move_cost": 500, "running_cost": "1e6 USD/year"} if seed % 4 > 1 else None,
+    }
+    strong, plain = (gdpnet.solve(case(changes), "bigm", gap=1e-5, strengthen=s) for s in (True, False))
+    assert strong.status == plain.status == "optimal"
+    assert strong.objective == pytest.approx(plain.objective, rel=1e-4)
 
 
 @pytest.mark.slow

@@ -146,9 +146,8 @@ class Accounts:
         for item in (*self._pipes(), *self._machines()):
             size, law, investment = added.get(item.name, 0.0), item.law, 0.0
             what = ["moved"] if item.moved else []
-            checklist.within(
-                f"the load of {item.name}", item.load, high=min(item.installed + size, 1e300), scale=1e-9
-            )
+            most = item.installed + size if math.isfinite(item.installed) else None
+            checklist.within(f"the load of {item.name}", item.load, high=most, scale=1e-9)
             if item.moved:
                 price = existing.move_cost if existing else None
                 checklist.require(price is not None, f"{item.name} is moved, and the case has no move_cost")
