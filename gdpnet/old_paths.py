@@ -49,6 +49,7 @@ MODULES = {
 """Each module that is gone, and the one that stands for it."""
 
 NAMES: dict[str, dict[str, str]] = {
+    "gdpnet.networks.hydrogen.check": {"gdpnet.networks.hydrogen.checks.operation": "Node"},
     "gdpnet.audit": {"gdpnet.networks.common.checklist": "Audit=Checklist"},
     "gdpnet.building": {"gdpnet.networks.common.strengthening": "Strengthening"},
     "gdpnet.conflicts": {"gdpnet.networks.common.case": "Lifts=Limits"},

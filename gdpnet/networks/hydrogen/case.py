@@ -66,17 +66,14 @@ class Settings(Table):
     """Where pipes join the fuel system, as `[x, y]`."""
 
 
-class Placed(Item):
-    position: Position | None = None
-    """On the plot plan, as `[x, y]`. A pipe runs along the two axes."""
-
-
-class Header(Placed):
+class Header(Item):
     pressure: Pressure | None = None
     """By default `settings.header_pressure`."""
+    position: Position | None = None
+    """On the plot plan, as `[x, y]`."""
 
 
-class Supply(Placed):
+class Supply(Item):
     purity: Purity
     """Hydrogen content, by moles."""
     impurities: Impurities = Field(default_factory=dict)
@@ -90,6 +87,8 @@ class Utility(Supply):
     """The most that can be bought or made."""
     price: Price | None = None
     """For an amount of the gas, as in "0.12 USD/Nm3". The objective `cost` needs it."""
+    position: Position | None = None
+    """On the plot plan, as `[x, y]`."""
 
 
 class Source(Supply):
@@ -97,9 +96,11 @@ class Source(Supply):
     """All of it goes somewhere: to headers, purifiers or fuel."""
     optional: StrictBool = False
     """Whether it may be used in part, or not at all. What is left needs no pipe."""
+    position: Position | None = None
+    """On the plot plan, as `[x, y]`."""
 
 
-class Sink(Placed):
+class Sink(Item):
     flow: Flow
     """The flow it must get."""
     min_purity: Purity
@@ -108,9 +109,11 @@ class Sink(Placed):
     """The most of each named impurity."""
     pressure: Pressure | None = None
     """Inlet pressure."""
+    position: Position | None = None
+    """On the plot plan, as `[x, y]`."""
 
 
-class Purifier(Placed):
+class Purifier(Item):
     recovery: Share
     """The share of the feed's hydrogen that reaches the product."""
     product_purity: Annotated[Purity, Field(gt=0)]
@@ -127,15 +130,19 @@ class Purifier(Placed):
     """Delivery pressure of the residue; by default enough for the fuel system."""
     cost: Law[Flow] | None = None
     """The investment in it, by its feed. By default `costs.purifier`."""
+    position: Position | None = None
+    """On the plot plan, as `[x, y]`."""
 
 
-class Compressor(Placed):
+class Compressor(Item):
     max_flow: Flow
     """Capacity."""
     inlet_pressure: Pressure | None = None
     """The lowest pressure it takes gas from."""
     outlet_pressure: Pressure | None = None
     """The highest pressure it delivers at."""
+    position: Position | None = None
+    """On the plot plan, as `[x, y]`."""
 
 
 class HydrogenCase(Case):
@@ -210,7 +217,7 @@ class HydrogenCase(Case):
     @property
     def positions(self) -> dict[str, Position | None]:
         """Of every place at which a pipe can end, by its label, such as `source CRU`."""
-        tables: dict[str, Sequence[Placed]] = {
+        tables: dict[str, Sequence[Any]] = {
             "utility": self.utilities,
             "source": self.sources,
             "sink": self.sinks,
