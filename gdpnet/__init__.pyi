@@ -8,6 +8,7 @@ from gdpnet.networks.common.blocks.ports import Port as Port
 from gdpnet.networks.common.blocks.symmetry import break_symmetry as break_symmetry
 from gdpnet.networks.common.case import Case as Case
 from gdpnet.networks.common.design import Design as Design
+from gdpnet.networks.common.given import DesignError as DesignError
 from gdpnet.networks.common.grid import Grid as Grid
 from gdpnet.outputs.experiment import Experiment as Experiment, experiment as experiment
 from gdpnet.outputs.plots import (
@@ -21,6 +22,7 @@ from gdpnet.outputs.targets import Targets as Targets, targets as targets
 from gdpnet.outputs.tree import plot_tree as plot_tree
 from gdpnet.solving.checking import check as check
 from gdpnet.solving.conflicts import find_conflicts as find_conflicts
+from gdpnet.solving.evaluating import evaluate as evaluate
 from gdpnet.solving.progress import plot_progress as plot_progress
 from gdpnet.solving.result import Result as Result
 from gdpnet.solving.solver import solve as solve

@@ -24,6 +24,7 @@ from transforms.running.safeguard import prove_by_pieces, safeguarded
 from transforms.running.supervisor import Supervisor, Trial
 from transforms.running.worker import Task
 from transforms.search.refutation import refute
+from transforms.search.starting import offer_start, require_start
 
 _LINEAR_SECONDS = 30.0
 """The least that a linear relaxation is waited for. It is its exact value or nothing."""
@@ -45,6 +46,7 @@ def solve(
 def _solve(model: Block, chosen: Method, options: Options, progress: OnProgress | None) -> Result:
     if options.logfile:  # a file that cannot be written is found before the solve
         open(options.logfile, "ab").close()
+    require_start(model, options.start)
     show_if_debugging()
     logger.info("%s: reading the model", chosen.name)
     lead, *helpers = chosen.tasks()
@@ -118,4 +120,5 @@ def _supervise(
         return Result(name, "unsupported", message=str(error), seconds=time.monotonic() - started)
     except KeyboardInterrupt:
         return Result(name, "no-solution", message="interrupted", interrupted=True)
-    return Supervisor(name, problem, options, started, progress).run(tasks, trial)
+    opening = offer_start if trial and options.start is not None else None
+    return Supervisor(name, problem, options, started, progress).run(tasks, trial, opening)

@@ -97,7 +97,7 @@ def targets(
 
 
 @app.command()
-@o.takes(o.SOLVING, o.ANSWERS, o.TABLES, o.DOCUMENTS)
+@o.takes(o.SOLVING, o.STARTING, o.ANSWERS, o.TABLES, o.DOCUMENTS)
 def solve(target: o.Target, method: o.Method = "auto", **given: object) -> None:
     """Solve by one method and print the checked design."""
     from gdpnet.cli.commands import Job
@@ -106,7 +106,21 @@ def solve(target: o.Target, method: o.Method = "auto", **given: object) -> None:
 
 
 @app.command()
-@o.takes(o.SOLVING, o.SEEDS, o.RUNNING, o.TABLES, o.DOCUMENTS, _FORMULATIONS)
+@o.takes(o.EVALUATING, o.TABLES, o.DOCUMENTS)
+def evaluate(
+    case: Annotated[str, typer.Argument(help="A built-in case or a case file.", metavar="CASE")],
+    design: Annotated[Path, typer.Argument(help=o.DESIGN, metavar="DESIGN")],
+    **given: object,
+) -> None:
+    """Cost and check a given design. Its duties and flows are kept, and its blanks are optimised."""
+    from gdpnet.cli.commands import Job
+
+    usual = {name: default for name, (_, default) in o.SOLVING.items()}
+    raise typer.Exit(Job([case], "auto", usual | given | {"start": design}).evaluate())
+
+
+@app.command()
+@o.takes(o.SOLVING, o.STARTING, o.SEEDS, o.RUNNING, o.TABLES, o.DOCUMENTS, _FORMULATIONS)
 def compare(
     targets: o.Targets,
     methods: o.Methods = o.COMPARED,

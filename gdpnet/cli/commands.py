@@ -14,8 +14,10 @@ from gdpnet.cli.outputs import Outputs
 from gdpnet.cli.targets import builder, parse_changes, parse_methods, resolve, split_names
 from gdpnet.errors import InputError
 from gdpnet.inputs.changes import parse_value, parse_values, split_assignment
+from gdpnet.inputs.designs import files_of
 from gdpnet.networks.common.case import Case
 from gdpnet.outputs.experiment import NothingFinished, experiment
+from gdpnet.solving.evaluating import evaluate
 from gdpnet.solving.result import Result
 from gdpnet.solving.solver import solve
 from gdpnet.studies.strength import strength
@@ -51,6 +53,7 @@ class Job:
         except ValueError as error:
             raise InputError(str(error)) from None
         self.outputs.require_writable(targets)
+        self.outputs.require_writable(files_of(given.get("start")), "the given design")
         approach = [f"settings.min_approach={given['min_approach']}"] if given.get("min_approach") else []
         changes = parse_changes(approach + (given["changes"] or []))
         self.subjects = [
@@ -72,6 +75,13 @@ class Job:
             raise InputError("--method: name one method, or use `gdpnet compare` for several")
         with display.progress_line() as progress:
             result = solve(self.subjects[0], self.methods[0], progress=progress, **self.options)
+        return self._show(result)
+
+    def evaluate(self) -> int:
+        limits = {key: self.options[key] for key in ("time_limit", "seed")}
+        return self._show(evaluate(self.subjects[0], self.options["start"], **limits))
+
+    def _show(self, result: Result) -> int:
         self.outputs.write_results(result.to_dict(), [result, *result.alternatives], [])
         if self.outputs.leave_stdout_free:
             display.solution(result)

@@ -24,6 +24,8 @@ _METHODS = (
     "such as gdp.between_steps, is a method too."
 )
 
+DESIGN = "A .csv file or a folder of them, a workbook, or a result that --json or --xlsx wrote."
+
 Target = Annotated[str, Argument(help=_TARGET, metavar="TARGET")]
 Targets = Annotated[list[str], Argument(help=_TARGET, metavar="TARGET...")]
 Method = Annotated[str, Option(help=_METHODS, metavar="M")]
@@ -95,6 +97,13 @@ ANSWERS: Group = {
     "solutions": (Annotated[int, Option(help="Find this many best structures.", metavar="K", min=1)], 1),
     "multipliers": (Annotated[bool, Option("--multipliers", help="Give those of the constraints.")], False),
 }
+STARTING: Group = {
+    "start": (
+        Annotated[Path | None, Option(help=f"Begin from this design, and return none worse. {DESIGN}", metavar="DESIGN")],
+        None,
+    )
+}
+EVALUATING: Group = {name: SOLVING[name] for name in ("time_limit", "seed", "changes", "min_approach")}
 SEEDS: Group = {"seeds": (Seeds, None)}
 RUNNING: Group = {"jobs": (Jobs, 1), "scheduler": (Scheduler, None), "journal": (Journal, None)}
 TABLES: Group = {"json": (Json, None), "csv": (Csv, None), "latex": (Latex, None)}

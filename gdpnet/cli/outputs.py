@@ -53,7 +53,7 @@ class Outputs:
     def leave_stdout_free(self) -> bool:
         return _STDOUT not in self._named().values()
 
-    def require_writable(self, inputs: Iterable[str | Path]) -> None:
+    def require_writable(self, inputs: Iterable[str | Path], what: str = "the case") -> None:
         """Whatever can go wrong with the files is found before anything is solved."""
         seen: dict[Path, str] = {}
         sources = [source for source in inputs if os.path.isfile(source)]
@@ -67,7 +67,7 @@ class Outputs:
             elif flag not in ("--json", "--csv", "--latex"):
                 raise InputError(f"{flag} needs a file, not standard output")
             if path.is_file() and any(map(path.samefile, sources)):
-                raise InputError(f"{path}: writing the result there would overwrite the case")
+                raise InputError(f"{path}: writing the result there would overwrite {what}")
 
     def journal_path(self) -> Path | None:
         """Without `--journal`, it lies beside the first output until the study is complete."""

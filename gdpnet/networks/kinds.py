@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from gdpnet.errors import InputError
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
@@ -79,3 +82,15 @@ class Kind:
     def check(self) -> Callable[[Case, Tables, Checklist], tuple[dict[str, float], float]]:
         """`check(case, tables, checklist)` tests a design, and returns its cost items and their total."""
         return self._part("check", "check")
+
+    @property
+    def takes_designs(self) -> bool:
+        return find_spec(f"{KINDS[self.name]}.given") is not None
+
+    @property
+    def given(self) -> Any:
+        """The module that takes a user's design. It has `TABLES`, `move_to`, and `complete` or `lay`."""
+        if not self.takes_designs:
+            takers = [name for name in KINDS if Kind(name).takes_designs]
+            raise InputError(f"a design can be given for {', '.join(takers)}, but not for {self.name}")
+        return import_module(f"{KINDS[self.name]}.given")

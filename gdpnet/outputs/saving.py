@@ -10,31 +10,13 @@ from typing import Any
 
 import pandas as pd
 
-from gdpnet import limits
 from gdpnet.errors import InputError
-from gdpnet.files import read_text, write_bytes
+from gdpnet.files import write_bytes
+from gdpnet.inputs.designs import read_saved as read_saved
 from gdpnet.networks.common.real import is_real
 from gdpnet.outputs.tables import to_workbook
 from gdpnet.solving.result import Result
 from gdpnet.studies.formulations import builds_apart
-
-
-def read_saved(path: Path) -> Any:
-    """The object of a result file, or its list of them."""
-    try:
-        document = json.loads(read_text(path, limit=limits.RESULT_BYTES))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
-    for saved in document if isinstance(document, list) else [document]:
-        if (
-            not isinstance(saved, dict)
-            or "format" not in saved
-            or not isinstance(saved.get("changes", {}), dict)
-        ):
-            raise InputError(f"{path}: not a result written by --json")
-        if saved["format"] != 1:
-            raise InputError(f"{path}: format: this gdpnet reads format 1, not {saved['format']!r}")
-    return document
 
 
 def load_result(path: str | os.PathLike[str]) -> Any:

@@ -11,8 +11,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from gdpnet.errors import InputError
-from gdpnet.files import require_writable
+from gdpnet.files import read_bytes, require_writable
+from gdpnet.inputs.designs import files_of
 from gdpnet.networks.common.case import Case
 from gdpnet.solving.result import Result
 from gdpnet.solving.solver import Subject
@@ -66,6 +69,8 @@ def fingerprint(subject: Subject, method: Method, options: Mapping[str, Option])
         except (Unsupported, ValueError) as error:
             content = str(error)
     options = {name: value for name, value in options.items() if name not in ("tee", "logfile")}
+    if (start := options.pop("start", None)) is not None:
+        options["start"] = [read_bytes(path) for path in files_of(start)] or cloudpickle.dumps(start)
     parts = metadata.version("gdpnet"), subject.name, content, method, sorted(options.items())
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 

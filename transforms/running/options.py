@@ -14,6 +14,9 @@ from transforms.solvers.selection import Names, Settings, Solvers
 Option: TypeAlias = Any
 """The value of a field of `Options`, on its way there."""
 
+Start: TypeAlias = Any
+"""An earlier `Result`, values by the names of variables and disjuncts, or a function from a model to a `Move`."""
+
 F = TypeVar("F", bound=Callable[..., object])
 
 
@@ -44,6 +47,8 @@ class Options:
     """Show the solvers' log on standard error."""
     logfile: str | os.PathLike[str] | None = field(default=None, kw_only=True)
     """Add it to this file."""
+    start: Start = field(default=None, kw_only=True)
+    """A design that the method has from the outset, with or without hints."""
 
     def __post_init__(self, solver: Names, solver_options: Settings | None) -> None:
         if not self.time_limit > 0:

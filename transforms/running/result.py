@@ -18,6 +18,9 @@ ABSOLUTE_GAP = 1e-6
 PYOMO, GDPOPT, VARIANT, OWN = "Pyomo", "GDPopt", "gdpnet variant", "gdpnet"
 """Whose algorithm a method is. A variant is ours, and bears the name of one of GDPopt's."""
 
+START = "start"
+"""In `found_by`, the design that the caller started from."""
+
 LINEAR = ("linear_relaxation", "linear_relaxation_plain", "linear_gap_closed", "linear_gap_closed_plain")
 
 _VERSIONS = {
@@ -85,7 +88,7 @@ class Result:
     linear_gap_closed_plain: float | None = None
     """Set by `compare`: their shares of the way from plain big-M's LP value to the best design."""
     found_by: str = ""
-    """The method itself, `search`, `hints`, or `refutation`."""
+    """The method itself, `search`, `hints`, `start`, or `refutation`."""
     refutation_seconds: float = 0.0
     """Spent on trying to refute a proof, and on proving it again. They are not in `seconds`."""
     algorithm: str = ""

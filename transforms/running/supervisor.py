@@ -24,6 +24,9 @@ from transforms.running.worker import Task, Worker, context
 _GRACE = 1.5
 """Seconds that a worker gets to report after it is told to stop."""
 
+_OPENING = 5.0
+"""Seconds that a start gets, however short the time limit is."""
+
 _TRACE_STEPS = 400
 
 BEFORE_THE_WORK_LIMIT = "stopped at the time limit and not by work, so another run may differ"
@@ -74,14 +77,20 @@ class Supervisor:
         self.repeats = options.limits_work
         """The one worker ends by itself, since the moment at which it is told to would show in its counts."""
 
-    def run(self, tasks: Sequence[Task], trial: Trial | None = None) -> Result:
-        """Run the tasks side by side. The first leads: when it ends well, the others are stopped."""
+    def run(self, tasks: Sequence[Task], trial: Trial | None = None, opening: Task | None = None) -> Result:
+        """Run the tasks side by side. The first leads: when it ends well, the others are stopped.
+
+        The `opening` goes before them, and only its designs and notes count.
+        """
         deadline = self.started + self.options.time_limit
         if self.repeats and tasks[1:]:
             self.repeats = False
             self.notes.append("two processes race, so another run may differ")
         self._say("solving, with %d variables", len(self.problem.variables))
-        self._work(tasks, self.options, deadline, self._record, self._tick)
+        if opening:
+            self._open(opening, deadline)
+        if not self.result.interrupted:
+            self._work(tasks, self.options, deadline, self._record, self._tick)
         answered = self.point is not None or self.claim.bound == math.inf
         failed = self.unbounded or len(self.failures) >= (len(tasks) if answered else 1)
         if trial and not failed and not self.withdrawn:
@@ -89,6 +98,18 @@ class Supervisor:
             self._stand(trial, deadline)
             self.result.refutation_seconds = time.monotonic() - began
         return self._conclude(failed)
+
+    def _open(self, task: Task, deadline: float) -> None:
+        def listen(kind: str, content: list[Any], leads: bool) -> None:
+            if kind in ("design", "note"):
+                self._record(kind, content, leads)
+            elif kind == "end" and content[0] == "error":
+                self.notes.append(f"the start could not be used: {content[1]}")
+
+        quiet = replace(self.options, tee=False, logfile=None)
+        self._work([task], quiet, max(deadline, time.monotonic() + _OPENING), listen, lambda: False)
+        self._renew_board()
+        self._tick()
 
     def _work(
         self,
