@@ -40,8 +40,7 @@ def fill(case: Case, given: Given, options: Options) -> Design:
     def solve(room: float, seconds: float, gap: float) -> transforms.Result:
         block.moved.setub(room)
         more: dict[str, Any] = {"time_limit": max(seconds, _LEAST_SECONDS), "gap": gap, "seed": options.seed}
-        start = (lambda _: transforms.Move(guesses=laid.guesses)) if laid.guesses else None
-        result = transforms.solve(model, "auto", hints=False, start=start, **more)
+        result = transforms.solve(model, "auto", hints=False, **more)
         if result.interrupted and not result.verified:
             raise KeyboardInterrupt
         return result

@@ -69,7 +69,8 @@ def solve_free(
 
     deadline = max(started + options.time_limit, time.monotonic() + 0.2)
     limit, machines = options.iteration_limit, staged.design if staged else None
-    found = solve(case, deadline, options.seed, report, machines, method == "auto", limit, solutions)
+    start = None if staged else getattr(options.start, "tables", None)
+    found = solve(case, deadline, options.seed, report, machines, method == "auto", limit, solutions, start)
     result.interrupted = found.interrupted or bool(staged and staged.interrupted)
     result.iterations, result.build_seconds, result.found_by = found.steps, found.compiling, "search"
     notes = [found.message]

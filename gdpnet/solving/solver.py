@@ -31,6 +31,7 @@ from gdpnet.solving.flowsheets import solve_by_flowsheets
 from gdpnet.solving.free import solve_free
 from gdpnet.solving.refitting import solve_refitting
 from gdpnet.solving.result import Result
+from gdpnet.solving.starting import for_model, is_ready, solve_from
 from transforms.components import Block
 from transforms.interpreter.alarm import OutOfTime, alarm
 from transforms.methods.names import algorithm_of
@@ -77,6 +78,12 @@ def solve(
     source, target = target, resolve(target)
     if settings.logfile:
         _require_log(Path(settings.logfile), source, *(target.files if isinstance(target, Case) else ()))
+
+    if not is_ready(settings.start) and isinstance(target, Case):
+        more: dict[str, Option] = {"progress": progress, "diagnose": diagnose, "solutions": solutions}
+        return solve_from(target, options, partial(solve, target, method, strengthen=strengthen, **more))
+    if not is_ready(settings.start):
+        options["start"] = for_model(target, settings)
 
     def signed(result: Result) -> Result:
         result.algorithm, result.hints = result.algorithm or algorithm_of(method), settings.hints

@@ -52,7 +52,6 @@ class Structure:
     chosen: Sequence[Block]
     """Disjuncts. A disjunction with none of them is left open."""
     kept: Sequence[Kept]
-    guesses: Sequence[tuple[Expression, float]] = ()
     demands: Sequence[tuple[Expression, float]] = ()
     """Constraints that may give way, each with its usual size, to show by how much the design misses them."""
     notes: Sequence[str] = ()

@@ -38,6 +38,8 @@ class _Network:
         self.ends: dict[tuple[int, str], tuple[float, float]] = {}
         """Inlet and outlet temperature, by an exchanger's position in its table and its side."""
         self.places = tables.get("places", ())
+        self.by_places = case.is_free or bool(self.places and all(x["stage"] is None for x in self.exchangers))
+        """A drawn network that the stages cannot hold has no stage numbers."""
         self.passages: dict[tuple[str, str], Passage] = {}
         """In the free structure, by an exchanger's name and its side."""
         self.walked: set[str] = set()
@@ -67,7 +69,7 @@ class _Network:
                     name not in sides or sides.isdisjoint(self.utilities),
                     f"{name} may have no heater or cooler",
                 )
-            if self.case.is_free:
+            if self.by_places:
                 temperature = self._pass_freely(name, stream, hot, temperature, flow)
             else:
                 temperature = self._pass(name, hot, temperature, flow)
@@ -124,6 +126,9 @@ class _Network:
             settings.min_branch_share,
         )
         self.passages |= {(name, side): passage for name, passage in passages.items()}
+        for i, row in enumerate(self.exchangers):
+            if passage := passages.get(row["name"]):
+                self.ends[i, side] = passage.temperature(0), passage.temperature(1)
         if not stream.is_straight:
             self.checklist.equal(f"the heat of {leg}", heat, sum(piece.duty for piece in pieces))
         return Passage(pieces, 0.0, heat).temperature(1)

@@ -22,7 +22,8 @@ from transforms.components import Block
 _NEW = "new compressor"
 _ORIGINS = ("utility", "source", "product", "header", "compressor", "residue")
 _ENDS = ("header", "sink", "purifier", "compressor", "fuel")
-_DEMANDS = ("demand", "min_purity", "max_impurity", "source_balance", "utility_limit")
+_DEMANDS = {"min_purity": 1.0, "max_impurity": 1.0, "demand": 0.3, "source_balance": 0.1, "utility_limit": 0.1}
+"""The larger gives way sooner."""
 Type = Literal[
     "utility", "source", "purifier", "product", "residue", "header", "compressor", "new compressor", "sink", "fuel"
 ]
@@ -63,7 +64,7 @@ def lay(case: HydrogenCase, given: Given) -> Structure:
         if level is not None
     ]
     scale = max(sink.flow for sink in case.sinks) or 1.0
-    demands = [(row, scale) for name in _DEMANDS for row in model.component(name).values()]
+    demands = [(row, ease * scale) for name, ease in _DEMANDS.items() for row in model.component(name).values()]
     return Structure(model, _choices(model, lines), kept, demands=demands, notes=notes)
 
 

@@ -97,22 +97,27 @@ def legs_between_machines(case: HeatNetworkCase, staged: Design) -> list[Leg]:
 
 
 def units_of(site: Site, tables: dict[str, Rows]) -> np.ndarray:
-    """Of a stage-wise design of the same legs."""
+    """Of a design of the same legs."""
     nodes = {leg.name: node for node, leg in enumerate(site.legs)}
     rows = [row for row in tables["exchangers"] if row["duty"] > 0]
     numbers = {row["name"]: i for i, row in enumerate(rows)}
     units = np.zeros(len(rows), UNIT)
     units["duty"] = [row["duty"] for row in rows]
     units["node"] = np.reshape([(nodes[row["hot"]], nodes[row["cold"]]) for row in rows], (-1, 2))
+    heat: Counter[tuple[object, ...]] = Counter()
+    branches = [(place["stream"], place["position"], place["branch"]) for place in tables["places"]]
+    for branch, place in zip(branches, tables["places"], strict=True):
+        for whole in (branch, branch[:2]) if place["exchanger"] in numbers else ():
+            heat[whole] += rows[numbers[place["exchanger"]]]["duty"]
     for rank, place in enumerate(tables["places"]):
         if place["exchanger"] in numbers:
             at = numbers[place["exchanger"]], _SIDES.index(place["side"])
             units["rank"][at] = rank
+            units["weight"][at] = place["share"] * heat[branches[rank][:2]] / heat[branches[rank]]
             units["link"][at] = ALONG if place["order"] > 1 else BRANCH if place["branch"] > 1 else SERIES
     rest = site.utilities_alone()
     rest["rank"] = len(tables["places"])
     rest["duty"] -= np.bincount(units["node"].ravel(), units["duty"].repeat(2), len(site.legs))[
         : site.streams
     ]
-    units["weight"] = 1.0
     return np.concatenate([units, rest[(site.plant.nodes["open"][: site.streams] > 0) & (rest["duty"] > 0)]])

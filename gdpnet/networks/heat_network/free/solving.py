@@ -12,7 +12,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from gdpnet.networks.common.design import Design
+from gdpnet.networks.common.design import Design, Rows
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.free.bound import least_units, prove
 from gdpnet.networks.heat_network.free.design import design, legs_between_machines, units_of
@@ -55,6 +55,7 @@ def solve(
     with_bound: bool = True,
     steps: int | None = None,
     solutions: int = 1,
+    start: dict[str, Rows] | None = None,
 ) -> Found:
     """`report` hears the best cost and the bound, and ends the search by returning True.
 
@@ -91,7 +92,8 @@ def solve(
         proof = aside.submit(prove, site, seconds, patience, raise_bound) if proves else None
         try:
             found.compiling = _compile(site)
-            campaign = Campaign(site, seed, units_of(site, staged.rows()) if staged else None, shortlist)
+            start = staged.rows() if staged else start
+            campaign = Campaign(site, seed, units_of(site, start) if start else None, shortlist)
             campaign.run(deadline + found.compiling, count, tell)
             if proof:
                 proof.result()

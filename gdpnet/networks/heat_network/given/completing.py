@@ -19,7 +19,8 @@ from gdpnet.networks.heat_network.given.network import Network
 from gdpnet.networks.heat_network.given.rating import Blank, Rating, most_heat
 from gdpnet.networks.heat_network.given.stages import stages_of
 
-_STARTS = 8
+_STARTS, _ENOUGH = 8, 3
+"""The most starts, and how many must end at the best cost for the rest to be left out."""
 _LEAST = 1e-6
 """The share of its range below which a blank duty does not go."""
 _FIRST = 3e3
@@ -60,7 +61,7 @@ def _blanks(network: Network) -> Iterator[tuple[Blank, tuple[float, float]]]:
             yield ("duty", i), (_LEAST * most, most)
     for leg in legs.values():
         for branches in leg.positions:
-            if len(blank := [branch for branch in branches if not branch.share]) > 1:
+            if len(blank := [branch for branch in branches if not (branch.share or branch.follows_duty)]) > 1:
                 yield from (((leg.side, branch.units[0]), (1e-4, 1.0)) for branch in blank)
     for name, machine in network.machines.items():
         leg = legs[name]
@@ -108,12 +109,14 @@ class _Sizing:
         return np.array([self._evaluate((x + step).tobytes()) - here for step in 1e-8 * np.eye(len(x))]).T / 1e-8
 
     def best(self, deadline: float, seed: int) -> Rating:
-        random, found = np.random.default_rng(seed), []
+        random, found, ends = np.random.default_rng(seed), [], []
         for start in (self.middle, *random.uniform(0.02, 0.9, (_STARTS - 1, len(self.keys)))):
             found.append(self._working(start, deadline))
             if self._rank(found[-1])[0] < 1e-3:
                 found.append(self._cheaper(found[-1], deadline))
-            if time.monotonic() > deadline:
+            ends.append(self._rank(found[-1]))
+            agreeing = sum(np.allclose(end, min(ends), rtol=1e-6, atol=0) for end in ends)
+            if agreeing >= _ENOUGH or time.monotonic() > deadline:
                 break
         return self.rate(min(found, key=self._rank))
 

@@ -20,6 +20,8 @@ SIDES = ("hot", "cold")
 class Branch:
     units: list[int]
     share: float | None
+    follows_duty: bool = False
+    """It has the share with which all the branches end at one temperature, as they do in a stage."""
 
 
 @dataclass
@@ -36,6 +38,7 @@ class _Spot(NamedTuple):
     position: tuple[float, ...]
     branch: float | None = None
     order: float | None = None
+    is_stage: bool = False
 
 
 class Network:
@@ -106,7 +109,7 @@ class Network:
             if row["position"] is not None
         }
         if not spots and matches and all(cells[i]["stage"] for i in matches):
-            spots = {i: _Spot((0, way * row["stage"])) for i, row in cells.items() if row["stage"]}
+            spots = {i: _Spot((0, way * row["stage"]), is_stage=True) for i, row in cells.items() if row["stage"]}
         else:
             for i in own:
                 if place := self._place(i, leg):
@@ -143,6 +146,9 @@ class Network:
             branches = [Branch(line, self._share(leg, line)) for _, line in sorted(lines.items())]
             if branches[1:]:
                 self._settle_shares(leg, branches)
+                is_staged = spots[branches[0].units[0]].is_stage and not self.case.is_free
+                for branch in branches if is_staged and not any(b.share for b in branches) else ():
+                    branch.follows_duty = True
                 leg.positions.append(branches)
             else:
                 leg.positions += [[Branch([i], 1.0)] for i in branches[0].units]

@@ -80,6 +80,8 @@ class Rating:
 
     def _shares(self, side: str, branches: list[Branch]) -> list[float]:
         weights = [0.0 if b.share else self.blanks.get((side, b.units[0]), 1.0) for b in branches]
+        if branches[0].follows_duty:
+            weights = [self.duties[branch.units[0]] or 1e-12 for branch in branches]
         left = 1 - sum(branch.share or 0.0 for branch in branches)
         return [b.share or left * w / sum(weights) for b, w in zip(branches, weights, strict=True)]
 

@@ -17,10 +17,14 @@ from transforms.search.moves import point_near
 
 def move_to(model: Block, tables: Tables) -> Move:
     """Phases, and whatever else follows from the states, are left open."""
+    return Move(choices(model, tables), guesses=list(_values(model, tables)), fresh=True)
+
+
+def choices(model: Block, tables: Tables) -> list[Block]:
     choose = [*_in_blocks(model, tables), *_on_boundaries(model, tables)]
     drives = {row["shaft"]: row["drive"] for row in tables["shafts"]}
     choose += [shaft.component(drives.get(number, "neither")) for number, shaft in model.shaft.items()]
-    return Move(choose, guesses=list(_values(model, tables)), fresh=True)
+    return choose
 
 
 def _in_blocks(model: Block, tables: Tables) -> Iterator[Block]:
