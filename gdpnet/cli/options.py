@@ -99,7 +99,10 @@ ANSWERS: Group = {
 }
 STARTING: Group = {
     "start": (
-        Annotated[Path | None, Option(help=f"Begin from this design, and return none worse. {DESIGN}", metavar="DESIGN")],
+        Annotated[
+            Path | None,
+            Option(help=f"Begin from this design, and return none worse. {DESIGN}", metavar="DESIGN"),
+        ],
         None,
     )
 }

@@ -16,6 +16,7 @@ from pydantic import ValidationError
 from gdpnet import limits
 from gdpnet.errors import InputError, InputWarning
 from gdpnet.files import read_text
+from gdpnet.inputs.keys import keys_of
 from gdpnet.inputs.reading.sheets import WORKBOOKS, Sheet, Workbook, bare, read_csv
 from gdpnet.inputs.reading.tables import Findings, heading_row, read_rows
 from gdpnet.inputs.sources import TEXT_TABLES
@@ -172,7 +173,11 @@ def _in_memory(case: Case, source: Source, origin: str, schemas: Schemas) -> dic
         raise InputError(f"{origin}: the result holds no design: its status is {source.get('status')!r}")
     for name in (name for name in schemas if name in tables):
         frame = pd.DataFrame(tables[name], dtype=object)
+        if "tables" in source:  # nobody has typed these headings
+            frame = frame[[key for key in frame if key in keys_of(schemas[name])]]
         headings = [f"{key} [{units[key]}]" if units.get(key) else key for key in frame]
-        rows = [[None if pd.isna(cell) else cell for cell in row.values()] for row in frame.to_dict("records")]
+        rows = [
+            [None if pd.isna(cell) else cell for cell in row.values()] for row in frame.to_dict("records")
+        ]
         sheets[name] = Sheet.of(f"{origin}: {name}", enumerate([headings, *rows] if rows else []))
     return sheets

@@ -63,9 +63,14 @@ def fill(case: Case, given: Given, options: Options) -> Design:
         for kept in laid.kept:
             if abs((level := pyo.value(kept.amount)) - kept.level) > TOLERANCE * _size(kept):
                 levels = [as_written(case, x, kept.unit) for x in (kept.level, level)]
-                faults.append("{} is {}, and the nearest that the rest allows is {}".format(kept.what, *levels))
+                faults.append(
+                    "{} is {}, and the nearest that the rest allows is {}".format(kept.what, *levels)
+                )
         design = read()
-        faults += check_design(case, design.rows(), design.costs, sum(design.costs.values())).failures
+        failures = check_design(case, design.rows(), design.costs, sum(design.costs.values())).failures
+        faults += [
+            failure for failure in failures if not failure.startswith("the cost of")
+        ]  # none was sought
     raise given.refusal(faults or [f"{verdict}, whatever its duties and flows"])
 
 

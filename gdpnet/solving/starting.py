@@ -88,7 +88,9 @@ def _values(start: Source) -> Source:
 
 
 def _evaluated(case: Case, start: Source, options: Options) -> Result:
-    return evaluate(case, start, time_limit=max(_SHARE * options.time_limit, _LEAST_SECONDS), seed=options.seed)
+    return evaluate(
+        case, start, time_limit=max(_SHARE * options.time_limit, _LEAST_SECONDS), seed=options.seed
+    )
 
 
 def _known(given: Result) -> Known:
@@ -98,7 +100,9 @@ def _known(given: Result) -> Known:
 def _capped(step: Progress, cost: float) -> Progress:
     best = cost if step.objective is None else min(step.objective, cost)
     bound = None if step.bound is None or step.bound > best * (1 + 1e-9) else step.bound
-    return step._replace(objective=best, bound=bound, gap=None if bound is None else relative_gap(best, bound))
+    return step._replace(
+        objective=best, bound=bound, gap=None if bound is None else relative_gap(best, bound)
+    )
 
 
 def _kept(result: Result, given: Result, gap: float) -> Result:
@@ -118,7 +122,10 @@ def _kept(result: Result, given: Result, gap: float) -> Result:
     is_same = result.objective is not None and relative_gap(result.objective, cost) <= BOUND_TOLERANCE
     return replace(
         result if is_same else replace(result, choices={}, values={}, multipliers={}),
-        **{name: getattr(given, name) for name in ("objective", "design", "verified", "max_violation", "checks")},
+        **{
+            name: getattr(given, name)
+            for name in ("objective", "design", "verified", "max_violation", "checks")
+        },
         status=result.status if result.status == "error" else claim.status if is_bounded else "feasible",
         bound=min(claim.bound, cost) if is_bounded else None,
         gap=claim.gap if is_bounded else None,

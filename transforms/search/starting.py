@@ -44,7 +44,9 @@ def move_by_name(model: Block, start: Start) -> Move:
     chosen = [
         term
         for term in model.component_data_objects(Disjunct, descend_into=inside)
-        if any(values.get(term.name + end, 0) > 0.5 for end in ("", ".indicator_var", ".binary_indicator_var"))
+        if any(
+            values.get(term.name + end, 0) > 0.5 for end in ("", ".indicator_var", ".binary_indicator_var")
+        )
     ]
     named = ((v, values.get(v.name)) for v in model.component_data_objects(pyo.Var, descend_into=inside))
     return Move(chosen, guesses=[(variable, level) for variable, level in named if level is not None])

@@ -38,7 +38,9 @@ class _Network:
         self.ends: dict[tuple[int, str], tuple[float, float]] = {}
         """Inlet and outlet temperature, by an exchanger's position in its table and its side."""
         self.places = tables.get("places", ())
-        self.by_places = case.is_free or bool(self.places and all(x["stage"] is None for x in self.exchangers))
+        self.by_places = case.is_free or bool(
+            self.places and all(x["stage"] is None for x in self.exchangers)
+        )
         """A drawn network that the stages cannot hold has no stage numbers."""
         self.passages: dict[tuple[str, str], Passage] = {}
         """In the free structure, by an exchanger's name and its side."""

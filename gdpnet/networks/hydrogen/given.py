@@ -22,10 +22,25 @@ from transforms.components import Block
 _NEW = "new compressor"
 _ORIGINS = ("utility", "source", "product", "header", "compressor", "residue")
 _ENDS = ("header", "sink", "purifier", "compressor", "fuel")
-_DEMANDS = {"min_purity": 1.0, "max_impurity": 1.0, "demand": 0.3, "source_balance": 0.1, "utility_limit": 0.1}
+_DEMANDS = {
+    "min_purity": 1.0,
+    "max_impurity": 1.0,
+    "demand": 0.3,
+    "source_balance": 0.1,
+    "utility_limit": 0.1,
+}
 """The larger gives way sooner."""
 Type = Literal[
-    "utility", "source", "purifier", "product", "residue", "header", "compressor", "new compressor", "sink", "fuel"
+    "utility",
+    "source",
+    "purifier",
+    "product",
+    "residue",
+    "header",
+    "compressor",
+    "new compressor",
+    "sink",
+    "fuel",
 ]
 
 
@@ -64,7 +79,9 @@ def lay(case: HydrogenCase, given: Given) -> Structure:
         if level is not None
     ]
     scale = max(sink.flow for sink in case.sinks) or 1.0
-    demands = [(row, ease * scale) for name, ease in _DEMANDS.items() for row in model.component(name).values()]
+    demands = [
+        (row, ease * scale) for name, ease in _DEMANDS.items() for row in model.component(name).values()
+    ]
     return Structure(model, _choices(model, lines), kept, demands=demands, notes=notes)
 
 
@@ -137,7 +154,11 @@ def _misfits(
     for a, b in (pipe for pipe in pipes if all(pipe not in own for own in lines.values())):
         yield f"{a} -> {b} leads nowhere: a new compressor needs a pipe in and a pipe out"
     for (a, b), own in lines.items():
-        levels = [nodes[a]["pressure"], nodes[b].get("suction") or nodes[b]["pressure"]] if a in nodes and b in nodes else []
+        levels = (
+            [nodes[a]["pressure"], nodes[b].get("suction") or nodes[b]["pressure"]]
+            if a in nodes and b in nodes
+            else []
+        )
         rises = case.pressures_count and len([*filter(None, levels)]) == 2 and levels[0] < levels[1]
         span = " to ".join(as_written(case, level, case.unit("pressure")) for level in levels if level)
         if not layout.graph.has_edge(a, b):
@@ -176,7 +197,9 @@ def _imbalances(case: HydrogenCase, pipes: Mapping[Line, float | None]) -> Itera
         sides = [[level for pipe, level in pipes.items() if pipe[end] == node] for end in (1, 0)]
         entering, leaving = (sum(filter(None, side)) for side in sides)
         is_whole = None not in sides[0] + sides[1]
-        yield from beyond(str(node), max(entering, leaving), exact.get(node) if is_whole else None, most.get(node))
+        yield from beyond(
+            str(node), max(entering, leaving), exact.get(node) if is_whole else None, most.get(node)
+        )
         differs = abs(entering - leaving) > TOLERANCE * max(entering, leaving)
         if node.type in ("header", "compressor", _NEW) and is_whole and differs:
             yield (

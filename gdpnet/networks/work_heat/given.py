@@ -61,7 +61,7 @@ class Machine(Link):
 
 
 class Exchanger(Row):
-    DERIVED = "unit area cost (hot|cold)_(in|out)"
+    DERIVED = "unit area.* cost (hot|cold)_(in|out)"
 
     name: Name | None = None
     hot: Name
@@ -83,7 +83,10 @@ def lay(case: WorkHeatCase, given: Given) -> Structure:
     if faults := list(_unknown(case, given)):
         raise given.refusal(faults)
     cells = {row.name: Cell(row.row, row.column) for row in given.tables["blocks"]}
-    size = {"grid.rows": max(c.row for c in cells.values()), "grid.columns": max(c.column for c in cells.values())}
+    size = {
+        "grid.rows": max(c.row for c in cells.values()),
+        "grid.columns": max(c.column for c in cells.values()),
+    }
     model = case.with_changes(size).build(False)
     if faults := list(_misfits(model, given, cells)):
         raise given.refusal(faults)
@@ -143,8 +146,12 @@ def _unknown(case: WorkHeatCase, given: Given) -> Iterator[str]:
             names = [*held, *(utility.name for utility in case.utilities if utility.type == side)]
             if name not in names:
                 yield f"{_label(row)}: there is no block or {side} utility '{name}'; {suggest(name, names)}"
-        yield from [f"{_label(row)} has no block on either side"] * held.keys().isdisjoint((row.hot, row.cold))
-    served = [(x.hot if x.cold not in held else x.cold) for x in tables["exchangers"] if {x.hot, x.cold} - {*held}]
+        yield from [f"{_label(row)} has no block on either side"] * held.keys().isdisjoint(
+            (row.hot, row.cold)
+        )
+    served = [
+        (x.hot if x.cold not in held else x.cold) for x in tables["exchangers"] if {x.hot, x.cold} - {*held}
+    ]
     yield from (f"block {name} has two utilities" for name, count in Counter(served).items() if count > 1)
     shafts = [row.shaft for row in tables["shafts"]]
     for row in tables["machines"]:

@@ -57,7 +57,9 @@ def _blanks(network: Network) -> Iterator[tuple[Blank, tuple[float, float]]]:
     legs = network.legs
     for i, unit in enumerate(network.units):
         if unit.duty is None:
-            most = min(most_heat(network, legs[name]) for name in (unit.hot, unit.cold) if name in legs) or 1.0
+            most = (
+                min(most_heat(network, legs[name]) for name in (unit.hot, unit.cold) if name in legs) or 1.0
+            )
             yield ("duty", i), (_LEAST * most, most)
     for leg in legs.values():
         for branches in leg.positions:
@@ -106,7 +108,9 @@ class _Sizing:
 
     def _differentiate(self, point: bytes) -> np.ndarray:
         x, here = np.frombuffer(point), self._values(point)
-        return np.array([self._evaluate((x + step).tobytes()) - here for step in 1e-8 * np.eye(len(x))]).T / 1e-8
+        return (
+            np.array([self._evaluate((x + step).tobytes()) - here for step in 1e-8 * np.eye(len(x))]).T / 1e-8
+        )
 
     def best(self, deadline: float, seed: int) -> Rating:
         random, found, ends = np.random.default_rng(seed), [], []

@@ -51,7 +51,11 @@ class Network:
         self.units: list[Exchanger] = list(given.tables["exchangers"])
         self.machines: dict[str, Machine] = {row.name: row for row in given.tables["machines"]}
         self.kinds = [
-            "heater" if unit.hot in self.utilities else "cooler" if unit.cold in self.utilities else "exchanger"
+            "heater"
+            if unit.hot in self.utilities
+            else "cooler"
+            if unit.cold in self.utilities
+            else "exchanger"
             for unit in self.units
         ]
         self.names = self._names()
@@ -66,7 +70,9 @@ class Network:
 
     def _names(self) -> list[str]:
         taken = {unit.name for unit in self.units}
-        spare = {kind: (x for x in map(f"{kind} {{}}".format, count(1)) if x not in taken) for kind in self.kinds}
+        spare = {
+            kind: (x for x in map(f"{kind} {{}}".format, count(1)) if x not in taken) for kind in self.kinds
+        }
         return [unit.name or next(spare[kind]) for unit, kind in zip(self.units, self.kinds, strict=True)]
 
     def _unknown_sides(self) -> Iterator[str]:
@@ -109,7 +115,9 @@ class Network:
             if row["position"] is not None
         }
         if not spots and matches and all(cells[i]["stage"] for i in matches):
-            spots = {i: _Spot((0, way * row["stage"]), is_stage=True) for i, row in cells.items() if row["stage"]}
+            spots = {
+                i: _Spot((0, way * row["stage"]), is_stage=True) for i, row in cells.items() if row["stage"]
+            }
         else:
             for i in own:
                 if place := self._place(i, leg):

@@ -113,7 +113,9 @@ class Rating:
         if leg.number > len(stream.steps) and (target := stream.target_temperature):
             needed = (target - inlet) * leg.flow * (-1 if leg.side == "hot" else 1)
             needed, scale = (needed, leg.flow * target) if stream.is_straight else (whole, whole)
-            self.balances.append(((passed - needed) / scale, lambda: self._missed(leg, passed, needed, outlet)))
+            self.balances.append(
+                ((passed - needed) / scale, lambda: self._missed(leg, passed, needed, outlet))
+            )
         else:
             self._within(f"the outlet of {leg.name}", outlet, *self.case.temperature_range(stream), "K")
         return outlet
@@ -121,7 +123,9 @@ class Rating:
     def _missed(self, leg: Leg, passed: float, needed: float, outlet: float) -> str:
         own = [i for branches in leg.positions for branch in branches for i in branch.units]
         names = ", ".join(self.network.names[i] for i in own) or "it has none"
-        advice = "; a duty that is left blank is worked out" * all(("duty", i) not in self.blanks for i in own)
+        advice = "; a duty that is left blank is worked out" * all(
+            ("duty", i) not in self.blanks for i in own
+        )
         return (
             f"{leg.name} ends at {self._say(outlet, 'K')}, and its target is "
             f"{self._say(leg.stream.target_temperature or 0.0, 'K')}: its exchangers ({names}) pass "
@@ -185,7 +189,9 @@ class Rating:
         unit, name, kind = network.units[i], network.names[i], network.kinds[i]
         for side in SIDES:
             if utility := network.utilities.get(getattr(unit, side)):
-                piece = Piece(*utility.temperatures, 1.0, utility.film_coefficient, case.contribution(utility))
+                piece = Piece(
+                    *utility.temperatures, 1.0, utility.film_coefficient, case.contribution(utility)
+                )
                 self._sides[i, side] = _Side([piece], [0.0], 0.0, 1.0)
                 self.costs[f"{side}_utility"] += utility.price * duty
         hot, cold = self._sides[i, "hot"], self._sides[i, "cold"]
