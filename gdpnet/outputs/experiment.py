@@ -319,7 +319,7 @@ def _made(folder: str | os.PathLike[str]) -> Path:
 
 _STYLES = (
     (r"Median seconds to a proof, or the gap in brackets, with a limit of LIMIT\,s.", "scriptsize"),
-    (r"Each solve has a limit of LIMIT\,s. A star marks a design from hints or the search.", "tiny"),
+    (r"Each solve has a limit of LIMIT\,s. A star marks a design from hints, the search or a start.", "tiny"),
 )
 """The caption and the type size, without formulations and with them."""
 _PAPER = r"""\documentclass{article}

@@ -25,6 +25,7 @@ from transforms.running.options import Option, Options
 from transforms.running.result import START, Progress, relative_gap
 from transforms.search.starting import move_by_name, require_start
 
+_NOT_BEATEN = "nothing better than the start was found"
 _SHARE, _LEAST_SECONDS = 0.25, 10.0
 """For filling the blanks of a start."""
 
@@ -73,9 +74,11 @@ def solve_from(case: Case, options: dict[str, Option], solve: Callable[..., Resu
     result.history = [Progress(result.method, spent, cost, None, None), *(_capped(s, cost) for s in steps)]
     if result.objective is not None and relative_gap(cost, result.objective) > BOUND_TOLERANCE:
         note = f"the start has {number(cost)} {result.unit}"
+        note += ", and this is its structure sized again" * (result.found_by == START)
         return replace(result, message="; ".join(filter(None, (result.message, note))))
     if result.objective is not None and result.objective <= cost:
-        return replace(result, found_by=START)
+        notes = result.message, _NOT_BEATEN
+        return replace(result, found_by=START, message="; ".join(filter(None, notes)))
     return _kept(result, given, settings.gap)
 
 
@@ -110,7 +113,7 @@ def _kept(result: Result, given: Result, gap: float) -> Result:
     cost, message = given.objective or 0.0, result.message
     for note in result.design.notes if result.design else ():
         message = message.replace(note, "").replace("; ; ", "; ").strip("; ")
-    notes = [message, given.message, "nothing better than the start was found"]
+    notes = [message, given.message, _NOT_BEATEN]
     bound = float("inf") if result.status == "infeasible" else result.bound
     claim = Claim(gap, objective=cost, bound=-float("inf") if bound is None else bound)
     if is_outside := claim.excludes(cost):

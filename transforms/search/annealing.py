@@ -48,6 +48,7 @@ class Annealing:
         self.moves = moves = Moves(run.problem)
         self.evaluator = evaluator = Evaluator(run, self.rng)
         self.steps, self._begin = 0, run.counter("iteration")
+        self._has_start = run.options.start is not None
         self.operators = [
             _Operator(move, evaluator.linearly, 0.5, 1.0, True) for move in moves.hinted(run.work.is_clock)
         ]
@@ -72,7 +73,8 @@ class Annealing:
     def _start(self) -> Design | None:
         """The best design so far, or a new one. While there is none at all, SCIP gets a growing share."""
         run, evaluator = self.run, self.evaluator
-        if run.best[1] is not None and self.rng.random() < 0.2:
+        is_given, self._has_start = self._has_start, False
+        if run.best[1] is not None and (is_given or self.rng.random() < 0.2):
             return evaluator.design_at(run.objective, run.best[1])
         for attempt in itertools.count(1):
             if run.over:

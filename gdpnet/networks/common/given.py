@@ -60,4 +60,4 @@ class Structure:
 def as_written(case: Case, level: float, unit: str, difference: bool = False) -> str:
     """An amount in a working unit, as the case would write it."""
     unit, factor, offset = case.written_units.get(unit, (unit, 1.0, 0.0))
-    return f"{level * factor + offset * (not difference):,.7g} {unit}".strip()
+    return f"{level * factor + offset * (not difference):,.6g} {unit}".strip()

@@ -13,13 +13,13 @@ from gdpnet.networks.common.checklist import TOLERANCE, Tables
 from gdpnet.networks.common.given import Given, Kept, Row, Structure, as_written
 from gdpnet.networks.common.schema import Name
 from gdpnet.networks.hydrogen.case import HydrogenCase
-from gdpnet.networks.hydrogen.formulation.layout import Layout, Line, Node
-from gdpnet.networks.hydrogen.model import flow, key
+from gdpnet.networks.hydrogen.formulation.flows import flow
+from gdpnet.networks.hydrogen.formulation.layout import Layout, Line, Node, key
 from gdpnet.units.quantities import Measure
 from transforms import Move
 from transforms.components import Block
 
-_NEW = "new compressor"
+_AT_A_SITE = ("new compressor", "old compressor")
 _ORIGINS = ("utility", "source", "product", "header", "compressor", "residue")
 _ENDS = ("header", "sink", "purifier", "compressor", "fuel")
 _DEMANDS = {
@@ -39,6 +39,7 @@ Type = Literal[
     "header",
     "compressor",
     "new compressor",
+    "old compressor",
     "sink",
     "fuel",
 ]
@@ -47,6 +48,7 @@ Type = Literal[
 class Connection(Row):
     DERIVED = "purity impurity.* .*pressure cost length"
 
+    mode: Name | None = None
     from_type: Type | None = None
     origin: Name = Field(alias="from")
     to_type: Type | None = None
@@ -60,41 +62,55 @@ TABLES = {"connections": Connection}
 def lay(case: HydrogenCase, given: Given) -> Structure:
     model, faults, notes = case.build(False), list[str](), list[str]()
     layout, unit, rows = model.layout, case.unit("flow"), given.tables["connections"]
-    pipes: dict[Line, float | None] = {}
+    modes = _modes(model)
+    listed: dict[str | None, dict[Line, float | None]] = {mode: {} for mode in modes}
     headers = _headers(layout, rows, faults, notes)
     for row in rows:
         origin = _node(layout, headers, row.from_type, row.origin, _ORIGINS, faults)
         end = _node(layout, headers, row.to_type, row.to, _ENDS, faults)
-        faults += [f"{origin} -> {end} is listed twice"] * ((origin, end) in pipes)
-        pipes[origin, end] = row.flow
-    lines = _lines(pipes)
-    faults = faults or [*_misfits(case, layout, pipes, lines), *_imbalances(case, pipes)]
+        if row.mode and row.mode not in modes:
+            faults.append(f"the case has no mode '{row.mode}'; {suggest(row.mode, filter(None, modes))}")
+        for own in (own for mode, own in listed.items() if row.mode in (None, mode)):
+            faults += [f"{origin} -> {end} is listed twice"] * ((origin, end) in own)
+            own[origin, end] = row.flow
+    pipes = {pipe: level for own in listed.values() for pipe, level in own.items()}
+    lines, kept, demands = _lines(pipes), list[Kept](), []
+    if faults := faults or [*_misfits(case, layout, pipes, lines)]:
+        raise given.refusal(faults)
+    for mode, period in modes.items():
+        when, running = f"in mode {mode}, " * bool(mode), period.layout.case
+        faults += [when + fault for fault in _imbalances(running, listed[mode])]
+        for a, b in pipes:
+            if (level := listed[mode].get((a, b), 0.0)) is not None:
+                amount = flow(period, (line for line in lines if (a, b) in lines[line]))
+                kept.append(Kept(f"{when}the flow of {a} -> {b}", amount, level, unit))
+        scale = max(sink.flow for sink in running.sinks) or 1.0
+        for name, ease in _DEMANDS.items():
+            demands += [(row, ease * scale) for row in period.component(name).values()]
     if faults:
         raise given.refusal(faults)
     for cap in ("connection_cap", "compressor_cap"):  # the check names them, with the counts
         model.del_component(cap)
-    kept = [
-        Kept(f"the flow of {a} -> {b}", flow(model, (x for x in lines if (a, b) in lines[x])), level, unit)
-        for (a, b), level in pipes.items()
-        if level is not None
-    ]
-    scale = max(sink.flow for sink in case.sinks) or 1.0
-    demands = [
-        (row, ease * scale) for name, ease in _DEMANDS.items() for row in model.component(name).values()
-    ]
     return Structure(model, _choices(model, lines), kept, demands=demands, notes=notes)
 
 
 def move_to(model: Block, tables: Tables) -> Move | None:
-    pipes = {
-        (Node(row["from_type"], row["from"]), Node(row["to_type"], row["to"])): row["flow"]
-        for row in tables["connections"]
-    }
-    lines = _lines(pipes)
-    if any(key(line) not in model.flow for line in lines):
-        return None
-    guesses = [(model.flow[key(line)], min(pipes[pipe] for pipe in own)) for line, own in lines.items()]
-    return Move(_choices(model, lines), guesses=guesses, fresh=True)
+    laid, guesses = dict[Line, list[Line]](), []
+    for mode, period in _modes(model).items():
+        pipes = {
+            (Node(row["from_type"], row["from"]), Node(row["to_type"], row["to"])): row["flow"]
+            for row in tables["connections"]
+            if row.get("mode") == mode
+        }
+        laid |= (lines := _lines(pipes))
+        if any(key(line) not in period.flow for line in lines):
+            return None
+        guesses += [(period.flow[key(line)], min(pipes[x] for x in own)) for line, own in lines.items()]
+    return Move(_choices(model, laid), guesses=guesses, fresh=True)
+
+
+def _modes(model: Block) -> dict[str | None, Block]:
+    return dict(model.mode.items()) if model.layout.case.modes else {None: model}
 
 
 def _choices(model: Block, lines: Mapping[Line, object]) -> list[Block]:
@@ -124,7 +140,7 @@ def _node(
     kinds: tuple[str, ...],
     faults: list[str],
 ) -> Node:
-    if kind == _NEW:
+    if kind and kind in _AT_A_SITE:
         return Node(kind, name)
     if kind in ("header", None) and name in headers:
         return headers[name]
@@ -140,9 +156,9 @@ def _node(
 
 def _lines(pipes: Mapping[Line, object]) -> dict[Line, list[Line]]:
     """The model's lines, each with its pipes. A line runs through a new compressor."""
-    lines = {pipe: [pipe] for pipe in pipes if _NEW not in (pipe[0].type, pipe[1].type)}
+    lines = {pipe: [pipe] for pipe in pipes if all(node.type not in _AT_A_SITE for node in pipe)}
     for first, second in product(pipes, pipes):
-        if first[1] == second[0] and first[1].type == _NEW:
+        if first[1] == second[0] and first[1].type in _AT_A_SITE:
             lines[first[0], second[1]] = [first, second]
     return lines
 
@@ -201,7 +217,7 @@ def _imbalances(case: HydrogenCase, pipes: Mapping[Line, float | None]) -> Itera
             str(node), max(entering, leaving), exact.get(node) if is_whole else None, most.get(node)
         )
         differs = abs(entering - leaving) > TOLERANCE * max(entering, leaving)
-        if node.type in ("header", "compressor", _NEW) and is_whole and differs:
+        if node.type in ("header", "compressor", *_AT_A_SITE) and is_whole and differs:
             yield (
                 f"{node} takes in {as_written(case, entering, unit)} and gives out "
                 f"{as_written(case, leaving, unit)}; a flow that is left blank is worked out"

@@ -101,6 +101,14 @@ class Rating:
                     at += self.duties[i] / share
                     cells = names[i], leg.side, leg.name, position, number, order, share
                     self.places.append(dict(zip(COLUMNS, cells, strict=True)))
+                if branches[1:] and (least := self.case.settings.min_branch_share):
+                    self._within(
+                        f"the share of {leg.name} through {names[branch.units[0]]}",
+                        share,
+                        least,
+                        math.inf,
+                        "",
+                    )
                 if branches[1:] and not stream.is_straight:
                     what = f"the heat of the branch of {leg.name} through {names[branch.units[-1]]}"
                     self._within(f"{what}, scaled to the whole flow,", at, 0, whole, "kW")
