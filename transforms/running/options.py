@@ -15,7 +15,7 @@ Option: TypeAlias = Any
 """The value of a field of `Options`, on its way there."""
 
 Start: TypeAlias = Any
-"""An earlier `Result`, values by the names of variables and disjuncts, or a function from a model to a `Move`."""
+"""A `Result`, values by the names of variables and disjuncts, or a function from a model to a `Move`."""
 
 F = TypeVar("F", bound=Callable[..., object])
 

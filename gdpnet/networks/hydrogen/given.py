@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Annotated, Literal
 
@@ -118,7 +118,9 @@ def _choices(model: Block, lines: Mapping[Line, object]) -> list[Block]:
     return [block.present if line in lines else block.absent for line, block in blocks]
 
 
-def _headers(layout: Layout, rows: list[Connection], faults: list[str], notes: list[str]) -> dict[str, Node]:
+def _headers(
+    layout: Layout, rows: Sequence[Connection], faults: list[str], notes: list[str]
+) -> dict[str, Node]:
     """The user's names for them, each with the header of the model."""
     ends = [end for row in rows for end in ((row.from_type, row.origin), (row.to_type, row.to))]
     own = {node.name: node for node in layout.nodes("header")}

@@ -1,4 +1,4 @@
-"""A work and heat network that the user gives as its blocks, in the model of the least grid that holds them."""
+"""A work and heat network that the user gives as its blocks, on the least grid that holds them."""
 
 from __future__ import annotations
 

@@ -9,6 +9,7 @@ from itertools import count, groupby
 from typing import Any, NamedTuple
 
 from gdpnet.errors import suggest
+from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.given import Given, as_written
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream
 from gdpnet.networks.heat_network.given.tables import Exchanger, Machine
@@ -59,6 +60,9 @@ class Network:
             for unit in self.units
         ]
         self.names = self._names()
+        costs, size = case.costs, case.in_own_unit("area")
+        self.laws = {kind: law_of(costs, kind).annual(costs.annual_factor, size) for kind in self.kinds}
+        self.ranges = {stream.name: case.temperature_range(stream) for stream in case.streams}
         self._places = {(place.exchanger, place.side): place for place in given.tables["places"]}
         for listed in (self.names, [row.name for row in given.tables["machines"]]):
             self.faults += [f"{name} is listed twice" for name, n in Counter(listed).items() if n > 1]
@@ -155,8 +159,8 @@ class Network:
             if branches[1:]:
                 self._settle_shares(leg, branches)
                 is_staged = spots[branches[0].units[0]].is_stage and not self.case.is_free
-                for branch in branches if is_staged and not any(b.share for b in branches) else ():
-                    branch.follows_duty = True
+                for blank in branches if is_staged and not any(b.share for b in branches) else ():
+                    blank.follows_duty = True
                 leg.positions.append(branches)
             else:
                 leg.positions += [[Branch([i], 1.0)] for i in branches[0].units]

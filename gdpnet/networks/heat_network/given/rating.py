@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 from disjunctions import CostLaw
 from disjunctions.heat.exchanger import chen_mean
 from gdpnet.networks.common.design import Rows
-from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.given import as_written
-from gdpnet.networks.heat_network.case import Piece, Stream
+from gdpnet.networks.heat_network.case import Piece
 from gdpnet.networks.heat_network.formulation.places import COLUMNS
 from gdpnet.networks.heat_network.formulation.tables import ENDS, STATES
 from gdpnet.networks.heat_network.given.network import SIDES, Branch, Leg, Network
@@ -125,7 +124,7 @@ class Rating:
                 ((passed - needed) / scale, lambda: self._missed(leg, passed, needed, outlet))
             )
         else:
-            self._within(f"the outlet of {leg.name}", outlet, *self.case.temperature_range(stream), "K")
+            self._within(f"the outlet of {leg.name}", outlet, *self.network.ranges[stream.name], "K")
         return outlet
 
     def _missed(self, leg: Leg, passed: float, needed: float, outlet: float) -> str:
@@ -168,7 +167,7 @@ class Rating:
             self._within(f"the power of {what}", power, law.min_size, law.max_size, "kW")
             cost = max(law(power), 0.0)
         self._within(f"the pressure ratio of {what}", ratio, 1.0, most, "")
-        self._within(f"the outlet of {what}", inlet + rise, *case.temperature_range(stream), "K")
+        self._within(f"the outlet of {what}", inlet + rise, *self.network.ranges[stream.name], "K")
         driver = (machine.driver or "motor") if kind == "compressor" else None
         row = {"name": leg.name, "type": kind, "power": power, "cost": cost, "driver": driver}
         self.machines[leg.name] = row | dict(zip(STATES, (inlet, inlet + rise, before, after), strict=True))
@@ -216,13 +215,13 @@ class Rating:
         closest = min(points, key=lambda point: point[1] - point[2] - point[3])
         for point in (points[0], points[-1], closest)[: 3 if hot.edges[1:] or cold.edges[1:] else 2]:
             self._approach(i, *point)
-        law = law_of(case.costs, kind).annual(case.costs.annual_factor, case.in_own_unit("area"))
+        law = network.laws[kind]
         self._within(f"the area of {name}", area, 0, law.max_size, "m²")
         area = _cheapest(law, area)
         self.costs["exchangers"] += (cost := max(law(area), 0.0))
         row = {"name": name, "type": kind, "hot": unit.hot, "cold": unit.cold, "stage": None, "duty": duty}
-        ends = (side.at(share)[0] for side in (hot, cold) for share in (0, 1))
-        return row | {"area": area, "cost": cost} | dict(zip(ENDS, ends, strict=True))
+        levels = (side.at(share)[0] for side in (hot, cold) for share in (0, 1))
+        return row | {"area": area, "cost": cost} | dict(zip(ENDS, levels, strict=True))
 
     def _approach(self, i: int, along: float, hot: float, cold: float, needed: float) -> None:
         def fault() -> str:
@@ -237,8 +236,8 @@ class Rating:
 
 
 def most_heat(network: Network, leg: Leg) -> float:
-    stream: Stream = leg.stream
-    low, high = network.case.temperature_range(stream)
+    stream = leg.stream
+    low, high = network.ranges[stream.name]
     return leg.flow * (high - low) if stream.is_straight else sum(piece.duty for piece in stream.pieces(0.0))
 
 

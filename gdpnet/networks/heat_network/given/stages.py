@@ -18,7 +18,7 @@ def stages_of(network: Network, rating: Rating) -> dict[int, int] | str:
     case, units = network.case, network.units
     matches = [i for i, kind in enumerate(network.kinds) if kind == "exchanger"]
     beside: nx.Graph[int] = nx.empty_graph(matches)
-    before = []
+    before: list[tuple[int, int]] = []
     for leg in network.legs.values():
         groups = [[i for branch in branches for i in branch.units] for branches in leg.positions]
         other, way = ("cold", 1) if leg.side == "hot" else ("hot", -1)
@@ -68,9 +68,9 @@ def move_to(model: Block, tables: Tables) -> Move | None:
     guesses = [(unit.duty, duty) for unit, duty in present.items()]
     machines = {row["name"]: row for row in tables["machines"]}
     for (stream, number), step in model.step.items():
-        if row := machines.get(f"{stream}/{number}"):
-            choose.append(step.component(row["type"]))
-            guesses.append((model.leg[f"{stream}/{number + 1}"].pressure, row["outlet_pressure"]))
+        if machine := machines.get(f"{stream}/{number}"):
+            choose.append(step.component(machine["type"]))
+            guesses.append((model.leg[f"{stream}/{number + 1}"].pressure, machine["outlet_pressure"]))
         else:
             choose.append(step.component("bypass") or step.component("valve"))
     for name, drive in model.shafts.drive.items():
