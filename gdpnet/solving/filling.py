@@ -66,6 +66,9 @@ def fill(case: Case, given: Given, options: Options) -> Design:
                 faults.append(
                     "{} is {}, and the nearest that the rest allows is {}".format(kept.what, *levels)
                 )
+        for end in laid.ends if faults else ():
+            if abs(pyo.value(end.amount) - end.level) <= TOLERANCE * _size(end):
+                faults.append(f"{end.what} is then at its limit of {as_written(case, end.level, end.unit)}")
         design = read()
         failures = check_design(case, design.rows(), design.costs, sum(design.costs.values())).failures
         faults += [

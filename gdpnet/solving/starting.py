@@ -102,7 +102,7 @@ def _known(given: Result) -> Known:
 
 def _capped(step: Progress, cost: float) -> Progress:
     best = cost if step.objective is None else min(step.objective, cost)
-    bound = None if step.bound is None or step.bound > best * (1 + 1e-9) else step.bound
+    bound = None if step.bound is None or step.bound > best + 1e-9 * abs(best) else step.bound
     return step._replace(
         objective=best, bound=bound, gap=None if bound is None else relative_gap(best, bound)
     )

@@ -55,6 +55,8 @@ class Structure:
     demands: Sequence[tuple[Expression, float]] = ()
     """Constraints that may give way, each with its usual size, to show by how much the design misses them."""
     notes: Sequence[str] = ()
+    ends: Sequence[Kept] = ()
+    """Limits that cannot give way. Those that are reached tell why a given number had to move."""
 
 
 def as_written(case: Case, level: float, unit: str, difference: bool = False) -> str:

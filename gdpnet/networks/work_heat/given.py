@@ -96,7 +96,13 @@ def lay(case: WorkHeatCase, given: Given) -> Structure:
     }
     rows = model.component_data_objects(pyo.Constraint, descend_into=(pyo.Block, Disjunct))
     demands = [(row, _KELVINS) for row in rows if row.parent_component().local_name in ("approach", "state")]
-    return Structure(model, known.choices(model, tables), list(_kept(model, given, cells)), demands=demands)
+    outlets = {name: model.block[str(cell)].temperature["outlet"] for name, cell in cells.items()}
+    ends = [
+        Kept(f"the outlet temperature of {name}", outlet, level, "K")
+        for name, outlet in outlets.items()
+        for level in outlet.bounds
+    ]
+    return Structure(model, known.choices(model, tables), [*_kept(model, given, cells)], demands, ends=ends)
 
 
 def move_to(model: Block, tables: Tables) -> Move | None:

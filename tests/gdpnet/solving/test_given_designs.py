@@ -221,3 +221,17 @@ def test_any_model_starts_from_a_result_or_from_names():
     assert gdpnet.solve(linear(), "hull", start={"pick_disjuncts[0]": 1}).found_by == "hull"
     with pytest.raises(gdpnet.InputError, match="no value for any"):
         gdpnet.solve(linear(), start={"nothing": 1})
+
+
+@pytest.mark.slow
+def test_a_work_heat_design_is_filled_refused_and_started_from():
+    case = gdpnet.load("blocks-expander")
+    best = gdpnet.solve(case, gap=1e-2)
+    tables = best.design.as_written().tables
+    blank = tables | {"exchangers": tables["exchangers"].assign(duty=None)}
+    assert gdpnet.evaluate(case, blank).objective == pytest.approx(best.objective, rel=1e-2)
+    doubled = tables | {"exchangers": tables["exchangers"].assign(duty=2 * tables["exchangers"].duty)}
+    said = fault(case, doubled)
+    assert "the duty of heater 1 is 2,005" in said and "is then at its limit of" in said, said
+    again = gdpnet.solve(case, "bigm", start=best, node_limit=1, hints=False)
+    assert again.objective <= best.objective + 1e-6 and again.values and again.found_by == "start"
