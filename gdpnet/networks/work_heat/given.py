@@ -83,11 +83,12 @@ def lay(case: WorkHeatCase, given: Given) -> Structure:
     if faults := list(_unknown(case, given)):
         raise given.refusal(faults)
     cells = {row.name: Cell(row.row, row.column) for row in given.tables["blocks"]}
-    size = {
+    size: dict[str, Any] = {
         "grid.rows": max(c.row for c in cells.values()),
         "grid.columns": max(c.column for c in cells.values()),
     }
-    model = case.with_changes(size).build(False)
+    # Both formulations have the same designs, and this one has a row for each demand.
+    model = case.with_changes(size | {"settings.formulation": "intensive"}).build(False)
     if faults := list(_misfits(model, given, cells)):
         raise given.refusal(faults)
     tables = {

@@ -232,6 +232,8 @@ def test_a_work_heat_design_is_filled_refused_and_started_from():
     assert gdpnet.evaluate(case, blank).objective == pytest.approx(best.objective, rel=1e-2)
     doubled = tables | {"exchangers": tables["exchangers"].assign(duty=2 * tables["exchangers"].duty)}
     said = fault(case, doubled)
-    assert "the duty of heater 1 is 2,005" in said and "is then at its limit of" in said, said
+    assert "the approach of heater 1 is -21.9" in said
+    doubled["exchangers"]["duty"] *= 3
+    assert "is then at its limit of 480 K" in fault(case, doubled)
     again = gdpnet.solve(case, "bigm", start=best, node_limit=1, hints=False)
     assert again.objective <= best.objective + 1e-6 and again.values and again.found_by == "start"
