@@ -19,11 +19,10 @@ def offer_start(run: Run) -> None:
     """If its values make no design, its disjuncts alone may."""
     problem, start = run.problem, run.options.start
     move = start(problem.model) if callable(start) else move_by_name(problem.model, start)
-    if move is None:
-        return
+    tries = [] if move is None else [move, *[move._replace(guesses=())] * bool(move.guesses and move.choose)]
     with run.credited_to(START):
-        for guesses in (move.guesses, ())[: 1 + bool(move.guesses and move.choose)]:
-            point = point_near(problem, move._replace(guesses=guesses), (run.budget / 4).at_least(1.0))
+        for attempt in tries:
+            point = point_near(problem, attempt, (run.budget / 4).at_least(1.0))
             if point is not None and run.offer(point):
                 return
     if not run.options.excluded:

@@ -64,8 +64,7 @@ class _Grid:
             axes.plot(*zip(*spots, strict=True), color=INK, linewidth=0.8, zorder=2)
             for x, y in spots:
                 circle = axes.add_patch(Circle((x, y), _RADIUS, fc=_FILLS[row["type"]], ec=INK, zorder=4))
-                label = "".join(name.removeprefix(row["type"]).split()[-1:])
-                write(axes, x, y, _SIGNS[row["type"]] + label, size=7, zorder=5)
+                write(axes, x, y, _SIGNS[row["type"]] + name.split()[-1], size=7, zorder=5)
                 vars(circle)["tip"] = vars(axes.texts[-1])["tip"] = self._tip(row)
             write(axes, spots[-1][0], spots[-1][1] + 0.22, amount(row["duty"]), **_CLEAR)
 
