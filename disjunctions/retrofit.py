@@ -39,8 +39,10 @@ def retrofit(
     choose(
         block,
         kept={"fits": size <= installed, "free": cost == 0, **as_it_is} if most_installed > 0 else None,
-        enlarged=enlarged and {"fits": size <= installed + block.added, **enlarged.bought(cost, block.added)},
-        new=new and {**new.bought(cost, size), **as_it_is},
+        enlarged={"fits": size <= installed + block.added, **enlarged.bought(cost, block.added)}
+        if enlarged
+        else None,
+        new={**new.bought(cost, size), **as_it_is} if new else None,
         unused={"nothing": [size == 0, cost == 0], **as_it_is},
     )
 

@@ -42,14 +42,15 @@ def add_retrofit(
     rows = [change._asdict() for change in changes]
     investment = sum((row["investment"] for row in rows), 0.0)
     saving = None if today is None else today - running
-    pays = today is not None and today - running > _NO_SAVING * max(abs(today), 1.0)
+    if today is not None and abs(today - running) <= _NO_SAVING * max(abs(today), 1.0):
+        saving = 0.0
     summary = {
         "changes": sum(row["change"] != "unused" for row in rows),
         "running_cost_today": today,
         "running_cost": running,
         "saving": saving,
         "investment": investment,
-        "payback": investment / saving if saving and pays else None,
+        "payback": investment / saving if saving and saving > 0 else None,
     }
     design.tables = {
         "retrofit": table([summary], *summary),

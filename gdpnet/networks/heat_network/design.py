@@ -14,6 +14,8 @@ from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.formulation.places import by_stage
 from gdpnet.networks.heat_network.formulation.tables import ENDS, STATES, assemble
 from gdpnet.networks.heat_network.model import inlet, match, outlet, service_ends, stage_ends
+from gdpnet.networks.heat_network.retrofit import design as retrofit
+from gdpnet.networks.heat_network.retrofit.model import step_cost
 from transforms.components import Block
 
 
@@ -32,8 +34,10 @@ def design(case: HeatNetworkCase, model: Block) -> Design:
         }
         for leg in model.layout.legs
     ]
-    exchangers = list(_exchangers(model))
     costs = {name: float(pyo.value(cost)) for name, cost in model.cost.items()}
+    if case.existing:
+        return retrofit.design(case, model, legs, list(_machines(model)), costs)
+    exchangers = list(_exchangers(model))
     places = by_stage(exchangers, {leg.name for leg in model.layout.legs})
     return assemble(case, exchangers, places, legs, list(_machines(model)), costs)
 
@@ -83,7 +87,7 @@ def _machines(model: Block) -> Iterator[dict[str, Any]]:
             "name": before.name,
             "type": kind,
             "power": step.work.value,
-            "cost": step.cost.value,
+            "cost": pyo.value(step_cost(step)),
             "driver": None,
         }
         if kind == "compressor":

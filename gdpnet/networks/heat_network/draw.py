@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -19,13 +20,14 @@ _BRANCH, _MARGIN, _HALF, _RADIUS = 0.48, 1.1, 0.58, 0.13
 _FILLS = {"exchanger": "white", "heater": "#f8d7d2", "cooler": "#d4e4f4"}
 _SIGNS = {"exchanger": "", "heater": "+", "cooler": "\N{MINUS SIGN}"}
 _CLEAR = {"bbox": {"fc": "white", "ec": "none", "pad": 0.3}, "zorder": 3}
-_PINCH = "#1b9e77"
+_PINCH, _CHANGED = "#1b9e77", "#e08a00"
 
 
 class _Grid:
     def __init__(self, design: Design) -> None:
         self.rows, self.units = design.rows(), design.units
         self.exchangers = {row["name"]: row for row in self.rows["exchangers"]}
+        self.changes = {row["name"]: row for row in self.rows.get("changes", ())}
         places = self.rows.get("places") or by_stage(self.rows["exchangers"], {*design.legs.name})
         shown = {row["name"] for row in self.rows["machines"]} | {place["stream"] for place in places}
         self.legs = [leg for leg in self.rows["legs"] if leg["name"] in shown]
@@ -54,6 +56,8 @@ class _Grid:
         label = leg["name"] + (f", {self._amount(leg, 'pressure')}" if leg["pressure"] else "")
         for row in (row for row in self.rows["machines"] if row["name"] == leg["name"]):
             label += f"\nthen {row['type']}" + f", {self._amount(row, 'power')}" * (row["type"] != "valve")
+            if change := self.changes.get(f"{row['type']} after {row['name']}"):
+                label += f" ({change['change']})"
         return label
 
     def paint(self, axes: Axes) -> None:
@@ -64,9 +68,15 @@ class _Grid:
             axes.plot(*zip(*spots, strict=True), color=INK, linewidth=0.8, zorder=2)
             for x, y in spots:
                 circle = axes.add_patch(Circle((x, y), _RADIUS, fc=_FILLS[row["type"]], ec=INK, zorder=4))
-                write(axes, x, y, _SIGNS[row["type"]] + name.split()[-1], size=7, zorder=5)
+                if name in self.changes:
+                    circle.set(edgecolor=_CHANGED, linewidth=2.4)
+                write(axes, x, y, _SIGNS[row["type"]] + _short(name), size=7, zorder=5)
                 vars(circle)["tip"] = vars(axes.texts[-1])["tip"] = self._tip(row)
             write(axes, spots[-1][0], spots[-1][1] + 0.22, amount(row["duty"]), **_CLEAR)
+            if change := self.changes.get(name):
+                words = change["change"].replace(" and ", ",\n")
+                style = {"color": _CHANGED, "size": 7, "weight": "bold", "va": "bottom", **_CLEAR}
+                write(axes, spots[0][0], spots[0][1] - 0.17, words, **style)
 
     def _tip(self, row: dict[str, Any]) -> str:
         lines = [f"{row['name']}: " + ", ".join(self._amount(row, key) for key in ("duty", "area", "cost"))]
@@ -118,19 +128,31 @@ class _Grid:
         return [row["shifted_pinch"] + way * own[0] for row in self.rows.get("pinches", ()) if own]
 
 
+def _short(name: str) -> str:
+    """What fits in a circle: a name's last word, or its first letter and last digits."""
+    word = name.split()[-1]
+    digits = word[len(word.rstrip("0123456789")) :]
+    return word if len(word) <= 3 else "" if word in _SIGNS else (word[0] + digits)[-3:]
+
+
 def _exchangers(design: Design) -> Panel | None:
     grid, units = _Grid(design), design.units
     key = (
         f"Temperatures in {units['hot_in']}, duties in {units['duty']}, and (branch flows) in "
         f"{units['heat_capacity_flow']}.\nHeaters are marked + and coolers {_SIGNS['cooler']}."
     ) + " A green mark is where a stream passes the pinch." * bool(grid.rows.get("pinches"))
+    unused = [name for name, row in grid.changes.items() if row["change"] == "unused"]
+    if grid.changes:
+        marked = ["An orange ring marks a change to today's plant."] * (len(unused) < len(grid.changes))
+        key += "\n" + "\n".join(marked + [fill(f"No longer used: {', '.join(unused)}.", 110)] * bool(unused))
+    below = 0.07 * (key.count("\n") - 1)
 
     def paint(axes: Axes) -> None:
         grid.paint(axes)
-        write(axes, 0, grid.levels[-1], key, ha="left")
+        write(axes, 0, grid.levels[-1] + below, key, ha="left")
 
     width = max(grid.right + 0.05, extent(key)[0])
-    return Panel("Exchangers", width, grid.levels[-1] + 0.2, paint) if grid.legs else None
+    return Panel("Exchangers", width, grid.levels[-1] + 0.2 + 2 * below, paint) if grid.legs else None
 
 
 DRAWINGS = {

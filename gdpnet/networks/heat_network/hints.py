@@ -13,11 +13,14 @@ from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.design import design
 from gdpnet.networks.heat_network.formulation.layout import Leg, Match
 from gdpnet.networks.heat_network.model import match
+from gdpnet.networks.heat_network.retrofit import hints as retrofit
 from transforms import Hints, Move
 from transforms.components import Block, Expression
 
 
 def hints(case: HeatNetworkCase, model: Block) -> Hints:
+    if case.existing:
+        return retrofit.hints(model, _idle_steps)
     strong, outline = model.strengthening, []
     branch_first = [[step.choice for step in model.step.values()] + _drives(model)]
     if "machine-floors" in strong:
@@ -51,6 +54,10 @@ def _idle(model: Block) -> Iterator[list[Expression]]:
     for unit in (*model.match.values(), *model.service.values()):
         if unit.present.indicator_var.value and is_idle(unit.duty):
             yield [unit.absent]
+    yield from _idle_steps(model)
+
+
+def _idle_steps(model: Block) -> Iterator[list[Expression]]:
     for before, after in (pair for legs in model.layout.routes.values() for pair in pairwise(legs)):
         step = model.step[before.stream.name, before.number]
         level = math.isclose(*(model.leg[leg.name].pressure.value for leg in (before, after)), rel_tol=1e-5)
@@ -62,7 +69,7 @@ def _idle(model: Block) -> Iterator[list[Expression]]:
                 if name == before.name
                 or (before.name in drive.coupled and drive.coupled[before.name].indicator_var.value)
             ]
-            yield [step.bypass, *freed]
+            yield [step.bypass, *freed, *([step.purchase.unused] if hasattr(step, "purchase") else [])]
 
 
 def _drives(model: Block) -> list[Expression]:

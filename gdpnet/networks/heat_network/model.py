@@ -12,6 +12,7 @@ from disjunctions import CostLaw, State, companders, compression, exchanger, exp
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.formulation.caps import cap_units, limit_split
 from gdpnet.networks.heat_network.formulation.layout import Layout, Leg, Match
+from gdpnet.networks.heat_network.retrofit.model import add_existing, add_purchases, step_cost, unpriced
 from transforms.components import Block, Expression
 
 
@@ -37,19 +38,26 @@ def outlet(model: Block, leg: Leg) -> Expression:
 
 def stage_ends(model: Block, leg: Leg, stage: int) -> tuple[Expression, Expression]:
     """A leg's temperature into and out of a stage. Cold legs pass the stages backwards."""
-    passed = stage if leg.hot else len(model.layout.stages) + 1 - stage
-    temperature = model.leg[leg.name].temperature
-    return temperature[passed - 1], temperature[passed]
+    return _ends(model, leg, ("stage", stage))
+
+
+def _ends(model: Block, leg: Leg, station: tuple[str, int]) -> tuple[Expression, Expression]:
+    first, temperature = model.layout.stations[leg][station], model.leg[leg.name].temperature
+    return temperature[first], temperature[first + 1]
 
 
 def stage_span(model: Block, leg: Leg) -> tuple[Expression, Expression]:
-    """A leg's temperature before the stages and after them all."""
+    """A leg's temperature before the stages and after them all, where no plant exists."""
     return inlet(model, leg), model.leg[leg.name].temperature[len(model.layout.stages)]
 
 
 def service_ends(model: Block, leg: Leg, position: int) -> tuple[Expression, Expression]:
-    first, temperature = len(model.layout.stages) + position, model.leg[leg.name].temperature
-    return temperature[first], temperature[first + 1]
+    return _ends(model, leg, ("utility", position))
+
+
+def old_units(model: Block) -> dict[str, Block]:
+    """Those of a retrofit where they stand today, by name."""
+    return dict(model.existing.items()) if model.layout.case.existing else {}
 
 
 def build(case: HeatNetworkCase) -> Block:
@@ -58,9 +66,13 @@ def build(case: HeatNetworkCase) -> Block:
     _add_legs(model, layout)
     _add_exchangers(model, case, layout)
     _add_balances(model, case, layout)
+    if case.existing:
+        add_existing(model, layout)
     _add_required_matches(model, case, layout)
     cap_units(model, case.settings)
     _add_steps(model, case, layout)
+    if case.existing:
+        add_purchases(model, layout)
     items = dict(_costs(model, case))
     model.cost = pyo.Expression(list(items), initialize=items)
     model.total = pyo.Expression(expr=sum(items.values()))
@@ -68,13 +80,11 @@ def build(case: HeatNetworkCase) -> Block:
 
 
 def _add_legs(model: Block, layout: Layout) -> None:
-    """`temperature[i]` follows the flow: the inlet, after each stage, then after each utility."""
+    """`temperature[i]` follows the flow: the inlet, and after each of the leg's `stations`."""
     model.leg = pyo.Block([leg.name for leg in layout.legs])
     for leg in layout.legs:
         block, stream = model.leg[leg.name], leg.stream
-        block.temperature = pyo.Var(
-            range(len(layout.stages) + len(leg.utilities) + 1), bounds=leg.temperature
-        )
+        block.temperature = pyo.Var(range(len(layout.stations[leg]) + 1), bounds=leg.temperature)
         if leg.number == 1:
             inlet(model, leg).fix(stream.supply_temperature)
         if leg.is_last and stream.target_temperature:
@@ -97,6 +107,7 @@ def _add_exchangers(model: Block, case: HeatNetworkCase, layout: Layout) -> None
     ) -> None:
         block.duty = pyo.Var(bounds=(0, most))
         overall, approach = layout.coefficient(*sides), case.approach(*sides)
+        law = CostLaw() if case.existing else law  # a retrofit prices what is bought
         exchanger(block, block.duty, hot, cold, transfer_coefficient=overall, min_approach=approach, law=law)
 
     model.match = pyo.Block([(hot.name, cold.name, stage) for hot, cold, stage in layout.matches])
@@ -153,6 +164,9 @@ def _add_required_matches(model: Block, case: HeatNetworkCase, layout: Layout) -
             units += [
                 model.service[leg.name, u.name] for u in leg.utilities if {leg.stream.name, u.name} == pair
             ]
+        for name, old in layout.plant.units.items():
+            if {layout.plant.owners[side].name for side in (old.hot, old.cold)} == pair:
+                units.append(model.existing[name])
         duty = sum(unit.duty for unit in units)
         model.required.add(duty >= case.settings.required_duty if units else pyo.Constraint.Infeasible)
 
@@ -160,14 +174,18 @@ def _add_required_matches(model: Block, case: HeatNetworkCase, layout: Layout) -
 def _add_steps(model: Block, case: HeatNetworkCase, layout: Layout) -> None:
     """`step[stream, n]` lies between legs n and n + 1."""
     settings, costs = case.settings, case.costs
-    compressor, turbine = map(layout.machine_law, ("compressor", "turbine"))
-    turbine = None if settings.valves == "required" else turbine
-    valve = None if settings.valves == "off" else costs.annual_factor * costs.valve
+    laws = {kind: layout.machine_law(kind) for kind in ("compressor", "turbine")}
+    laws |= {"turbine": None} if settings.valves == "required" else {}
     model.step = pyo.Block([(leg.stream.name, leg.number) for leg in layout.legs if not leg.is_last])
     compressors, turbines = {}, {}
     for before, after in (pair for legs in layout.routes.values() for pair in pairwise(legs)):
         block = model.step[before.stream.name, before.number]
-        gas = layout.gas(before)
+        gas, old = layout.gas(before), layout.plant.machines.get(before.name)
+        compressor, turbine = (
+            unpriced(old, kind, law) if case.existing else law for kind, law in laws.items()
+        )
+        price = 0.0 if old and old.type == "valve" else costs.annual_factor * costs.valve
+        valve = None if settings.valves == "off" else price
         start = State(outlet(model, before), model.leg[before.name].pressure)
         end = State(inlet(model, after), model.leg[after.name].pressure)
         if after.hot and compressor:
@@ -181,13 +199,22 @@ def _add_steps(model: Block, case: HeatNetworkCase, layout: Layout) -> None:
 
 
 def _costs(model: Block, case: HeatNetworkCase) -> Iterator[tuple[str, Any]]:
-    yield "exchangers", sum(unit.cost for unit in (*model.match.values(), *model.service.values()))
+    plant, old = model.layout.plant, old_units(model)
+    paid = (
+        *model.match.values(),
+        *model.service.values(),
+        *old.values(),
+        *(model.place[name] for name in old),
+    )
+    yield "exchangers", sum(unit.cost for unit in paid)
+    served = [(utility, unit) for (_, utility), unit in model.service.items()]
+    served += [(plant.utility_of(plant.units[name]), unit) for name, unit in old.items()]
     for kind in ("hot", "cold"):
         prices = {utility.name: utility.price for utility in case.utilities if utility.type == kind}
         yield (
             f"{kind}_utility",
-            sum(prices[u] * unit.duty for (_, u), unit in model.service.items() if u in prices),
+            sum(prices[u] * unit.duty for u, unit in served if u in prices),
         )
     if any(stream.steps for stream in case.streams):
-        yield "machines", sum(step.cost for step in model.step.values())
+        yield "machines", sum(map(step_cost, model.step.values()))
         yield "electricity", case.costs.electricity * sum(d.electricity for d in model.shafts.drive.values())

@@ -11,6 +11,7 @@ from gdpnet.networks.common.strengthening import Strengthening
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.cuts.machines import add_machine_floors
 from gdpnet.networks.heat_network.cuts.outline import add_outline
+from gdpnet.networks.heat_network.cuts.purchases import add_purchase_floors
 from gdpnet.networks.heat_network.formulation.caps import cap_outline
 from gdpnet.networks.heat_network.formulation.layout import Leg
 from gdpnet.networks.heat_network.formulation.pinch import Span
@@ -48,6 +49,9 @@ def _utility_targets(block: Block, case: HeatNetworkCase, model: Block) -> None:
     spans = _known_spans(case)
     heaters = [unit for leg in model.layout.legs if not leg.hot for unit in _services(model, leg)]
     coolers = [unit for leg in model.layout.legs if leg.hot for unit in _services(model, leg)]
+    for name, old in model.layout.plant.units.items():
+        heaters += [model.existing[name]] * (old.kind == "heater")
+        coolers += [model.existing[name]] * (old.kind == "cooler")
     block.least_duty, block.needed = pyo.ConstraintList(), pyo.LogicalConstraintList()
     if spans:
         least = cascade(Stretches.of(case))
@@ -128,12 +132,18 @@ def _leg_order(block: Block, case: HeatNetworkCase, model: Block) -> None:
                     block.rules.add(pyo.lor(~unit, *reasons))
 
 
+def _is_new(case: HeatNetworkCase) -> bool:
+    """Every unit stands in a stage or at a leg's end, and all its area is paid for."""
+    return not case.existing
+
+
 STRENGTHENINGS = (
-    Strengthening("sizing", _sizing),
-    Strengthening("utility-targets", _utility_targets),
-    Strengthening("unit-counts", _unit_counts),
-    Strengthening("machine-floors", add_machine_floors),
-    Strengthening("outline", _outline),
-    Strengthening("stage-order", _stage_order, keeps_every_design=False),
-    Strengthening("leg-order", _leg_order, keeps_every_design=False),
+    Strengthening("sizing", _sizing, fits=_is_new),
+    Strengthening("purchase-floors", add_purchase_floors, fits=lambda case: not _is_new(case)),
+    Strengthening("utility-targets", _utility_targets, fits=lambda case: not case.today.is_closer),
+    Strengthening("unit-counts", _unit_counts, fits=_is_new),
+    Strengthening("machine-floors", add_machine_floors, fits=_is_new),
+    Strengthening("outline", _outline, fits=_is_new),
+    Strengthening("stage-order", _stage_order, keeps_every_design=False, fits=_is_new),
+    Strengthening("leg-order", _leg_order, keeps_every_design=False, fits=_is_new),
 )

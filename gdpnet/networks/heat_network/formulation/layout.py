@@ -9,6 +9,7 @@ from itertools import product
 from disjunctions import CostLaw, Gas
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream, Utility
+from gdpnet.networks.heat_network.existing.plant import Unit
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,13 @@ Match = tuple[Leg, Leg, int]
 
 class Layout:
     def __init__(self, case: HeatNetworkCase) -> None:
-        self.case = case
+        self.case, self.plant = case, case.today
         self.law = case.costs.exchanger.annual(case.costs.annual_factor, case.in_own_unit("area"))
         self.stages = range(1, case.stage_count + 1)
         self.routes = {stream.name: self._legs(stream) for stream in case.streams}
         self.legs = [leg for legs in self.routes.values() for leg in legs]
+        self.stations = {leg: {at: i for i, at in enumerate(self._stations(leg))} for leg in self.legs}
+        """What each leg passes, numbered along its flow: a `stage`, a `utility`, or a position of `today`."""
         hot, cold = ([leg for leg in self.legs if leg.hot == side] for side in (True, False))
         self.pairs = [(h, c) for h, c in product(hot, cold) if self._may_meet(h, c)]
         self.pairs_of: dict[Leg, list[tuple[Leg, Leg]]] = {leg: [] for leg in self.legs}
@@ -78,6 +81,25 @@ class Layout:
     def coefficient(first: Stream | Utility, second: Stream | Utility) -> float:
         """Of heat transfer between the two."""
         return 1 / (1 / first.film_coefficient + 1 / second.film_coefficient)
+
+    def resistance(self, unit: Unit) -> float:
+        return 1 / self.coefficient(self.plant.owners[unit.hot], self.plant.owners[unit.cold])
+
+    def _stations(self, leg: Leg) -> list[tuple[str, int]]:
+        """The stages are spread evenly before, between and after today's exchangers.
+
+        A new heater or cooler stands before the first old one at the leg's end whose utility is harsher.
+        """
+        plant, course = self.plant, self.plant.courses[leg.name]
+        depth, last, sign = plant.depth(leg.name), max(len(self.stages) - 1, 1), -1 if leg.hot else 1
+        ranks = {("today", number): number + 0.5 for number in range(len(course))}
+        for i, stage in enumerate(self.stages[::-sign]):
+            ranks["stage", stage] = round(i * depth / last)
+        old = [plant.utilities[plant.utility_of(plant.units[at[0][0]]) or ""] for at in course[depth:]]
+        for number, utility in enumerate(leg.utilities):
+            harsher = [sign * (other.supply_temperature - utility.supply_temperature) > 0 for other in old]
+            ranks["utility", number] = depth + [*harsher, True].index(True)
+        return sorted(ranks, key=ranks.__getitem__)
 
     def _may_meet(self, hot: Leg, cold: Leg) -> bool:
         return self.case.may_meet(hot.stream, cold.stream) and self.most_duty(hot, cold) > 0

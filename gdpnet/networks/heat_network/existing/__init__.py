@@ -1,0 +1,1 @@
+"""The plant that a case says is there today."""
