@@ -137,7 +137,7 @@ def section(result: Result, title: str) -> dict[str, Any]:
         design.shown(),
         [{"item": name.replace("_", " "), "amount": x} for name, x in result.costs.items()],
     )
-    head = {"total": result.objective} | shown.pop("savings", [{}])[0]
+    head = {"total": result.objective} | shown.pop("retrofit", [{}])[0] | shown.pop("savings", [{}])[0]
     if real:
         head = {
             "total_on_real_fluids": next(iter(real.values()))[0]["cost"],
@@ -148,6 +148,11 @@ def section(result: Result, title: str) -> dict[str, Any]:
     tables = [
         table("", [head], design.units | totals),
         *(table(name, rows, design.units) | {"leads": True} for name, rows in real.items()),
+        *(
+            [table("changes", shown.pop("changes"), design.units) | {"leads": True}]
+            if "changes" in shown
+            else []
+        ),
         table(f"{whose}costs", costs, units_of(result)),
     ]
     tables += [table(whose + name, rows, design.units) for name, rows in shown.items()]

@@ -38,6 +38,8 @@ from gdpnet.networks.common.schema import (
     repeated_names,
     unknown_names,
 )
+from gdpnet.networks.heat_network.existing.plant import Plant
+from gdpnet.networks.heat_network.existing.schema import Existing, Retrofit
 from gdpnet.units.quantities import Measure, Quantity
 
 HeatCapacityFlow = Annotated[float, Field(gt=0), Measure("heat_capacity_flow")]
@@ -288,6 +290,14 @@ class HeatNetworkCase(Case):
     """The process streams."""
     utilities: list[Utility] = Field(default_factory=list)
     """In stages, several of a type stand in series at a stream's end, the mildest first."""
+    existing: list[Existing] = Field(default_factory=list)
+    """The units of today's plant, which make the case a retrofit."""
+    retrofit: Retrofit = Field(default_factory=Retrofit)
+
+    @property
+    def today(self) -> Plant:
+        """With no `existing` table, it has no units."""
+        return Plant(self)
 
     @property
     def objective_unit(self) -> str:
@@ -295,6 +305,11 @@ class HeatNetworkCase(Case):
 
     @property
     def is_free(self) -> bool:
+        """A retrofit has a model of its own, whatever structure it asks for."""
+        return self.asks_for_free and not self.existing
+
+    @property
+    def asks_for_free(self) -> bool:
         given = self.settings.structure
         return given == "free" if given else not all(stream.is_straight for stream in self.streams)
 
@@ -305,6 +320,8 @@ class HeatNetworkCase(Case):
                 "the free structure has no disjunctive model: use auto, or set settings.structure to stages"
             )
         bent = [stream.name for stream in self.streams if not stream.is_straight]
+        if bent and self.existing:
+            return f"a retrofit takes no segments or phase change, as {bent[0]} has"
         return (
             f"stages take no segments or phase change, as {bent[0]} has: set settings.structure to free"
             if bent
@@ -314,7 +331,9 @@ class HeatNetworkCase(Case):
     @property
     def advice(self) -> str:
         is_large = len(self.streams) >= 8 and not any(stream.steps for stream in self.streams)
-        return "settings.structure=free finds cheaper networks of this size, and sooner" * is_large
+        return "settings.structure=free finds cheaper networks of this size, and sooner" * (
+            is_large and not self.existing
+        )
 
     def contribution(self, side: Stream | Utility) -> float:
         return self.settings.min_approach / 2 if side.contribution is None else side.contribution
@@ -344,6 +363,7 @@ class HeatNetworkCase(Case):
         )
 
     def doubts(self) -> Iterator[Fault]:
+        yield from self.today.doubts
         for table in ("streams", "utilities"):
             for item in getattr(self, table):
                 for key, (low, high, unit) in _USUAL.items():
@@ -367,6 +387,8 @@ class HeatNetworkCase(Case):
 
     @property
     def stage_count(self) -> int:
+        if self.existing:
+            return self.today.stage_count
         return self.settings.stages or min(max(self._leg_counts), limits.STAGES)
 
     def temperature_range(self, stream: Stream) -> tuple[float, float]:
@@ -395,6 +417,8 @@ class HeatNetworkCase(Case):
         return hot * cold * self.stage_count + (hot + cold) * len(self.utilities), "possible exchangers"
 
     def restrictions(self) -> dict[str, dict[str, Any]]:
+        if self.existing:
+            return {}
         required = [set(pair) for pair in self.settings.required_matches]
         pairs = itertools.combinations((stream.name for stream in self.streams), 2)
         barred = [
@@ -407,6 +431,7 @@ class HeatNetworkCase(Case):
     def faults(self) -> Iterator[Fault]:
         yield from repeated_names(streams=self.streams, utilities=self.utilities)
         yield from equipment.utility_faults(self.utilities)
+        yield from self.today.faults
         for stream in self.streams:
             yield from ((f"streams.{stream.name}.{key}", cause) for key, cause in _stream_faults(stream))
         for utility in (u for u in self.utilities if u.price < 0 and u.type == "hot"):

@@ -12,6 +12,7 @@ from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.equipment_check import check_exchanger, check_heat_flow, check_price
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Piece, Stream
 from gdpnet.networks.heat_network.free.check import Passage, check_split, check_zones, follow
+from gdpnet.networks.heat_network.retrofit.check import Ledger
 
 Row = Mapping[str, Any]
 
@@ -23,6 +24,8 @@ def check(case: HeatNetworkCase, tables: Tables, checklist: Checklist) -> tuple[
     network.check_exchangers()
     if any(stream.steps for stream in case.streams):
         network.check_machines()
+    if network.ledger:
+        network.ledger.close(network.costs)
     return network.costs, sum(network.costs.values())
 
 
@@ -39,11 +42,12 @@ class _Network:
         """Inlet and outlet temperature, by an exchanger's position in its table and its side."""
         self.places = tables.get("places", ())
         self.by_places = case.is_free or bool(
-            self.places and all(x["stage"] is None for x in self.exchangers)
+            case.existing or (self.places and all(x["stage"] is None for x in self.exchangers))
         )
         """A drawn network that the stages cannot hold has no stage numbers."""
         self.passages: dict[tuple[str, str], Passage] = {}
         """In the free structure, by an exchanger's name and its side."""
+        self.ledger = Ledger(case, tables, checklist) if case.existing else None
         self.walked: set[str] = set()
         self.costs = dict.fromkeys(("exchangers", "hot_utility", "cold_utility"), 0.0)
 
@@ -234,8 +238,9 @@ class _Network:
                     )
                     self.passages[row["name"], side] = Passage([piece], 0.0, 1.0)
                     self.costs[f"{side}_utility"] += utility.price * row["duty"]
-            if case.is_free:
+            if case.is_free or self.ledger:
                 sides = self.passages[row["name"], "hot"], self.passages[row["name"], "cold"]
+                sides = self.ledger.as_today(row, sides) if self.ledger else sides
                 check_zones(checklist, row, *sides, case.approach_floor)
             else:
                 ends, films = (
@@ -251,8 +256,11 @@ class _Network:
                 if row["cold"] in self.utilities
                 else "exchanger"
             )
-            self.costs["exchangers"] += check_price(
-                checklist, case, row["name"], row, law_of(case.costs, kind), "area"
+            law = law_of(case.costs, kind)
+            self.costs["exchangers"] += (
+                self.ledger.exchanger(row, law)
+                if self.ledger
+                else check_price(checklist, case, row["name"], row, law, "area")
             )
         for pair in case.settings.forbidden_matches:
             checklist.require(
@@ -269,11 +277,17 @@ class _Network:
         drivers = []
         for name, row in self.machines.items():
             if row["type"] == "valve":
-                self.costs["machines"] += case.costs.annual_factor * case.costs.valve
+                self.costs["machines"] += (
+                    self.ledger.machine(row, None)
+                    if self.ledger
+                    else case.costs.annual_factor * case.costs.valve
+                )
                 continue
             law = getattr(case.costs, row["type"])
-            self.costs["machines"] += check_price(
-                checklist, case, f"the {row['type']} after {name}", row, law, "power"
+            self.costs["machines"] += (
+                self.ledger.machine(row, law)
+                if self.ledger
+                else check_price(checklist, case, f"the {row['type']} after {name}", row, law, "power")
             )
             if row["type"] == "compressor" and row["driver"] == "motor":
                 self.costs["electricity"] += case.costs.electricity * row["power"]

@@ -15,7 +15,7 @@ def _count(units: Iterable[Block]) -> Expression:
 
 
 def cap_units(model: Block, settings: Settings) -> None:
-    units = [*model.match.values(), *model.service.values()]
+    units = [*model.match.values(), *model.service.values(), *getattr(model, "existing", {}).values()]
     if settings.max_units and len(units) > settings.max_units:
         model.max_units = pyo.Constraint(expr=_count(units) <= settings.max_units)
 

@@ -17,6 +17,10 @@ class Ledger:
 
     def __init__(self, case: HeatNetworkCase, tables: Tables, checklist: Checklist) -> None:
         self.case, self.tables, self.checklist, self.plant = case, tables, checklist, case.today
+        checklist.require(
+            "changes" in tables,
+            "a case with an existing table takes only its own results: evaluate a design without that table",
+        )
         self.claimed = {row["name"]: row for row in tables["changes"]}
         self.changes: list[Change] = []
         self.used: set[str] = set()
