@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 import gdpnet
-from gdpnet.networks.kinds import KINDS
+from gdpnet.networks.kinds import KINDS, Kind
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = [
-    pytest.param(language, code, id=f"{page.stem}-{i}")
+    pytest.param(page, language, code, id=f"{page.stem}-{i}")
     for page in PAGES
     for i, (language, code) in enumerate(
         re.findall(r"```(python|toml)\n(.*?)```", page.read_text(), re.DOTALL)
@@ -21,9 +21,12 @@ EXAMPLES = [
 ]
 
 
-@pytest.mark.parametrize(("language", "code"), EXAMPLES)
-def test_example(language, code, capsys):
-    if language == "toml":
+@pytest.mark.parametrize(("page", "language", "code"), EXAMPLES)
+def test_example(page, language, code, capsys):
+    if language == "toml" and "kind" not in tomllib.loads(code):  # some keys of the page's kind
+        fields = Kind(page.stem).schema.model_fields
+        assert set(tomllib.loads(code)) <= {*fields, "units"}
+    elif language == "toml":
         assert gdpnet.solve(tomllib.loads(code)).status == "optimal"
     else:
         exec(code, {})
