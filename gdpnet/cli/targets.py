@@ -16,6 +16,7 @@ from gdpnet import library
 from gdpnet.errors import InputError, suggest
 from gdpnet.inputs.changes import parse_changes as parse_changes
 from gdpnet.inputs.loading import load
+from gdpnet.inputs.reading.tables import is_note
 from gdpnet.networks.common.case import Case
 from transforms import Method, get_method
 from transforms.methods.algebraic.transformation import is_transformation
@@ -59,7 +60,10 @@ def resolve(target: str, changes: dict[str, Any]) -> Any:
     if made is None and (not code or os.path.isfile(target)):
         if target.endswith(".py"):
             raise InputError(f"{target}: name the function that builds the model, as in {target}:build")
-        return load(target, changes)
+        case = load(target, changes)
+        for note in filter(is_note, case.assumptions):
+            print(f"note: {target}: {note}", file=sys.stderr)
+        return case
     if made is None and code:
         made = _call(target, code["home"], code["function"])
     return _accepted(target, made, changes)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from gdpnet.errors import InputError
 from gdpnet.inputs.keys import Key, Schema, keys_of
 from gdpnet.inputs.reading.sheets import WORKBOOKS, Sheet, Workbook, bare, read_csv
 from gdpnet.inputs.reading.tables import Findings, heading_row, read_keys, read_rows
-from gdpnet.inputs.streams.headings import Line, settle
+from gdpnet.inputs.streams.gathering import Choices, fit, gather
 from gdpnet.inputs.streams.open_hens import from_open_hens
 from gdpnet.inputs.streams.open_pinch import from_open_pinch_workbook, is_open_pinch_workbook
 from gdpnet.inputs.streams.rows import sort_out
@@ -31,6 +32,8 @@ class Sources:
     def __init__(self) -> None:
         self.findings = Findings()
         self.files: list[Path] = []
+        self.took_choices = False
+        """Whether a stream table was read, to which `sheets` and `columns` apply."""
         self._books: dict[Path, Workbook] = {}
 
     def workbook_case(self, path: Path) -> dict[str, Any]:
@@ -66,74 +69,87 @@ class Sources:
                 else []
             )
             try:
+                if (kind, name) == ("heat-network", "streams"):
+                    data[name] = self._streams(given, data, folder, origin)
+                    continue
                 if isinstance(given, list):
                     sheet = Sheet.of(origin, enumerate(given))
                 else:
                     sheet = self._sheet(str(given), folder, key, data.get("encoding"))
-                if (kind, name) == ("heat-network", "streams"):
-                    units = data.get("units")
-                    data[name] = self.streams(sheet, units if isinstance(units, dict) else {})
-                elif key.wrappers == ("list",):
+                if key.wrappers == ("list",):
                     data[name] = read_rows(sheet, name, key.table, components, self.findings)
                 else:
                     data[name] = read_keys(sheet, name, key.table, self.findings)
                     if not data[name]:  # a sheet that was left blank
                         del data[name]
             except InputError as error:
-                self.findings.faults.append((origin, name, str(error)))
+                self.findings.faults.extend((origin, name, line) for line in str(error).splitlines())
                 del data[name]
         return sort_out(data, self.findings) if kind == "heat-network" else data
 
-    def streams(self, sheet: Sheet, units: Mapping[str, str]) -> list[Any]:
-        return read_rows(settle(sheet, units, self.findings), "streams", Line, (), self.findings)
+    def _streams(self, given: Any, data: dict[str, Any], folder: Path, origin: str) -> list[Any]:
+        choices, units = Choices.of(data, origin), data.get("units")
+        units, self.took_choices = units if isinstance(units, dict) else {}, True
+        if isinstance(given, list):
+            source = Sheet.of(origin, enumerate(given))
+        else:
+            path, title = _locate(given, folder)
+            if path.suffix.lower() in WORKBOOKS:
+                choices = replace(choices, sheets=choices.sheets or ([title] if title else []))
+                with_utilities = not title and "utilities" not in data
+                return gather(self._book(path), choices, units, self.findings, with_utilities)
+            source = self._text(path, data.get("encoding"), fit)
+        return gather(source, choices, units, self.findings)
 
-    def bare_table(self, path: Path) -> dict[str, Any] | None:
+    def bare_table(self, path: Path, choices: Choices | None = None) -> dict[str, Any] | None:
         """The tables of a file that has streams but is no case. None for a workbook that is one."""
+        choices, source = choices or Choices(), None
         if path.suffix.lower() not in WORKBOOKS:
-            self.files.append(path)
-            sheet = read_csv(path, None, lambda sheet: heading_row(sheet, Line)[0])
-            return from_open_hens(sheet, self.findings) or {"streams": self.streams(sheet, {})}
-        book = self._book(path)
-        if book.find("case"):
+            source = self._text(path, None, fit)
+            if not choices and (tables := from_open_hens(source, self.findings)):
+                return tables
+        elif self._book(path).find("case"):
             return None
-        if is_open_pinch_workbook(book):
-            return from_open_pinch_workbook(book, str(path), self.findings)
-        count, title = max(
-            (heading_row(book.sheet(title), Line)[0], -i, title) for i, title in enumerate(book.names)
-        )[::2]
-        if count < 3:
-            return None
-        more = (
-            {"utilities": f"{path.name}#{name}"} if (name := book.find("utilities")) and name != title else {}
-        )
-        return {"streams": self.streams(book.sheet(book.find("streams") or title), {}), **more}
+        elif not choices and is_open_pinch_workbook(self._book(path)):
+            return from_open_pinch_workbook(self._book(path), str(path), self.findings)
+        self.took_choices = True
+        return {"streams": gather(source or self._book(path), choices, {}, self.findings)}
+
+    def _text(self, path: Path, encoding: Any, fit: Callable[[Sheet], int]) -> Sheet:
+        self.files.append(path)
+        return read_csv(path, encoding if isinstance(encoding, str) else None, fit)
 
     def _sheet(self, reference: str, folder: Path, key: Key, encoding: Any) -> Sheet:
-        match = _SHEET.fullmatch(reference)
-        path = folder / (match[1] if match else reference)
-        if not path.exists():  # a path from Windows
-            path = folder / (match[1] if match else reference).replace("\\", "/")
+        path, title = _locate(reference, folder)
         if path.suffix.lower() in WORKBOOKS:
             book = self._book(path)
-            return book.sheet((match and match[2]) or (book.names[0] if len(book.names) == 1 else key.name))
-        if path.suffix.lower() not in TEXT_TABLES:
-            raise InputError(
-                f"must be a table, or a .csv, .tsv or .xlsx file, not '{reference}': save it as one of those"
-            )
-        self.files.append(path)
+            return book.sheet(title or (book.visible[0] if len(book.visible) == 1 else key.name))
 
         def fit(sheet: Sheet) -> int:
             if key.wrappers == ("list",):
                 return heading_row(sheet, key.table)[0]
             return sum(bare(str(cell)) == "value" for _, cells in sheet.rows for cell in cells)
 
-        return read_csv(path, encoding if isinstance(encoding, str) else None, fit)
+        return self._text(path, encoding, fit)
 
     def _book(self, path: Path) -> Workbook:
         if path not in self._books:
             self._books[path] = Workbook(path)
             self.files.append(path)
         return self._books[path]
+
+
+def _locate(reference: str, folder: Path) -> tuple[Path, str]:
+    """The file, and the sheet if one is named."""
+    match = _SHEET.fullmatch(reference)
+    path = folder / (match[1] if match else reference)
+    if not path.exists():  # a path from Windows
+        path = folder / (match[1] if match else reference).replace("\\", "/")
+    if path.suffix.lower() not in (*WORKBOOKS, *TEXT_TABLES):
+        raise InputError(
+            f"must be a table, or a .csv, .tsv or .xlsx file, not '{reference}': save it as one of those"
+        )
+    return path, (match and match[2]) or ""
 
 
 def kind_of(data: dict[str, Any]) -> str | None:

@@ -19,6 +19,7 @@ from gdpnet.inputs.changes import apply_changes, plain
 from gdpnet.inputs.keys import Schema, keys_of
 from gdpnet.inputs.reading.tables import Findings
 from gdpnet.inputs.sources import Sources, kind_of
+from gdpnet.inputs.streams.gathering import CHOICES, choices_among
 from gdpnet.networks.common.case import Case, Changes
 from gdpnet.networks.common.schema import Fault
 from gdpnet.networks.kinds import KINDS, Kind
@@ -58,6 +59,7 @@ def validate(
     schema = Kind(kind).schema
     units = Units(dict(data.get("units", {})), schema.QUANTITIES)
     faults = units.set_faults_aside()
+    data = {key: value for key, value in data.items() if key not in CHOICES}
     try:
         case = schema.model_validate(data | {"kind": kind}, context=units)
         case._units = units
@@ -76,6 +78,7 @@ def validate(
     ]
     case._assumptions = [": ".join(filter(None, doubt[1:])) for doubt in doubts]
     new = [doubt for doubt, note in zip(doubts, case._assumptions, strict=True) if note not in known]
+    case._assumptions[:0] = sources.findings.notes
     for doubt in new[: limits.FAULTS] if warn else ():
         warnings.warn(": ".join(filter(None, doubt)), InputWarning, stacklevel=3)
     return case
@@ -91,6 +94,11 @@ class _Maker:
         return case
 
     def change(self, case: Case, changes: Changes) -> Case:
+        for key, value in choices_among(plain(changes)).items():
+            if value != case._changes.get(key):
+                raise InputError(
+                    f"{case._origin}: {key}: the table is read already: give this to gdpnet.load"
+                )
         return self(case._data, case._name, case._origin, case._changes | plain(changes), case.assumptions)
 
     def build(self, case: Case, strengthen: bool | Iterable[str]) -> Block:

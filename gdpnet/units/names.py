@@ -73,6 +73,12 @@ def readings(text: str) -> list[Any]:
     """The units that the text may mean, the most literal first. The dimension that is wanted decides."""
     if re.search(r"\bmbtu", text, re.IGNORECASE):
         raise ValueError(f"'{text}' may mean a thousand Btu or a million: write kBtu or MMBtu")
+    if small := re.search(r"\bm(Wh?|J|Pa)\b(?!\s*/\s*\(?c?m|[ *.·]+s\b)", text):
+        spelt = {"W": "watt", "Wh": "watt_hour", "J": "joule", "Pa": "pascal"}[small[1]]
+        raise ValueError(
+            f"'{small[0]}' is ambiguous: it means milli{spelt}, but in a plant is likely meant as mega{spelt}: "
+            f"write M{small[1]} or milli{spelt}"
+        )
     found = []
     for spelling in () if _POWER_TOWER.search(text) or len(text) > 60 else dict.fromkeys(_spellings(text)):
         try:

@@ -44,6 +44,11 @@ def measures(unit: str, target: str) -> bool:
         return False
 
 
+def same_unit(unit: str, other: str) -> bool:
+    """Whether they differ in their spelling alone."""
+    return unit == other or (measures(unit, other) and math.isclose(convert(1.0, unit, other), 1.0))
+
+
 @dataclass(frozen=True)
 class Quantity:
     """How a kind holds one key of `[units]`."""

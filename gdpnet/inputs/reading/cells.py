@@ -8,7 +8,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from gdpnet.inputs.reading.columns import Column
-from gdpnet.inputs.reading.sheets import Cell, Percentage, Unreadable
+from gdpnet.inputs.reading.sheets import Cell, Formatted, Percentage, Unreadable
+from gdpnet.units.names import is_unit
+from gdpnet.units.quantities import same_unit
 
 _BLANKS = ("-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "n.a.", "nan", "none", "null")
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
@@ -18,7 +20,22 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,])\d{3})(?:\1\d{3})*")
 
 
 def _split(text: str) -> re.Match[str] | None:
-    return _NUMBER.fullmatch(text.replace("\N{MINUS SIGN}", "-").lstrip("'"))
+    return _NUMBER.fullmatch(text.replace("\N{MINUS SIGN}", "-").lstrip("'").rstrip("*†‡"))
+
+
+def is_number(cell: Cell) -> bool:
+    """With or without a unit."""
+    if not isinstance(cell, str):
+        return isinstance(cell, int | float) and not isinstance(cell, bool)
+    match = _split(cell)
+    return match is not None and (not match[3] or is_unit(match[3]))
+
+
+def own_unit(cell: Cell) -> str:
+    """The unit that a cell shows after its number."""
+    if isinstance(cell, Formatted):
+        return cell.unit
+    return match[3] if isinstance(cell, str) and (match := _split(cell)) else ""
 
 
 def _mark(digits: str) -> str | None:
@@ -50,6 +67,8 @@ class Cells:
             return _text(cell, column.key.choices)
         if column.key.leaf is bool:
             return _FLAGS.get(_text(cell, ()).lower(), cell)
+        if isinstance(cell, Formatted):
+            return _as_shown(cell, column) if column.key.quantity else self.read(cell.real, column)
         amount = self._amount(cell, column.unit)
         return (
             int(amount)
@@ -107,6 +126,15 @@ class Cells:
         if not grouped or re.search(r"[.,]", part):
             raise ValueError(f"must be a number, not '{digits}'")
         return re.sub(r"[^-+\d]", "", whole) + ("." + re.sub(r"\D", "", part) if point else "")
+
+
+def _as_shown(cell: Formatted, column: Column) -> str:
+    """In the unit of its format, which may not contradict its heading."""
+    if not column.unit or (cell.scale > 1 and is_unit(cell.unit)):
+        return f"{cell / cell.scale!r} {cell.unit}"
+    if is_unit(cell.unit) and not same_unit(cell.unit, column.unit):
+        raise ValueError(f"is formatted as {cell.unit}, but headed {column.unit}: change one of them")
+    return f"{cell.real!r} {column.unit}"
 
 
 def _text(cell: Cell, choices: tuple[str, ...]) -> str:

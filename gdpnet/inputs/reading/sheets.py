@@ -8,18 +8,22 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 from gdpnet import limits
 from gdpnet.errors import InputError, suggest
 from gdpnet.files import read_bytes, read_text
+from gdpnet.units.names import CURRENCIES, with_codes
 
 Cell: TypeAlias = Any
 """What a sheet holds in one place: text, a number, a truth, `Unreadable`, or None."""
 
 WORKBOOKS = (".xlsx", ".xlsm")
+_SUFFIX = re.compile(
+    r"""(?:\[[^\]]*\]|"[^"]*"|[^"0#?G])*(?:General|[0#?,.]*[0#?]\.?(?:[Ee][-+]0+)?)(,*)(.*)"""
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 
 
@@ -35,6 +39,25 @@ class Sheet:
     rows: list[tuple[int, list[Cell]]]
     """Those that are not empty, each with its number. An empty cell is None."""
     semicolons: bool = False
+    title: str = ""
+    """In its workbook."""
+    merged: dict[tuple[int, int], int] = field(default_factory=dict)
+    """The width of each merged cell, by its row's number and its column from 0."""
+    formulas: set[tuple[int, int]] = field(default_factory=set)
+    hidden: set[int] = field(default_factory=set)
+    """The numbers of the rows that are."""
+    struck: set[int] = field(default_factory=set)
+    """Likewise, of those with a cell struck out."""
+
+    def within(self, area: str) -> Sheet:
+        """Only the cells of a range such as `A1:D5`."""
+        from openpyxl.utils import range_boundaries
+
+        left, top, right, bottom = (bound or 1 for bound in range_boundaries(area))
+        rows = (
+            (n, [None] * (left - 1) + row[left - 1 : right]) for n, row in self.rows if top <= n <= bottom
+        )
+        return replace(self, rows=Sheet.of(self.origin, rows).rows)
 
     @classmethod
     def of(cls, origin: str, rows: Iterable[tuple[int, Sequence[Any]]], semicolons: bool = False) -> Sheet:
@@ -86,6 +109,8 @@ class Workbook:
         except Exception:  # a damaged file raises many kinds
             raise InputError(f"{path}: is damaged, has a password, or is no .xlsx workbook") from None
         self.names: list[str] = [sheet.title for sheet in self._values.worksheets]
+        self.hidden = [name for name in self.names if self._values[name].sheet_state != "visible"]
+        self.visible = [name for name in self.names if name not in self.hidden] or self.names
 
     def find(self, name: str) -> str | None:
         """In any letter case, and with spaces for underscores."""
@@ -102,13 +127,23 @@ class Workbook:
             for at, cell in formulas._cells.items()
             if cell.value is not None
         }
+        widths = {}
         for merged in values.merged_cells.ranges:
             for row in range(merged.min_row, merged.max_row + 1):
                 cells[row, merged.min_col] = cells.get((merged.min_row, merged.min_col))
+                widths[row, merged.min_col - 1] = merged.max_col - merged.min_col + 1
         rows: dict[int, list[Any]] = {}
         for (row, column), value in sorted(cells.items()):
             rows.setdefault(row, []).extend([*[None] * (column - 1 - len(rows[row])), value])
-        return Sheet.of(f"{self.path}#{title}", rows.items())
+        written = [(at, cell) for at, cell in formulas._cells.items() if cell.value is not None]
+        return replace(
+            Sheet.of(f"{self.path}#{title}", rows.items()),
+            title=title,
+            merged=widths,
+            formulas={(row, column - 1) for (row, column), cell in written if cell.data_type == "f"},
+            hidden={row for row, shape in values.row_dimensions.items() if shape.hidden},
+            struck={row for (row, _), cell in written if cell.font.strike},
+        )
 
 
 def _value(cell: Cell, written: Any) -> Any:
@@ -121,11 +156,35 @@ def _value(cell: Cell, written: Any) -> Any:
         return Unreadable(f"holds a date or time, {value}: format the cell as a number or as text")
     if isinstance(value, int | float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
         return Percentage(100 * value)
+    if type(value) in (int, float) and (shown := _SUFFIX.fullmatch(cell.number_format.partition(";")[0])):
+        unit = re.sub(r'\[\$([^\]-]*)[^\]]*\]|[_*].|["\\]', r"\1", shown[2]).strip()
+        if re.search(r"[^\W\d]|[℃℉]", unit) and with_codes(unit) not in CURRENCIES:
+            return Formatted(value, unit, 1000 ** len(shown[1]))
     return value
+
+
+class Formatted(float):
+    """A number whose format shows text after it, as `0.0 "MW"` does. Commas there show it in thousands."""
+
+    unit: str
+    scale: int
+
+    def __new__(cls, value: float, unit: str, scale: int = 1) -> Self:
+        number = super().__new__(cls, value)
+        number.unit, number.scale = unit, scale
+        return number
+
+    def __str__(self) -> str:
+        return f"{self:.15g}"
 
 
 class Percentage(float):
     """A number that the workbook shows with a percent sign, whatever the unit of its column."""
+
+
+def letter(column: int) -> str:
+    """As a spreadsheet names the column that is counted from 0."""
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def bare(text: str) -> str:

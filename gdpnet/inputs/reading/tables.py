@@ -32,6 +32,19 @@ class Findings:
     """Place, key and cause."""
     doubts: list[tuple[str, str, str]] = field(default_factory=list)
     """Likewise, for what was read on an assumption."""
+    notes: list[str] = field(default_factory=list)
+    """Which rows were read, and how each column was understood. They are no warnings."""
+
+    def add(self, other: Findings) -> None:
+        self.places = other.places | self.places
+        self.faults += other.faults
+        self.doubts += other.doubts
+        self.notes += other.notes
+
+
+def is_note(assumption: str) -> bool:
+    """It only tells how a table was read."""
+    return assumption.startswith(("read: ", "columns: "))
 
 
 def heading_row(sheet: Sheet, table: Schema, components: Collection[str] = ()) -> tuple[int, int]:
@@ -58,13 +71,15 @@ def read_rows(
         raise InputError(f"{sheet.origin}: has too many rows: a table may have {limits.TABLE_ROWS:,}")
     faults = findings.faults
     columns = _columns(headings, body, table, components, f"{sheet.origin}: row {top}", name, findings)
-    if body and (units := _units_row(body[0][1], columns)) is not None:
-        place = f"{sheet.origin}: row {body.pop(0)[0]}"
-        for i, unit in units.items():
+    above = sheet.rows[start - 1][1] if start else []
+    beside = [_padded([cell if i and _is_bare_unit(cell) else None for i, cell in enumerate(above)], width)]
+    if body and _units_row(body[0][1], columns) is not None:
+        beside.append(body.pop(0)[1])
+    for cells in beside:
+        for i, unit in (_units_row(cells, columns) or {}).items():
             if columns[i].unit not in ("", unit):
-                faults.append(
-                    (place, f"{name}.{columns[i].name}", f"is in {unit}, but headed {columns[i].unit}")
-                )
+                cause = f"is in {unit}, but headed {columns[i].unit}"
+                faults.append((f"{sheet.origin}: row {top}", f"{name}.{columns[i].name}", cause))
             columns[i] = columns[i]._replace(unit=unit)
     amounts = (cells[i] for _, cells in body for i, column in columns.items() if column.key.leaf is float)
     reader, rows = Cells(amounts, sheet.semicolons), list[dict[str, Any]]()
@@ -151,6 +166,10 @@ def _units_row(cells: list[Cell], columns: dict[int, Column]) -> dict[int, str] 
     units = {i: re.sub(r"^\((.*)\)$|^\[(.*)\]$", r"\1\2", text).strip() for i, text in texts.items()}
     units = {i: unit for i, unit in units.items() if unit != "-"}
     return units if any(map(is_unit, units.values())) else None
+
+
+def _is_bare_unit(cell: Cell) -> bool:
+    return isinstance(cell, str) and is_unit(re.sub(r"^\((.*)\)$|^\[(.*)\]$", r"\1\2", cell))
 
 
 def _is_total(body: list[tuple[int, list[Cell]]], columns: dict[int, Column], reader: Cells) -> bool:

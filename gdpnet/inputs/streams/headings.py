@@ -10,7 +10,7 @@ from statistics import median
 from typing import Annotated
 
 from gdpnet.inputs.keys import keys_of
-from gdpnet.inputs.reading.cells import Cells
+from gdpnet.inputs.reading.cells import Cells, own_unit
 from gdpnet.inputs.reading.columns import Column, find_column, split_heading
 from gdpnet.inputs.reading.sheets import Cell, Sheet, bare
 from gdpnet.inputs.reading.tables import Findings, heading_row
@@ -46,7 +46,6 @@ def settle(sheet: Sheet, units: Mapping[str, str], findings: Findings) -> Sheet:
     def assume(key: str, cause: str) -> None:
         findings.doubts.append((f"{sheet.origin}: row {number}", f"streams.{key}", cause))
 
-    table.by_units()
     table.specific_heat(assume)
     table.enthalpy(assume)
     for key in ("mass_flow", "specific_heat") if table.find("specific_heat") is not None else ():
@@ -86,23 +85,11 @@ class _Table:
         return [row[i] if i < len(row) else None for row in self.body]
 
     def unit(self, i: int) -> str:
-        """In the heading, or in a row of units below it."""
-        below = (str(cell).strip("()[]") for cell in self.cells(i)[:2] if isinstance(cell, str))
-        units = (split_heading(str(self.headings[i]))[1], *below)
-        return next(
-            (
-                unit
-                for unit in units
-                if any(measures(unit, other) for other in _MEANINGS.values() if unit[:1].isalpha())
-            ),
-            "",
-        )
+        unit = split_heading(str(self.headings[i]))[1]
+        return unit if any(measures(unit, other) for other in _MEANINGS.values()) else ""
 
     def has_own_units(self, i: int) -> bool:
-        return any(
-            isinstance(cell, str) and re.search(r"\d\s*[A-Za-z]{1}.*/|\d\s*[kM]?W", cell)
-            for cell in self.cells(i)
-        )
+        return any(map(own_unit, self.cells(i)))
 
     def numbers(self, i: int | None) -> list[float]:
         """NaN where there is none."""
@@ -119,17 +106,6 @@ class _Table:
     def rename(self, i: int, key: str) -> None:
         unit = split_heading(str(self.headings[i]))[1]
         self.headings[i] = f"{key} [{unit}]" if unit else key
-
-    def by_units(self) -> None:
-        for i, heading in enumerate(self.headings):
-            column, unit = self.column(i), self.unit(i)
-            if (
-                unit
-                and column
-                and column.name in _MEANINGS
-                and bare(split_heading(str(heading))[0]) in _AMBIGUOUS
-            ):
-                self.rename(i, next(key for key, usual in _MEANINGS.items() if measures(unit, usual)))
 
     def is_duty(self, i: int, flows: list[float]) -> bool:
         """Whether a column equals heat capacity flow times span."""
@@ -188,9 +164,6 @@ class _Table:
         self.headings[i] = "duty" if is_duty else name
         if is_duty:
             assume("duty", f"'{name}' was read as the duty, not as a film coefficient")
-
-
-_AMBIGUOUS = ("cp", "h", "f", "m", "w", "flow", "flowrate", "heatcapacity", "enthalpy", "load")
 
 
 def _is_mass_flow(heading: Cell) -> bool:

@@ -46,6 +46,7 @@ def from_open_hens(sheet: Sheet, findings: Findings) -> dict[str, Any] | None:
             known = "Hot, Cold, Hot Utility, Cold Utility, Exchange, Heating or Cooling"
             cause = f"the designation must be {known}, not '{kind}'"
             findings.faults.append((f"{sheet.origin}: row {line}", "streams", cause))
+    findings.notes.append(f"read: rows {rows[2][0]} to {rows[-1][0]}, in the layout of OpenHENS")
     return {"streams": streams} | ({"costs": costs} if "exchanger" in costs else {})
 
 

@@ -6,9 +6,12 @@ import itertools
 from collections import Counter
 from typing import Any
 
+from gdpnet.inputs.reading.cells import is_number
 from gdpnet.inputs.reading.sheets import Workbook, bare
 from gdpnet.inputs.reading.tables import Findings
+from gdpnet.inputs.streams.meanings import APPROACH, SPAN, Reader
 from gdpnet.inputs.streams.rows import level, numbered, unit_of
+from gdpnet.inputs.streams.understanding import span
 from gdpnet.units.quantities import convert
 
 Data = dict[str, Any]
@@ -31,6 +34,8 @@ _COSTING = {
     "DISCOUNT_RATE": 0.07,
     "SERVICE_LIFE": 20,
 }
+_AS_WRITTEN = {"COSTING_ANNUAL_OP_TIME": 1000, "COSTING_DISCOUNT_RATE": 0, "COSTING_SERVICE_LIFE": 1}
+"""With these, a price per MWh is the same number per kW and year, and an exchanger's cost is a year's."""
 _SHEETS = {
     "streams": ("Stream Data", ("zone", "name", "t_supply", "t_target", "heat_flow", "dt_cont", "htc")),
     "utilities": ("Utility Data", ("name", "type", "t_supply", "t_target", "dt_cont", "price", "htc")),
@@ -50,7 +55,14 @@ def from_open_pinch(document: Data, origin: str, findings: Findings) -> Data:
 
 
 def is_open_pinch_workbook(book: Workbook) -> bool:
-    return bool(book.find("Stream Data") and book.find("Utility Data"))
+    """Others name their sheets so too, so no heading may contradict the place of its column."""
+    if not book.find("Stream Data") or not book.find("Utility Data"):
+        return False
+    names, units, *_ = [cells for _, cells in book.sheet("Stream Data").rows] + [[], []]
+    keys = [Reader({}).meaning([str(name)]).key for name in names[2:]]
+    ours = [_FIGURES[key][0] for key in _SHEETS["streams"][1][2:]]
+    in_place = all(key in (own, "", APPROACH, SPAN) for key, own in zip(keys, ours, strict=False))
+    return len(keys) > 2 and in_place and not any(map(is_number, units))
 
 
 def from_open_pinch_workbook(book: Workbook, origin: str, findings: Findings) -> Data:
@@ -64,6 +76,9 @@ def from_open_pinch_workbook(book: Workbook, origin: str, findings: Findings) ->
             for row in rows
             if len(row) > 2 and row[2] is not None
         ]
+        if numbers := [n for n, row in book.sheet(title).rows[2:] if len(row) > 2 and row[2] is not None]:
+            order = ", ".join(_FIGURES.get(key, (key,))[0] for key in keys)
+            findings.notes.append(f"read: sheet '{title}', {span(numbers)}, in OpenPinch's order: {order}")
     return from_open_pinch(document, origin, findings)
 
 
@@ -75,6 +90,29 @@ def _rows(table: object, key: str) -> list[Data]:
 class _Reader:
     def __init__(self, options: Data, origin: str, findings: Findings) -> None:
         self._options, self._origin, self._findings = options, origin, findings
+        self._is_synthesis = any(key.startswith("HENS_") for key in options)
+        if self._is_synthesis:
+            self._follow_synthesis()
+
+    def _follow_synthesis(self) -> None:
+        """Up to 0.6, OpenPinch's synthesis took costs as annual. From 0.7 it goes by the hours and the life."""
+        if any(key in self._options for key in _AS_WRITTEN):
+            self._options = {"COSTING_ANNUAL_OP_TIME": 8300} | self._options
+            hours = level(self._options["COSTING_ANNUAL_OP_TIME"])
+            how = f"from 0.7: prices are for {hours:g} hours a year, and capital is recovered over its life"
+        else:
+            self._options = _AS_WRITTEN | self._options
+            how = (
+                "up to 0.6: each price is per kW and year whatever its label, and the annual factor is 1. "
+                "Give COSTING_ANNUAL_OP_TIME for prices per MWh"
+            )
+        cause = f"with HENS_* options, costs are as in OpenPinch's network synthesis {how}"
+        self._findings.doubts.append((self._origin, "options", cause))
+        if "HENS_APPROACH_TEMPERATURES" in self._options:
+            cause = (
+                "HENS_APPROACH_TEMPERATURES is not swept: `sweep --vary settings.min_approach=...` does that"
+            )
+            self._findings.doubts.append((self._origin, "options", cause))
 
     def table(self, table: str, given: list[Data]) -> list[Data]:
         """Rows may share a name. One that is not active, or has no heat, is left out."""
@@ -91,8 +129,8 @@ class _Reader:
         return [row for row in rows if level(row.get("duty")) != 0]
 
     def costs(self) -> Data:
-        """Only if the options give a figure of an exchanger's cost. Capital is recovered over its life."""
-        if not any(key.startswith("COSTING_HX_") for key in self._options):
+        """Only for synthesis, or if the options price an exchanger. Capital is recovered over its life."""
+        if not self._is_synthesis and not any(key.startswith("COSTING_HX_") for key in self._options):
             return {}
         fixed, coefficient, exponent, rate, life = (
             level(self._options.get(f"COSTING_{key}", default)) for key, default in _COSTING.items()

@@ -15,8 +15,8 @@ from gdpnet.inputs.reading.tables import Findings
 Entry = dict[str, Any]
 
 _TYPES = {
-    "hot": "hot h hotstream hotprocess condenser",
-    "cold": "cold c coldstream coldprocess reboiler",
+    "hot": "hot h hotstream hotstreams hotprocess condenser",
+    "cold": "cold c coldstream coldstreams coldprocess reboiler",
     "hot utility": "hu hotutility heatingutility utilityhot",
     "cold utility": "cu coldutility coolingutility utilitycold",
     "both": "both hotcold hucu bothutility",
