@@ -83,6 +83,7 @@ def load(
             "film_coefficient" in row for row in streams or ()
         ):
             defaults.films()
+        defaults.degrees(changes.get("settings.min_approach"))
     if for_targets:
         changes |= {"settings.structure": "free"} if kind_of(data) == "heat-network" else {}
     warn = not for_targets and (bool(changes) or not is_built_in)

@@ -39,7 +39,11 @@ def sift(block: Block, keys: Mapping[str, int], figures: list[int], kind: str) -
 
     def is_whole(cells: list[Cell]) -> bool:
         given = [i for i in figures if is_number(cells[i])]
-        return len(given) > 1 and any(i in ends for i in given)
+        has_heat = any(i in heats for i in given)
+        if not has_heat and words(" ".join(map(str, cells))) & {"pinch", "approach", "minimum", "tmin"}:
+            return False
+        is_placed = has_heat and bool(ends) and all(cells[i] is not None for i in ends)
+        return is_placed or (len(given) > 1 and any(i in ends for i in given))
 
     body, last = Body(), max((number for number, cells in rows if is_whole(cells)), default=math.inf)
     is_apart, is_foreign, before = False, False, 0

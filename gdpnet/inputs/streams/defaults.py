@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from gdpnet.inputs.reading.tables import Findings
 from gdpnet.inputs.streams.rows import level, unit_of
-from gdpnet.units.quantities import convert
+from gdpnet.units.names import pretty
+from gdpnet.units.quantities import convert, measures
 
 _UNITS = {
     "temperature": "degC",
@@ -50,6 +52,16 @@ class Defaults:
                 " and others" if lacking[4:] else ""
             )
             self._say("film_coefficient", f"{_FILM} kW/(m² K) for {names}")
+
+    def degrees(self, approach: object) -> None:
+        """A bare approach is in the table's degrees, which is easily forgotten if they are no kelvins."""
+        units = self.data.get("units")
+        unit = units.get("temperature") if isinstance(units, dict) else None
+        if isinstance(approach, int | float) and isinstance(unit, str) and measures(unit, "K"):
+            kelvins = convert(approach, unit, "K") - convert(0, unit, "K")
+            if not math.isclose(kelvins, approach) and "temperature_difference" not in (units or ()):
+                cause = f'{approach:g} is in {pretty(unit)}, which is {kelvins:.4g} K; or write "{approach:g} K"'
+                self._findings.doubts.append((self._origin, "min_approach", cause))
 
     def everything(self, approach_given: bool) -> None:
         data = self.data

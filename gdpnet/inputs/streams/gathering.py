@@ -66,29 +66,25 @@ def gather(
     reader = Reader(choices.columns)
     sheets = _sheets(source, choices.sheets, with_utilities)
     found = [Table(block, reader, units) for sheet in sheets for block in find_blocks(sheet, reader)]
+    for sheet in sheets:
+        if _is_turned(sheet) and not any(table.block.sheet is sheet and table.is_likely for table in found):
+            cause = "has a stream in each column, and is read only with one in each row: paste it transposed"
+            if not any(table.is_likely for table in found) or role(sheet.title):
+                raise InputError(f"{sheet.origin}: {cause}")
+            findings.doubts.append((origin, "streams", f"sheet '{sheet.title}' {cause}"))
     if not found:
         raise InputError(f"{origin}: {_nothing(source, sheets)}")
     if reader.unused:
         listed = ", ".join(f"'{h}'" for h in dict.fromkeys(h for table in found for h in table.headings))
         raise InputError(f"{origin}: columns: no column is headed '{min(reader.unused)}'; there are {listed}")
-    is_named = bool(choices.sheets)
-    tables = [
-        table
-        for table in found
-        if table.is_likely or "utility" in table.role or (is_named and len(sheets) > 1) or role(table.label)
-    ]
-    if not any("utility" not in table.role for table in tables):
-        tables += [table for table in found if table not in tables][:1]
-    results = [
-        t for t in tables if words(t.label) & set(_RESULTS.split()) and "stream" not in t.label.lower()
-    ]
-    if not is_named and any(t not in results and "utility" not in t.role for t in tables):
-        tables = [table for table in tables if table not in results]
+    tables = _read(_likely(found, choices.sheets))
+    if len(_sides([row for table in tables for row in table.rows])) < 2 and not choices.sheets:
+        tables += _read([table for table in found if table not in tables and not table.is_likely], tables)
     for table in found:
         if table not in tables:
-            cause = f"{table.cells} does not look like a stream table, and was not read; {_option(table)} reads it"
-            findings.doubts.append((origin, "streams", cause))
-    tables = _one_plant(_read(tables), choices.sheets, origin, findings)
+            cause = f"{table.cells} does not look like a stream table, and was not read"
+            findings.doubts.append((origin, "streams", f"{cause}; name it with --sheet if it is one"))
+    tables = _one_plant(tables, choices.sheets, origin, findings)
     for table in tables:
         findings.add(table.findings)
     findings.places["streams"] = tables[0].origin if len(tables) == 1 else origin
@@ -123,6 +119,24 @@ def _sheets(source: Workbook | Sheet, chosen: Sequence[str], with_utilities: boo
     ]
 
 
+def _is_turned(sheet: Sheet) -> bool:
+    firsts = (next(cell for cell in cells if cell is not None) for _, cells in sheet.rows[:50])
+    return {Reader({}).meaning([str(cell)]).key for cell in firsts} >= {*ENDS}
+
+
+def _likely(found: list[Table], chosen: Sequence[str]) -> list[Table]:
+    """Without the tables of other things, such as exchangers, unless the user names them or there is no other."""
+    tables = []
+    for table in found:
+        is_named = bool(chosen) and "utility" not in table.role
+        is_result = words(table.label) & set(_RESULTS.split()) and "stream" not in table.label.lower()
+        if is_named or table.role in ("hot", "cold") or (table.is_likely and not is_result):
+            tables.append(table)
+    if all("utility" in table.role for table in tables):
+        tables += sorted((t for t in found if t not in tables), key=lambda table: not table.is_likely)[:1]
+    return tables
+
+
 def _nothing(source: Workbook | Sheet, sheets: list[Sheet]) -> str:
     cause = "no row names the columns of streams, such as name, supply_temperature and target_temperature"
     if isinstance(source, Workbook):
@@ -136,12 +150,12 @@ def _option(table: Table, whole: bool = False) -> str:
     return f'--sheet "{table.block.sheet.title if whole else table.cells}"'
 
 
-def _read(tables: list[Table]) -> list[Table]:
+def _read(tables: list[Table], done: Sequence[Table] = ()) -> list[Table]:
     for table in tables:
         try:
             table.read()
         except InputError as error:
-            others = " ".join(_option(other) for other in tables if other is not table)
+            others = " ".join(_option(other) for other in (*done, *tables) if other is not table)
             advice = f"\n{table.origin}: if {table.cells} is no stream table, read the rest with {others}"
             raise InputError(f"{error}{advice if others else ''}") from None
     return tables

@@ -234,4 +234,5 @@ def role(label: str) -> str:
     if own & {"utility", "utilities"}:
         rest = own - {"utility", "utilities", "hot", "cold", "levels", "prices"}
         return f"{side} utility".strip() if not rest or (rest == {"streams"} and "utility" in own) else ""
-    return side if len(own) < 7 else ""
+    usual = {"stream", "streams", "process", "heat", "to", "be", "side", "name", "fluids"}
+    return side if side and own <= usual | sides[side] else ""

@@ -73,6 +73,11 @@ class Table:
         if not has_heat and self._find("price") and "utility" not in self.role:
             self.role = "utility"
         self.is_likely = block.is_sure or (has_heat and bool(self._find(ENDS[1])))
+        if "utility" in self.role and not self._find(ENDS[0]):
+            for column in self._columns:
+                if bare(column.meaning.name) in ("t", "temp", "temperature"):
+                    column.take(ENDS[0])
+                    self.is_likely = True
         self._body = self._sift()
 
     @property
@@ -156,10 +161,6 @@ class Table:
             names[0].take("name")
         elif counts and not counts[0].key and counts[0].heading[0] == "@":
             counts[0].take(SKIP)
-        if "utility" in self.role and not self._find(ENDS[0]):
-            for column in self._columns:
-                if bare(column.meaning.name) in ("t", "temp", "temperature"):
-                    column.take(ENDS[0])
 
     def _repeats(self) -> None:
         """Of several columns with one meaning, keep one, or else ask."""

@@ -161,3 +161,15 @@ def test_a_repeated_name_is_numbered(open_pinch, open_hens):
     case = gdpnet.load(open_pinch(lambda a, b, f: plain(a, b, f) | {"name": "S"}))
     assert [stream.name for stream in case.streams] == ["S", "S (2)", "S (3)", "S (4)"]
     assert gdpnet.load(open_hens("7;A;B;Hot;400;300;1;1;0")).streams[-1].name == "B (2)"
+
+
+@pytest.mark.parametrize(
+    ("options", "scale", "factor"),
+    [({}, 1, 1), ({"COSTING_ANNUAL_OP_TIME": 2000, "COSTING_DISCOUNT_RATE": 0}, 2, 1 / 20)],
+)
+def test_the_costs_of_open_pinchs_network_synthesis(open_pinch, options, scale, factor):
+    path = open_pinch(options=options | {"HENS_STAGE_SELECTION": [1]}, utilities=[STEAM, WATER])
+    with pytest.warns(gdpnet.InputWarning, match="as in OpenPinch's network synthesis"):
+        case = gdpnet.load(path)
+    assert [u.price for u in case.utilities] == pytest.approx([40 * scale, 2 * scale])
+    assert case.costs.annual_factor == pytest.approx(factor)
