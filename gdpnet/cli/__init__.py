@@ -80,6 +80,7 @@ def new(
 
 
 @app.command()
+@o.takes()
 def targets(
     file: Annotated[str, typer.Argument(help="A heat or hydrogen case, or a stream table.", metavar="FILE")],
     min_approach: o.MinApproach = None,
@@ -245,6 +246,7 @@ def statistics(
 
 
 @app.command()
+@o.takes()
 def explain(
     target: o.Target,
     disjunction: Annotated[
@@ -277,6 +279,7 @@ def explain(
 
 
 @app.command()
+@o.takes()
 def export(
     target: o.Target,
     file: Annotated[Path, typer.Argument(help="It ends in .nl, .lp, .mps or .gms.", metavar="FILE")],
@@ -292,6 +295,7 @@ def export(
 
 
 @app.command()
+@o.takes()
 def check(
     case: Annotated[str, typer.Argument(help="A built-in case or a case file.", metavar="CASE")],
     result: Annotated[Path, typer.Argument(help="A file written by --json.", metavar="RESULT.json")],

@@ -8,15 +8,17 @@ from typing import Any
 from gdpnet.cli.targets import parse_changes
 from gdpnet.errors import InputError
 from gdpnet.inputs.loading import load
+from gdpnet.inputs.streams.gathering import choices_among
 from gdpnet.outputs.saving import read_saved
 from gdpnet.solving.checking import check
 
 
 def check_file(source: str, path: Path, assignments: list[str] | None) -> int:
     """Each design is checked under the changes it was solved with, and then those of `--set`."""
-    case, status = load(source), 0
-    for saved in _designs(path):
-        changed = case.with_changes({**saved.get("changes", {}), **parse_changes(assignments)})
+    designs, status = _designs(path), 0
+    case = load(source, choices_among({**designs[0].get("changes", {}), **parse_changes(assignments)}))
+    for saved in designs:
+        changed = case.with_changes({**saved.get("changes", {}), **parse_changes(assignments), **case.changes})
         try:
             checklist = check(changed, saved)
         except InputError as error:

@@ -6,7 +6,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast
 
 from typer import Argument, Option
 
@@ -112,6 +112,24 @@ RUNNING: Group = {"jobs": (Jobs, 1), "scheduler": (Scheduler, None), "journal": 
 TABLES: Group = {"json": (Json, None), "csv": (Csv, None), "latex": (Latex, None)}
 DOCUMENTS: Group = {"report": (Report, None), "xlsx": (Xlsx, None)}
 
+READING: Group = {
+    "sheet": (
+        Annotated[
+            list[str] | None,
+            Option(help="Read the streams from this sheet, or from a range as in Data!A1:D9.", metavar="NAME"),
+        ],
+        None,
+    ),
+    "column": (
+        Annotated[
+            list[str] | None,
+            Option(help='Say what a column of the streams is, as in "Q=duty [MW]".', metavar="HEADING=KEY"),
+        ],
+        None,
+    ),
+}
+"""Every command that takes `--set` takes these, and gets them among its changes."""
+
 Command = TypeVar("Command", bound=Callable[..., None])
 
 
@@ -133,11 +151,21 @@ def takes(*groups: Group, **other_defaults: object) -> Callable[[Command], Comma
             for name, (kind, default) in group.items()
         ]
         parameters = [*own, *shared, *later]
+        if any(p.name == "changes" for p in parameters):
+            parameters += [
+                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+                for name, (kind, default) in READING.items()
+            ]
 
         @functools.wraps(command)
         def run(*args: object, **named: object) -> None:
-            given = dict(zip((p.name for p in parameters), args, strict=False)) | named
-            command(**{p.name: p.default for p in parameters if p.default is not p.empty} | given)
+            given: dict[str, Any] = dict(zip((p.name for p in parameters), args, strict=False)) | named
+            given = {p.name: p.default for p in parameters if p.default is not p.empty} | given
+            if any(chosen := [given.pop(name, None) for name in READING]):
+                from gdpnet.cli.targets import reading_changes
+
+                given["changes"] = [*reading_changes(*chosen), *(given["changes"] or ())]
+            command(**given)
 
         vars(run)["__signature__"] = signature.replace(parameters=parameters)
         run.__annotations__ = {p.name: p.annotation for p in parameters}

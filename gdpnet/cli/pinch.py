@@ -11,6 +11,7 @@ from gdpnet.cli import display
 from gdpnet.errors import InputError
 from gdpnet.files import require_page, require_writable, write_bytes, write_text
 from gdpnet.inputs.changes import parse_changes, parse_value
+from gdpnet.inputs.reading.tables import is_note
 from gdpnet.outputs.targets import targets
 
 
@@ -33,7 +34,7 @@ def show_targets(
         raise InputError(f"{plot}: a plot is written as .png, .svg or .pdf")
     found = targets(file, None if min_approach is None else parse_value(min_approach), parse_changes(changes))
     for note in found.assumptions:
-        print(f"warning: {file}: {note}", file=sys.stderr)
+        print(f"{'note' if is_note(note) else 'warning'}: {file}: {note}", file=sys.stderr)
     document = json.dumps(found.to_dict(), indent=1, allow_nan=False) + "\n" if saved else ""
     if to_stdout:
         sys.stdout.write(document)

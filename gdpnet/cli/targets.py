@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import importlib
+import json
 import os
 import re
 import runpy
@@ -34,6 +35,18 @@ def split_names(targets: list[str]) -> tuple[list[str], list[str]]:
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"two targets are named '{twice[0]}'")
     return names, [found["target"] if found else text for found, text in zip(named, targets, strict=True)]
+
+
+def reading_changes(sheets: list[str] | None, columns: list[str] | None) -> list[str]:
+    """`--sheet` and `--column`, as `--set` would give them."""
+    pairs = []
+    for text in columns or ():
+        heading, _, key = (part.strip() for part in text.rpartition("="))
+        if not heading or not key:
+            raise InputError(f'--column {text}: expected HEADING=KEY, as in "Q=duty"')
+        pairs.append(" = ".join(json.dumps(part, ensure_ascii=False) for part in (heading, key)))
+    changes = [f"sheets={json.dumps(sheets, ensure_ascii=False)}"] if sheets else []
+    return changes + (["columns={" + ", ".join(dict.fromkeys(pairs)) + "}"] if pairs else [])
 
 
 def builder(target: str, changes: dict[str, Any], check: Callable[[Any], None]) -> Any:

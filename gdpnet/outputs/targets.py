@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -129,9 +129,12 @@ def targets(
     source: Case | str | os.PathLike[str] | Mapping[str, Any] | pd.DataFrame,
     min_approach: float | str | None = None,
     changes: Mapping[str, Any] | None = None,
+    sheets: str | Sequence[str] | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Targets:
     """The least utilities, the pinches, and what follows. A bare `min_approach` is in the table's degrees."""
     changes = {**({} if min_approach is None else {"settings.min_approach": min_approach}), **(changes or {})}
+    changes |= {key: x for key, x in (("sheets", sheets), ("columns", columns)) if x}
     case = (
         source.with_changes(changes) if isinstance(source, Case) else load(source, changes, for_targets=True)
     )
