@@ -18,7 +18,9 @@ def check_file(source: str, path: Path, assignments: list[str] | None) -> int:
     designs, status = _designs(path), 0
     case = load(source, choices_among({**designs[0].get("changes", {}), **parse_changes(assignments)}))
     for saved in designs:
-        changed = case.with_changes({**saved.get("changes", {}), **parse_changes(assignments), **case.changes})
+        changed = case.with_changes(
+            {**saved.get("changes", {}), **parse_changes(assignments), **case.changes}
+        )
         try:
             checklist = check(changed, saved)
         except InputError as error:

@@ -116,7 +116,9 @@ READING: Group = {
     "sheet": (
         Annotated[
             list[str] | None,
-            Option(help="Read the streams from this sheet, or from a range as in Data!A1:D9.", metavar="NAME"),
+            Option(
+                help="Read the streams from this sheet, or from a range as in Data!A1:D9.", metavar="NAME"
+            ),
         ],
         None,
     ),

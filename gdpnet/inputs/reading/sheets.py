@@ -15,14 +15,14 @@ from typing import Any, NamedTuple, Self, TypeAlias
 from gdpnet import limits
 from gdpnet.errors import InputError, suggest
 from gdpnet.files import read_bytes, read_text
-from gdpnet.units.names import CURRENCIES, with_codes
+from gdpnet.units.names import CURRENCIES, is_unit, with_codes
 
 Cell: TypeAlias = Any
 """What a sheet holds in one place: text, a number, a truth, `Unreadable`, or None."""
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _SUFFIX = re.compile(
-    r"""(?:\[[^\]]*\]|"[^"]*"|[^"0#?G])*(?:General|[0#?,.]*[0#?]\.?(?:[Ee][-+]0+)?)(,*)(.*)"""
+    r"""((?:\[[^\]]*\]|"[^"]*"|[^"0#?G\[])*)(?:General|[0#?,.]*[0#?]\.?(?:[Ee][-+]0+)?)(,*)(.*)"""
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 
@@ -157,9 +157,15 @@ def _value(cell: Cell, written: Any) -> Any:
     if isinstance(value, int | float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
         return Percentage(100 * value)
     if type(value) in (int, float) and (shown := _SUFFIX.fullmatch(cell.number_format.partition(";")[0])):
-        unit = re.sub(r'\[\$([^\]-]*)[^\]]*\]|[_*].|["\\]', r"\1", shown[2]).strip()
+        unit = (
+            re.sub(r'\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|["\\]', r"\1", shown[3])
+            .strip()
+            .removesuffix(")" * ("(" in shown[1]))
+        )
+        if not unit and (before := re.search(r'"([^"]*)"', shown[1])) and is_unit(before[1].strip()):
+            unit = before[1].strip()
         if re.search(r"[^\W\d]|[℃℉]", unit) and with_codes(unit) not in CURRENCIES:
-            return Formatted(value, unit, 1000 ** len(shown[1]))
+            return Formatted(value, unit, 1000 ** len(shown[2]))
     return value
 
 

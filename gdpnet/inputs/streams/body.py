@@ -7,10 +7,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from gdpnet.inputs.reading.cells import is_number
+from gdpnet.inputs.reading.cells import is_number, own_unit
 from gdpnet.inputs.reading.sheets import Cell, Unreadable
 from gdpnet.inputs.streams.layout import Block
-from gdpnet.inputs.streams.meanings import ENDS, HEATS, role, words
+from gdpnet.inputs.streams.meanings import ENDS, HEATS, as_unit, role, words
 from gdpnet.inputs.streams.rows import level
 
 Row = tuple[int, list[Cell]]
@@ -22,6 +22,8 @@ class Body:
     rows: list[Row] = field(default_factory=list)
     roles: dict[int, str] = field(default_factory=dict)
     """By row number, what the label above a row says that it is."""
+    labels: dict[int, str] = field(default_factory=dict)
+    """Likewise, that label."""
     skipped: list[tuple[int, str]] = field(default_factory=list)
     """Rows that are plainly no streams, each with what it is."""
     doubtful: list[tuple[int, str]] = field(default_factory=list)
@@ -40,16 +42,17 @@ def sift(block: Block, keys: Mapping[str, int], figures: list[int], kind: str) -
     def is_whole(cells: list[Cell]) -> bool:
         given = [i for i in figures if is_number(cells[i])]
         has_heat = any(i in heats for i in given)
-        if not has_heat and words(" ".join(map(str, cells))) & {"pinch", "approach", "minimum", "tmin"}:
+        if not has_heat and _is_aside(cells):
             return False
         is_placed = has_heat and bool(ends) and all(cells[i] is not None for i in ends)
         return is_placed or (len(given) > 1 and any(i in ends for i in given))
 
     body, last = Body(), max((number for number, cells in rows if is_whole(cells)), default=math.inf)
     is_apart, is_foreign, before = False, False, 0
+    label, units = "", dict[int, str]()
     for at, (number, cells) in enumerate(rows):
         after_gap, before = bool(body.rows) and number > before + 1, number
-        is_apart |= after_gap and number > last
+        is_apart |= number > last and (after_gap or _is_aside(cells))
         filled = [i for i, cell in enumerate(cells) if cell is not None]
         text = " ".join(dict.fromkeys(str(cells[i]) for i in filled if not isinstance(cells[i], Unreadable)))
         name = cells[keys["name"]] if "name" in keys else None
@@ -58,6 +61,10 @@ def sift(block: Block, keys: Mapping[str, int], figures: list[int], kind: str) -
         is_words = not any(is_number(cells[i]) or _is_void(cells[i]) for i in written)
         if _is_comment(cells):
             body.skipped.append((number, "a comment"))
+        elif written and number < last and all(as_unit(str(cells[i])) for i in written):
+            units |= {i: as_unit(cells[i]) for i in written}
+            kind = role(str(name)) or kind
+            body.skipped.append((number, "units"))
         elif (
             is_words and len(written) > 1 and after_gap and any(is_number(c) for _, r in rows[at:] for c in r)
         ):
@@ -74,6 +81,7 @@ def sift(block: Block, keys: Mapping[str, int], figures: list[int], kind: str) -
         elif is_words and (not written or len(filled) == 1 or is_apart or _NOTE.match(str(cells[filled[0]]))):
             body.texts.append(text)
             if number < last:
+                label = text
                 kind = role(text) or ("" if "utility" in kind or written or name is None else kind)
             if role(text) or is_apart or _NOTE.match(text) or (name is None and len(words(text)) < 2):
                 body.skipped.append((number, "a label" if number < last else "a note"))
@@ -93,9 +101,22 @@ def sift(block: Block, keys: Mapping[str, int], figures: list[int], kind: str) -
                 (number, f"has '{text}', but is neither a stream nor the sum of the rows above")
             )
         else:
-            body.rows.append((number, cells))
-            body.roles[number] = kind
+            body.rows.append((number, [with_unit(cell, units.get(i, "")) for i, cell in enumerate(cells)]))
+            body.roles[number], body.labels[number] = kind, label
     return body
+
+
+def with_unit(cell: Cell, unit: str) -> Cell:
+    """A bare number gets the unit. Its exponent keeps it from being taken for one in thousands."""
+    if not unit or not is_number(cell) or own_unit(cell):
+        return cell
+    return f"{cell} {unit}" if isinstance(cell, str) else f"{cell:.14e} {unit}"
+
+
+def _is_aside(cells: list[Cell]) -> bool:
+    """It begins as a note does, or gives a figure of the whole plant."""
+    first = str(next(cell for cell in cells if cell is not None))
+    return bool(_NOTE.match(first) or words(first) & {"pinch", "approach", "minimum", "tmin", "dtmin"})
 
 
 def _is_comment(cells: list[Cell]) -> bool:
@@ -139,7 +160,7 @@ def _is_sum(
     )
     amounts = [i for i in written if is_number(cells[i]) or _is_void(cells[i])]
     has_ends = any(i in amounts for i in ends)
-    if not has_ends and (said or (name is None and not set(amounts) & set(typed))):
+    if amounts and not has_ends and (said or (name is None and not set(amounts) & set(typed))):
         return True
     if has_ends and name is not None and not said:
         return False
@@ -160,6 +181,7 @@ def _adds_up(cell: Cell, column: int, above: list[Row], ends: list[int]) -> bool
         parts, total = [readings(row[column])[way] for _, row in above], abs(readings(cell)[way])
         sums = [sum(parts[start:]) for start in range(len(parts) - 1)]
         sums += [sum(map(abs, parts)), sum(sign * abs(x) for sign, x in zip(signs, parts, strict=False))]
+        sums += [sum(x for sign, x in zip(signs, parts, strict=False) if sign == side) for side in (1, -1)]
         if len(parts) > 1 and any(math.isclose(abs(x), total, rel_tol=5e-3) for x in sums):
             return True
     return False

@@ -60,7 +60,9 @@ class Defaults:
         if isinstance(approach, int | float) and isinstance(unit, str) and measures(unit, "K"):
             kelvins = convert(approach, unit, "K") - convert(0, unit, "K")
             if not math.isclose(kelvins, approach) and "temperature_difference" not in (units or ()):
-                cause = f'{approach:g} is in {pretty(unit)}, which is {kelvins:.4g} K; or write "{approach:g} K"'
+                cause = (
+                    f'{approach:g} is in {pretty(unit)}, which is {kelvins:.4g} K; or write "{approach:g} K"'
+                )
                 self._findings.doubts.append((self._origin, "min_approach", cause))
 
     def everything(self, approach_given: bool) -> None:

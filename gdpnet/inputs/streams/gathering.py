@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gdpnet.errors import InputError
-from gdpnet.inputs.reading.sheets import Sheet, Workbook, bare
+from gdpnet.inputs.reading.sheets import Sheet, Workbook, bare, letter
 from gdpnet.inputs.reading.tables import Findings
-from gdpnet.inputs.streams.layout import find_blocks
+from gdpnet.inputs.streams.layout import find_blocks, holds_figures
 from gdpnet.inputs.streams.meanings import ENDS, Reader, role, words
 from gdpnet.inputs.streams.rows import Entry, level
 from gdpnet.inputs.streams.understanding import Table
@@ -80,6 +80,7 @@ def gather(
     tables = _read(_likely(found, choices.sheets))
     if len(_sides([row for table in tables for row in table.rows])) < 2 and not choices.sheets:
         tables += _read([table for table in found if table not in tables and not table.is_likely], tables)
+        _require_all(tables, [s for s in sheets if all(s is not table.block.sheet for table in found)])
     for table in found:
         if table not in tables:
             cause = f"{table.cells} does not look like a stream table, and was not read"
@@ -117,6 +118,17 @@ def _sheets(source: Workbook | Sheet, chosen: Sequence[str], with_utilities: boo
         for name in source.visible
         if name not in titles and (with_utilities if "utility" in role(name) else not chosen)
     ]
+
+
+def _require_all(tables: list[Table], unread: list[Sheet]) -> None:
+    """With only hot streams or only cold ones, numbers that were not read are probably the others."""
+    places = [f"{t.origin}: column {letter(strip.start)} and on" for t in tables for strip in t.unread]
+    places += [sheet.origin for sheet in unread if holds_figures(sheet)]
+    if places and len(_sides([row for table in tables for row in table.rows])) < 2:
+        raise InputError(
+            f"{places[0]}: may hold the other streams, but has no headings that are understood: head its "
+            f"columns or name them with --column, or leave it out with {' '.join(map(_option, tables))}"
+        )
 
 
 def _is_turned(sheet: Sheet) -> bool:

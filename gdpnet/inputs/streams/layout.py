@@ -7,7 +7,19 @@ from dataclasses import dataclass, field
 
 from gdpnet.inputs.reading.cells import is_number
 from gdpnet.inputs.reading.sheets import Cell, Sheet, Unreadable, letter
-from gdpnet.inputs.streams.meanings import ENDS, SKIP, Basis, Reader, as_unit, is_end, name_and_unit
+from gdpnet.inputs.streams.meanings import (
+    ENDS,
+    SKIP,
+    Basis,
+    Reader,
+    as_unit,
+    is_end,
+    is_level,
+    is_spelt_right,
+    name_and_unit,
+    role,
+    words,
+)
 
 _HEADING_ROWS = 4
 _LABEL_ROWS = 6
@@ -69,9 +81,7 @@ def find_blocks(sheet: Sheet, reader: Reader) -> list[Block]:
             if not any(map(is_number, below)):
                 continue
             block = _around(sheet, row, column)
-            is_first = not any(b.anchor == column for b in blocks)
-            named = reader.meaning(block.parts(column), letter(column) * is_first) if block else None
-            if block and named and named.key == ENDS[0] and sum(map(_is_text, block.cells(row))) > 1:
+            if block and _is_table(block, reader, not any(b.anchor == column for b in blocks)):
                 blocks.append(block)
     blocks = _apart(blocks, reader) or _likeliest(sheet, reader)
     for block in blocks:
@@ -83,6 +93,23 @@ def find_blocks(sheet: Sheet, reader: Reader) -> list[Block]:
         texts = [cell for cell in block.cells(above) if cell is not None] if above >= 0 else []
         block.title = texts[0] if len(texts) == 1 and _is_text(texts[0]) else ""
     return sorted(blocks, key=lambda block: (block.headings.start, block.columns.start))
+
+
+def _is_table(block: Block, reader: Reader, is_first: bool) -> bool:
+    """A column that the user names by its letter marks only the first table in it."""
+    meaning = reader.meaning(block.parts(block.anchor), letter(block.anchor) * is_first)
+    if sum(bool(block.parts(column)) for column in block.columns) < 2:
+        return False
+    if not is_level(meaning):
+        return meaning.key == ENDS[0]
+    others = [reader.meaning(block.parts(column)) for column in block.columns]
+    is_utility = any(other.key == "price" or "utility" in role(other.name) for other in others)
+    return is_utility and not any(other.key == ENDS[0] for other in others)
+
+
+def holds_figures(sheet: Sheet, columns: range = range(10**5)) -> bool:
+    """Whether a row has as many numbers there as a stream needs."""
+    return any(sum(map(is_number, cells[columns.start : columns.stop])) > 2 for _, cells in sheet.rows)
 
 
 def _at(sheet: Sheet, row: int, column: int) -> Cell:
@@ -139,6 +166,10 @@ def _around(sheet: Sheet, row: int, column: int) -> Block | None:
 
 def _continues(block: Block, row: int) -> bool:
     """Whether a row of text below a heading is more of it, as `Temp.` or `Ts` is below `Supply`."""
+    first, *others = block.cells(row)
+    said = words(" ".join(filter(None, others)))
+    if first is None and is_spelt_right(" ".join(said)) and not said & {"hot", "cold", "stream", "streams"}:
+        return True
     cell = _at(block.sheet, row, block.anchor)
     return cell is not None and Reader({}).meaning([cell, "in"]).key == ENDS[0] and cell.lower()[0] == "t"
 

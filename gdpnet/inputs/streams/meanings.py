@@ -35,13 +35,13 @@ _WORDS = {
     for kind, words in {
         "supply": "in inlet supply start starting initial from source entry entering feed begin tin ts tsup",
         "target": "out outlet target end final to exit leaving destination return tout tt ttar",
-        "temperature": "t temp temps temperature temperatures tin tout ts tt tsup ttar",
+        "temperature": "t temp temps temperature temperatures th tc tin tout ts tt tsup ttar",
         "pressure": "p pres press pressure",
         "difference": "dt delta deltat dtmin deltatmin diff difference change span rise drop range",
         "approach": "min minimum tmin dtmin deltatmin approach emat hrat",
         "half": "half cont contr contrib contribution shift",
         "heat": "heat heating cooling enthalpy duty load q dh thermal energy",
-        "capacity": "capacity cap cp mcp fcp",
+        "capacity": "capacity cap cp cph cpc mcp fcp",
         "rate": "flow flowrate rate",
         "film": "film transfer htc",
         "name": "name names stream streams id tag no nr number service",
@@ -113,7 +113,9 @@ def name_and_unit(text: str) -> tuple[str, str]:
 
 
 def words(text: str) -> set[str]:
-    text = re.sub(r"/\s*2\b|½|\b0[.,]5\b|\b1/2\b", " half ", re.sub("[Δδ∆]", " delta ", text))
+    text = re.sub(
+        r"(?:/\s*|(?<=min)_)2(?!\d)|½|\b0[.,]5\b|\b1/2\b", " half ", re.sub("[Δδ∆]", " delta ", text)
+    )
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\b[TP])(?=[A-Z][a-z])", " ", text)
     return set(re.findall(r"[^\W\d_]+", text.lower()))
 
@@ -179,7 +181,7 @@ def _meaning(parts: tuple[str, ...], own_unit: str) -> Meaning:
             return Meaning(column.name, units or ((column.unit,) if column.unit else ()), Basis.NAME, name)
         if key := _by_words(words(name), kind):
             return Meaning(key, units, Basis.WORDS, whole)
-    if column := find_column(" ".join(parts), Line):
+    if not units and (column := find_column(" ".join(parts), Line)):
         return Meaning(column.name, (column.unit,) if column.unit else (), Basis.NAME, whole)
     alien = words(whole) & (_WORDS["other"] | _WORDS["derived"] | _WORDS["supply"] | _WORDS["target"]) - {
         "in"
@@ -217,8 +219,20 @@ def _by_words(own: set[str], kind: str) -> str:
     if "film" in has:
         return "film_coefficient"
     if "capacity" in has:
-        return "specific_heat" if "specific" in own else "heat_capacity_flow" if "rate" in has else ""
+        is_flow = "rate" in has or own & {"cph", "cpc", "mcp", "fcp"}
+        return "specific_heat" if "specific" in own else "heat_capacity_flow" if is_flow else ""
     return "duty" if "heat" in has and not own & {"specific", "mass"} else ""
+
+
+def is_level(meaning: Meaning) -> bool:
+    """A temperature of neither end, as a utility has."""
+    return not meaning.key and bare(meaning.name) in (
+        "t",
+        "temp",
+        "temperature",
+        "tsat",
+        "saturationtemperature",
+    )
 
 
 def is_spelt_right(name: str) -> bool:

@@ -15,13 +15,13 @@ from gdpnet.inputs.reading.columns import find_column, misspelt
 from gdpnet.inputs.reading.sheets import Cell, Formatted, Sheet, Unreadable, bare, letter
 from gdpnet.inputs.reading.tables import Findings, read_rows
 from gdpnet.inputs.streams import meanings as m
-from gdpnet.inputs.streams.body import Body, sift
+from gdpnet.inputs.streams.body import Body, sift, with_unit
 from gdpnet.inputs.streams.headings import Line, settle
-from gdpnet.inputs.streams.layout import Block
+from gdpnet.inputs.streams.layout import Block, holds_figures
 from gdpnet.inputs.streams.meanings import ENDS, HEATS, SKIP, Basis, Meaning, Reader
 from gdpnet.inputs.streams.rows import Entry, level
 from gdpnet.units.names import pretty, readings
-from gdpnet.units.quantities import convert, same_unit
+from gdpnet.units.quantities import convert, measures, same_unit
 
 
 @dataclass
@@ -41,7 +41,7 @@ class _Column:
         return any(is_number(cell) or isinstance(cell, Unreadable) for cell in self.cells)
 
     def take(self, key: str) -> None:
-        self.meaning = self.meaning._replace(key=key, name=key, basis=min(self.meaning.basis, Basis.WORDS))
+        self.meaning = self.meaning._replace(key=key, name=key or self.meaning.name, basis=Basis.WORDS)
 
     def option(self, key: str) -> str:
         return f'--column "{self.heading}={key}"'
@@ -75,7 +75,7 @@ class Table:
         self.is_likely = block.is_sure or (has_heat and bool(self._find(ENDS[1])))
         if "utility" in self.role and not self._find(ENDS[0]):
             for column in self._columns:
-                if bare(column.meaning.name) in ("t", "temp", "temperature"):
+                if m.is_level(column.meaning):
                     column.take(ENDS[0])
                     self.is_likely = True
         self._body = self._sift()
@@ -83,6 +83,11 @@ class Table:
     @property
     def headings(self) -> list[str]:
         return [column.heading for column in self._columns if column.cells]
+
+    @property
+    def unread(self) -> list[range]:
+        """The columns beside it that might hold streams."""
+        return [strip for strip in self.block.aside if holds_figures(self.block.sheet, strip)]
 
     @property
     def label(self) -> str:
@@ -102,9 +107,16 @@ class Table:
         for i, column in enumerate(self._columns):
             column.cells = [cells[i] for _, cells in self._body.rows if cells[i] is not None]
         self._texts()
+        units = self._columns_of_units()
         self._repeats()
         self._unknown()
         self._body = body = self._sift()
+        for _, cells in body.rows:
+            for i, at in units.items():
+                cells[i] = with_unit(cells[i], m.as_unit(str(cells[at])))
+        for i, column in enumerate(self._columns):
+            column.cells = [cells[i] for _, cells in body.rows if cells[i] is not None]
+        self._sections(body)
         self._units(body)
         self._faults += [(f"{self.origin}: row {number}", "", cause) for number, cause in body.faults]
         if self._faults:
@@ -130,6 +142,8 @@ class Table:
         column = _Column(" ".join(parts) or f"@{letter(i)}", meaning, cells)
         if meaning.basis <= Basis.WORDS and meaning.key not in ("name", SKIP) and not column.has_numbers:
             column.take("")
+        if meaning.basis < Basis.USER and measures(meaning.unit or "K", "kJ/kg"):
+            column.take("")  # an enthalpy for each kilogram is neither a duty nor a film coefficient
         return column
 
     def _find(self, key: str) -> list[_Column]:
@@ -161,6 +175,42 @@ class Table:
             names[0].take("name")
         elif counts and not counts[0].key and counts[0].heading[0] == "@":
             counts[0].take(SKIP)
+
+    def _columns_of_units(self) -> dict[int, int]:
+        """For each column of numbers that has its units in another, that one: the nearest that fits."""
+        kinds = {}
+        for i, column in enumerate(self._columns):
+            found = {m.dimension(m.as_unit(str(cell))) for cell in column.cells}
+            is_free = not column.key and bare(column.meaning.name) in ("", "unit", "units", "uom")
+            if is_free and found and all(found) and i and self._columns[i - 1].has_numbers:
+                kinds[i] = found
+        units = {}
+        for i, column in enumerate(self._columns):
+            kind = (
+                "temperature" if column.key in (*ENDS, "contribution") else column.key.removeprefix("supply_")
+            )
+            fitting = [at for at in kinds if kind.removeprefix("target_") in kinds[at] or at == i + 1]
+            if fitting and _is_figure(column.key) and not column.meaning.units:
+                units[i] = min(fitting, key=lambda at: (at < i, abs(at - i)))
+        for at in units.values():
+            self._columns[at].take(SKIP)
+        return units
+
+    def _sections(self, body: Body) -> None:
+        """Hot and cold streams may share names. Under other labels, the same name may be the same stream."""
+        at = next((i for i, column in enumerate(self._columns) if column.key == "name"), None)
+        if at is None or self._find("zone"):
+            return
+        labels: dict[Cell, dict[str, None]] = {}
+        for number, cells in body.rows:
+            labels.setdefault(cells[at], {})[body.labels[number]] = None
+        for number, cells in body.rows:
+            own = labels[name := cells[at]]
+            if name is not None and len({*map(m.role, own)}) == len(own) > 1:
+                cells[at] = f"{body.roles[number]} {name}".strip()
+            elif name is not None and len(own) > 1:
+                cause = f"'{name}' stands under both {' and '.join(map(repr, own))}: add a column 'Zone' to read both"
+                return self._fault("", f"{cause}, or choose the rows with --sheet and a range such as A1:D9")
 
     def _repeats(self) -> None:
         """Of several columns with one meaning, keep one, or else ask."""
@@ -285,6 +335,9 @@ class Table:
             if rows := marked.intersection(numbers):
                 cause = f"{where}{span(rows)}: {state}, but read; delete what is no part of the plant"
                 self.findings.doubts.append((self.origin, "streams", cause))
+        for strip in self.unread:
+            cause = f"{where}{_letters(strip)}: numbers under no headings that are understood were not read"
+            self.findings.doubts.append((self.origin, "streams", cause))
         skipped = [*body.skipped, *((number, "no stream") for number, _ in body.doubtful)]
         passed = [
             f"{span(n for n, own in skipped if own == what)} ({what})"
@@ -366,7 +419,9 @@ def _units_in(texts: Iterable[Cell]) -> dict[str, list[str]]:
             re.split(r"[\s,;:]+", f" {text}" if isinstance(text, str) else "")
         ):
             unit = m.as_unit(word.rstrip(".")) or m.as_unit(word.strip(".()[]"))
-            is_named = len(unit) > 1 or before.lower() in ("in", "deg", "degrees") or word[:1] in "(["
+            is_named = (
+                len(unit) > 1 or before.lower() in ("in", "deg", "degrees") or "temp" in str(text).lower()
+            )
             if unit and is_named and not before[-1:].isdigit() and (kind := m.dimension(unit)):
                 found[kind] = list(dict.fromkeys([*found.get(kind, []), unit]))
     return found

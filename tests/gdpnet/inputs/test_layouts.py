@@ -61,7 +61,11 @@ def moved(rows):
     return [[], [], *([_, _, *row] for row in rows)]
 
 
-GROUPED = [["Name", "Temperature", _, "Heat capacity"], [_, "In", "Out", "flow rate"], [_, "°F", "°F", "MW/K"]]
+GROUPED = [
+    ["Name", "Temperature", _, "Heat capacity"],
+    [_, "In", "Out", "flow rate"],
+    [_, "°F", "°F", "MW/K"],
+]
 NUMBERED = [[["No.", *HEAD[1:]], *([i, *row[1:]] for i, row in enumerate(rows, 1))] for rows in (HOT, COLD)]
 LAYOUTS = {
     "three heading rows": [*GROUPED, *US],
@@ -86,6 +90,17 @@ LAYOUTS = {
     "facts above": [["Client:", "Acme", "Rev:", "B"], HEAD, *ALL],
     "labels": [HEAD, ["HOT"], *HOT, [], [_, "Streams to be heated"], *COLD],
     "labels in a column": [[_, *HEAD], ["Hot", *HOT[0]], [_, *HOT[1]], ["Cold", *COLD[0]], [_, *COLD[1]]],
+    "labels with units": [
+        ["Name", "Tin", "Tout", "CP"],
+        *(["Hot"], [_, "°C", "°C", "kW/K"], *HOT, ["Cold", "°F", "°F", "MW/K"], *US[2:]),
+    ],
+    "labels, numbered": [NUMBERED[0][0], ["Hot"], *NUMBERED[0][1:], ["Cold"], *NUMBERED[1][1:]],
+    "columns of units": [
+        ["Name", "Tin", "Tout", "Unit", "CP", "Unit"],
+        *([n, a, b, "°F", f, "MW/K"] for n, a, b, f in US),
+    ],
+    "sums by side": [[*HEAD[:3], "Q"], *DUTIES[::2], *DUTIES[1::2], [_, _, "Hot", 510], ["Cold", _, _, 470]],
+    "enthalpies too": [[*HEAD, "H in (kW)", "H out (kW)", "Enthalpy (kJ/kg)"], *([*r, 1, 2, 3] for r in ALL)],
     "notes": [HEAD, *ALL, ["1) From the 2019 survey"], [], ["Checked by", "JS", "on", "3 May"]],
     "figures below": [HEAD, *ALL, [], ["ΔTmin", 10, "K"], ["Hot utility", _, _, 20]],
     "figures beside": beside([HEAD, *ALL], [["ΔTmin", 10], ["Price", 30]]),
@@ -157,7 +172,9 @@ def test_half_an_approach_is_a_contribution(book, heading):
     assert least(book([[*HEAD, heading], *more(ALL, [10] * 4)])) == (65, 105)
 
 
-@pytest.mark.parametrize("degrees", ['0.0" °F"', r"0\ \°\F", "#,##0.0 °F;[Red]-0.0 °F", 'General"°F"'])
+@pytest.mark.parametrize(
+    "degrees", ['0.0" °F"', r"0\ \°\F", "#,##0.0 °F;[Red]-0.0 °F", 'General"°F"', '"°F" 0']
+)
 def test_units_in_the_number_format(book, degrees):
     formats = {"B": degrees, "C": degrees, "D": '0.0E+00 "MW/K"_)'}
     assert least(book([["Name", "Tin", "Tout", "CP"], *US], formats=formats)) == (20, 60)
@@ -184,6 +201,9 @@ def test_a_format_in_thousands(book):
         ([HEAD, *ALL, ["E", "=1", "=2", "=3"]], {}, "row 6.*never calculated"),
         ([HEAD, *ALL, ["E", "tbd", "tbd", 3]], {}, "row 6.*must be a number"),
         ([HEAD, *ALL, [], ["E", "tbd", "tbd", 3]], {}, "row 7.*must be a number"),
+        (beside([HEAD, *HOT], [["Strom", "Ein", "Aus", "Wert"], *COLD]), {}, "column F and on: may hold the"),
+        ({"a": [HEAD, *HOT], "b": COLD}, {}, "#b: may hold the other streams"),
+        ([HEAD, ["Summer"], *ALL, ["Winter"], *DOUBLE], {}, "under both 'Summer' and 'Winter'"),
         ([list(row) for row in zip(HEAD, *ALL, strict=True)], {}, "a stream in each column"),
         ({"Hot": [HEAD, *HOT], "Cold": [[*HEAD[:3], "X"], *COLD]}, {}, "#Cold: row 1.*no column was found"),
         ({"Hot": [HEAD, *HOT], "Kalt": [["Strom", "Ein", "Aus", "Wert"], *COLD]}, {}, "#Kalt.*no column"),
@@ -198,7 +218,7 @@ def test_revisions_are_chosen_and_never_mixed(book):
     sheets = {"Rev A": [HEAD, *DOUBLE], "Rev B": [HEAD, *ALL]}
     with pytest.raises(gdpnet.InputError, match='--sheet "Rev A" or --sheet "Rev B"'):
         gdpnet.load(path := book(sheets))
-    assert least(path, sheets="Rev B") == least(path, sheets="Rev B!A1:D5") == (20, 60)
+    assert least(path, sheets="Rev B") == (20, 60) and least(path, sheets="Rev B!A1:D5") == (20, 60)
     assert least(path, sheets=["Rev A", "Rev B"]) == (60, 180)
     path = book(sheets, edit=lambda made: setattr(made["Rev A"], "sheet_state", "hidden"))
     assert least(path) == (20, 60) and least(path, sheets="Rev A") == (40, 120)
@@ -214,7 +234,9 @@ def test_what_may_matter_is_a_warning(book):
         gdpnet.load(book([HEAD, *ALL, ["purge"]], edit=edit))
     said = " ".join(str(warning.message) for warning in caught)
     assert "row 2: hidden" in said and "row 3: struck out" in said and "skipped: 'purge'" in said
-    assert "10 is in °F, which is 5.556 K" in told(book([*GROUPED, *US]), changes={"settings.min_approach": 10})
+    assert "10 is in °F, which is 5.556 K" in told(
+        book([*GROUPED, *US]), changes={"settings.min_approach": 10}
+    )
 
 
 def test_labels_give_utilities_and_sides(book):
@@ -222,7 +244,11 @@ def test_labels_give_utilities_and_sides(book):
     utilities = [["Hot utilities"], ["steam", 200, 200], ["Cold utilities"], ["water", 10, 15]]
     case = gdpnet.load(book([heads, *DUTIES, ["Hot streams"], ["condenser", 60, 60, 25], *utilities]))
     assert case.streams[-1].is_hot and [u.type for u in case.utilities] == ["hot", "cold"]
-    prices = [["Utility", "Type", "T (°C)", "Price ($/kW/yr)"], ["steam", "hot", 200, 90], ["water", "cold", 5, 9]]
+    prices = [
+        ["Utility", "Type", "T (°C)", "Price ($/kW/yr)"],
+        ["steam", "hot", 200, 90],
+        ["water", "cold", 5, 9],
+    ]
     for rows in ({"Plant": [HEAD, *ALL], "Utilities": prices}, [HEAD, *ALL, [], ["Utilities"], *prices]):
         assert [u.price for u in gdpnet.load(book(rows)).utilities] == [90, 9]
 
