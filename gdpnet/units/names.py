@@ -76,7 +76,7 @@ def readings(text: str) -> list[Any]:
     if small := re.search(r"\bm(Wh?|J|Pa)\b(?!\s*/\s*\(?c?m|[ *.·]+s\b)", text):
         spelt = {"W": "watt", "Wh": "watt_hour", "J": "joule", "Pa": "pascal"}[small[1]]
         raise ValueError(
-            f"'{small[0]}' is ambiguous: it means milli{spelt}, but in a plant is likely meant as mega{spelt}: "
+            f"'{small[0]}' is ambiguous: it means milli{spelt}, but may be meant as mega{spelt}: "
             f"write M{small[1]} or milli{spelt}"
         )
     found = []

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from gdpnet.inputs.reading.columns import Column
-from gdpnet.inputs.reading.sheets import Cell, Formatted, Percentage, Unreadable
+from gdpnet.inputs.reading.sheets import Cell, Formatted, Percentage, Unreadable, narrow
 from gdpnet.units.names import is_unit
 from gdpnet.units.quantities import same_unit
 
@@ -20,7 +20,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,])\d{3})(?:\1\d{3})*")
 
 
 def _split(text: str) -> re.Match[str] | None:
-    return _NUMBER.fullmatch(text.replace("\N{MINUS SIGN}", "-").lstrip("'").rstrip("*†‡"))
+    return _NUMBER.fullmatch(narrow(text).replace("\N{MINUS SIGN}", "-").lstrip("'").rstrip("*†‡"))
 
 
 def is_number(cell: Cell) -> bool:

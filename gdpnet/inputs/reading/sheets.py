@@ -24,6 +24,7 @@ WORKBOOKS = (".xlsx", ".xlsm")
 _SUFFIX = re.compile(
     r"""((?:\[[^\]]*\]|"[^"]*"|[^"0#?G\[])*)(?:General|[0#?,.]*[0#?]\.?(?:[Ee][-+]0+)?)(,*)(.*)"""
 )
+_WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 
 
@@ -186,6 +187,11 @@ class Formatted(float):
 
 class Percentage(float):
     """A number that the workbook shows with a percent sign, whatever the unit of its column."""
+
+
+def narrow(text: str) -> str:
+    """With plain letters, digits and brackets for the full-width ones of East Asian keyboards."""
+    return text.translate(_WIDE)
 
 
 def letter(column: int) -> str:

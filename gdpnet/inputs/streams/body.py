@@ -136,7 +136,7 @@ def _size(cell: Cell) -> float:
 def _is_spare(
     cells: list[Cell], typed: list[int], written: list[int], ends: list[int], heats: list[int]
 ) -> bool:
-    """No temperature is typed in, and it has no heat. Temperatures that could not be read are no such row's."""
+    """It has no heat and no typed temperature. A named row whose temperatures are unreadable is none."""
     if any(i in written and i in typed and not _is_void(cells[i]) for i in ends):
         return False
     if any(isinstance(cells[i], Unreadable) for i in ends) and any(isinstance(cells[i], str) for i in typed):
@@ -154,7 +154,8 @@ def _is_sum(
     cells: list[Cell], name: Cell, above: list[Row], written: list[int], ends: list[int], typed: list[int]
 ) -> bool:
     said = any(
-        words(cell) & {"total", "totals", "subtotal", "sum", "net", "σ"} or "∑" in cell
+        words(cell) & {"total", "totals", "subtotal", "sum", "net", "\N{GREEK SMALL LETTER SIGMA}"}
+        or "∑" in cell
         for cell in cells
         if isinstance(cell, str)
     )

@@ -80,6 +80,9 @@ def gather(
     tables = _read(_likely(found, choices.sheets))
     if len(_sides([row for table in tables for row in table.rows])) < 2 and not choices.sheets:
         tables += _read([table for table in found if table not in tables and not table.is_likely], tables)
+        for name in source.hidden if isinstance(source, Workbook) else ():
+            cause = f"the streams are all hot or all cold, and the hidden sheet '{name}' was not read"
+            findings.doubts.append((origin, "streams", f"{cause}; --sheet names the sheets to read"))
         _require_all(tables, [s for s in sheets if all(s is not table.block.sheet for table in found)])
     for table in found:
         if table not in tables:
@@ -137,7 +140,7 @@ def _is_turned(sheet: Sheet) -> bool:
 
 
 def _likely(found: list[Table], chosen: Sequence[str]) -> list[Table]:
-    """Without the tables of other things, such as exchangers, unless the user names them or there is no other."""
+    """Without tables of other things, such as exchangers, unless they are named or there is no other."""
     tables = []
     for table in found:
         is_named = bool(chosen) and "utility" not in table.role
@@ -174,7 +177,7 @@ def _read(tables: list[Table], done: Sequence[Table] = ()) -> list[Table]:
 
 
 def _one_plant(tables: list[Table], chosen: Sequence[str], origin: str, findings: Findings) -> list[Table]:
-    """Tables that repeat each other's streams may be revisions or seasons of one plant, so the user chooses."""
+    """Tables that share streams may be revisions or seasons of one plant, so the user chooses."""
     plant = [table for table in tables if "utility" not in table.role and table.rows]
     titles = [table.block.sheet.title for table in plant]
     options = [_option(t, whole=bool(x) and titles.count(x) == 1) for t, x in zip(plant, titles, strict=True)]

@@ -65,7 +65,7 @@ class Block:
             return group if column < left + width else None
         if row + 1 not in self.headings or not all(isinstance(cell, str) for cell in below):
             return None
-        # With no merged cells, a group is known by its ends: `Temperature` over `in` and `out`, or the reverse.
+        # Unmerged, a group is known by its ends: `Temperature` over `in` and `out`, or the reverse.
         is_state = is_end(str(group)) and all(name_and_unit(cell)[0][:1].upper() in "TP" for cell in below)
         return group if all(map(is_end, below)) or (is_state and not as_unit(below[-1])) else None
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from gdpnet.errors import InputError, suggest
 from gdpnet.inputs.keys import keys_of
 from gdpnet.inputs.reading.columns import find_column, is_remark
-from gdpnet.inputs.reading.sheets import bare
+from gdpnet.inputs.reading.sheets import bare, narrow
 from gdpnet.inputs.streams.headings import Line
 from gdpnet.units.quantities import measures
 
@@ -135,17 +135,12 @@ class Reader:
 
     def meaning(self, parts: Sequence[str], letter: str = "", own_unit: str = "") -> Meaning:
         """`parts` are the heading's cells from the top down. `own_unit` is that of the column's cells."""
-        found = _meaning(tuple(parts), own_unit)
-        exact = [" ".join(parts), *parts[-1:], *parts[:-1]]
-        for spell, texts in (
-            (lambda text: text.removeprefix("@") if text[:1] == "@" else None, [f"@{letter}"]),
-            (lambda text: "".join(text.lower().split()), [*exact[:2], found.name]),
-        ):
-            for text in filter(None, texts):
-                for heading, chosen in self._given.items():
-                    if spell(heading) and spell(heading) == spell(text):
-                        self.unused.discard(heading)
-                        return chosen._replace(units=chosen.units or found.units, name=found.name)
+        found = _meaning(tuple(map(narrow, parts)), own_unit)
+        for text in (f"@{letter}", " ".join(parts), *parts[-1:], found.name):
+            for heading, chosen in self._given.items():
+                if text and "".join(heading.lower().split()) == "".join(text.lower().split()):
+                    self.unused.discard(heading)
+                    return chosen._replace(units=chosen.units or found.units, name=found.name)
         return found
 
 
@@ -176,7 +171,7 @@ def _meaning(parts: tuple[str, ...], own_unit: str) -> Meaning:
         if column and name != whole and words(whole) & _WORDS["derived"]:
             break
         if column and kind in (*HEATS, "mass_flow", "film_coefficient") and bare(name) in _EITHER:
-            return Meaning(kind, units, Basis.NAME, kind)
+            return Meaning(kind, units, Basis.NAME, name)
         if column and (column.key.leaf is float or not kind) and not (column.unit and units):
             return Meaning(column.name, units or ((column.unit,) if column.unit else ()), Basis.NAME, name)
         if key := _by_words(words(name), kind):
@@ -240,7 +235,7 @@ def is_spelt_right(name: str) -> bool:
 
 
 def role(label: str) -> str:
-    """What a title says that its rows are: `hot`, `cold`, `utility`, `hot utility`, `cold utility` or nothing."""
+    """What a title calls its rows: `hot`, `cold`, `utility`, `hot utility`, `cold utility` or nothing."""
     own = words(label) - {"table", "data", "list", "the", "of", "available", "site", "and"}
     sides = {"hot": {"hot", "sources", "cooled"}, "cold": {"cold", "sinks", "heated"}}
     found = [side for side, known in sides.items() if own & known]

@@ -95,7 +95,7 @@ class _Reader:
             self._follow_synthesis()
 
     def _follow_synthesis(self) -> None:
-        """Up to 0.6, OpenPinch's synthesis took costs as annual. From 0.7 it goes by the hours and the life."""
+        """Up to 0.6, its synthesis took costs as annual. From 0.7 it goes by the hours and the life."""
         if any(key in self._options for key in _AS_WRITTEN):
             self._options = {"COSTING_ANNUAL_OP_TIME": 8300} | self._options
             hours = level(self._options["COSTING_ANNUAL_OP_TIME"])
