@@ -186,7 +186,7 @@ class Columns:
     def _missing(self, body: Body, unknown: list[Column]) -> None:
         keys = {column.key.partition(".")[0] for column in self.all}
         keys |= {"duty"} if self.has_heat else set()
-        needs = [("name",), ENDS[:1]]
+        needs: list[tuple[str, ...]] = [("name",), ENDS[:1]]
         if not all("utility" in role for role in body.roles.values()):
             needs += [("duty", *HEATS, "segments")]
             needs += [(ENDS[1], "target_pressure", "segments")] if unknown else []

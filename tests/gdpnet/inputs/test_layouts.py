@@ -277,10 +277,11 @@ def test_a_case_file_chooses_too(book, tmp_path):
 def test_the_commands_choose_and_tell(book, run):
     path = book({"Old": [HEAD, *DOUBLE], "New": [[*HEAD[:3], "Wert"], *DUTIES]})
     choices = ("--sheet", "New", "--column", "Wert=duty")
+    stages = ("--set", "settings.structure=stages", "--set", "settings.stages=1", "--node-limit", 1)
     status, out, err = run("targets", path, *choices, "--json", "-")
     assert (status, json.loads(out)["hot_utility"]) == (0, pytest.approx(20))
     assert f"note: {path}: read: sheet 'New', rows 2 to 5" in err
-    status, _, err = run("solve", path, *choices, "--set", "settings.steps=2000", "--json", "r.json")
+    status, _, err = run("solve", path, *choices, *stages, "--json", "r.json")
     assert status == 0 and "'Wert' is duty" in err
     assert "'Wert' is duty" in " ".join(gdpnet.load_result("r.json").assumptions)
     assert run("check", path, "r.json")[0] == 0
