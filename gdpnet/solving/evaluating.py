@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 import time
+from dataclasses import replace
 
 from gdpnet.errors import InputError
 from gdpnet.inputs.designs import Source, read_design
 from gdpnet.inputs.loading import load
 from gdpnet.networks.common.case import Case
+from gdpnet.networks.hydrogen.today import run_today
 from gdpnet.networks.kinds import Kind
 from gdpnet.solving.checking import attach_checked, check_design, describe
 from gdpnet.solving.filling import fill
@@ -40,7 +42,10 @@ def evaluate(
     if hasattr(taker, "complete"):
         found = taker.complete(case, given, started + time_limit, seed)
     else:
-        found = fill(case, given, options)
+        run_today(case, time_limit)
+        found = fill(
+            case, given, replace(options, time_limit=max(started + time_limit - time.monotonic(), 0.01))
+        )
     total = sum(found.costs.values())
     if failures := check_design(case, found.rows(), found.costs, total).failures:
         raise given.refusal(failures)

@@ -24,6 +24,8 @@ def limits(case: HeatNetworkCase) -> Limits:
         if getattr(settings, key)
     }
     loose |= {f"settings.{key}": off for key, off in _LIFTED.items() if getattr(settings, key)}
+    if case.existing and case.retrofit.max_changes is not None:
+        loose["retrofit.max_changes"] = None
     loose |= {"settings.zones": "together"} if settings.zones == "apart" else {}
     loose |= {} if settings.splits else {"settings.splits": True}
     loose |= {"settings.companders": "allowed"} if settings.companders == "required" else {}

@@ -23,7 +23,17 @@ from gdpnet.networks.common.schema import (
     repeated_names,
     unknown_names,
 )
-from gdpnet.networks.hydrogen.tables import Compression, Costs, Existing, Flow, Mode, Position, Price, Purity
+from gdpnet.networks.hydrogen.tables import (
+    Compression,
+    Costs,
+    Existing,
+    Flow,
+    Mode,
+    Position,
+    Price,
+    Purity,
+    Retrofit,
+)
 from gdpnet.units.quantities import Measure, Quantity
 
 Impurities = dict[Name, Annotated[Fraction, Measure("impurity")]]
@@ -183,6 +193,7 @@ class HydrogenCase(Case):
     """How a compressor's power is worked out, for the objective `cost`."""
     existing: Existing | None = None
     """The plant as it is today, for a retrofit. It needs the objective `cost`."""
+    retrofit: Retrofit = Retrofit()
 
     @property
     def priced(self) -> bool:
@@ -278,6 +289,8 @@ class HydrogenCase(Case):
         return (ends * hubs + direct) * max(1, len(self.modes)), "possible pipes"
 
     def doubts(self) -> Iterator[Fault]:
+        if not self.existing and any(given is not None for _, given in self.retrofit):
+            yield "retrofit", "has no effect without an existing table"
         if not self.priced:
             if self.costs.model_fields_set and "objective" not in self.settings.model_fields_set:
                 yield "costs", "count only if settings.objective is 'cost'"
@@ -342,7 +355,7 @@ class HydrogenCase(Case):
         yield from ((key, "is required for the objective 'cost'") for key, x in needed.items() if x is None)
         laws = {f"costs.{name}": getattr(self.costs, name) for name in ("compressor", "purifier", "pipe")}
         laws |= {f"purifiers.{unit.name}.cost": unit.cost for unit in self.purifiers}
-        for key, law in laws.items():
+        for key, law in (laws | {"retrofit.move": self.retrofit.move}).items():
             yield from law.faults(key) if law else ()
             if law and min(law.fixed, law.linear, law.coefficient) < 0:
                 yield key, "must have no negative term"

@@ -30,7 +30,7 @@ def check(case: HydrogenCase, tables: Tables, checklist: Checklist) -> tuple[dic
     if case.existing:
         changes = accounts.changes({row["name"]: row["added"] for row in tables["changes"]})
         check_retrofit(
-            checklist, tables, case.existing, changes, _today(case, tables, checklist), sum(costs.values())
+            checklist, tables, case.retrofit, changes, _today(case, tables, checklist), sum(costs.values())
         )
     else:
         changes = accounts.changes({row["name"]: row["size"] for row in tables["investments"]})

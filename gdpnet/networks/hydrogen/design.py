@@ -10,7 +10,6 @@ from typing import Any
 import pandas as pd
 import pyomo.environ as pyo
 
-import transforms
 from gdpnet.networks.common.design import Design, Rows, table
 from gdpnet.networks.common.retrofit import add_retrofit
 from gdpnet.networks.hydrogen.accounts import add_investments, placed, running_cost, settle, unused
@@ -20,6 +19,7 @@ from gdpnet.networks.hydrogen.formulation.layout import Layout, Line, Node, key
 from gdpnet.networks.hydrogen.formulation.obstacles import obstacles
 from gdpnet.networks.hydrogen.formulation.running import power
 from gdpnet.networks.hydrogen.tables import Existing
+from gdpnet.networks.hydrogen.today import run_today
 from transforms.components import Block
 
 Stream = list[float]
@@ -27,8 +27,6 @@ Stream = list[float]
 
 _TRACE = 1e-8
 """A pipe with less than this share of its capacity carries only solver noise, which leaves the model."""
-_TODAY = 20.0
-"""The most seconds spent on how best to run the plant as it is."""
 
 
 def design(case: HydrogenCase, model: Block) -> Design:
@@ -51,15 +49,17 @@ def _today(case: HydrogenCase, existing: Existing, found: Design) -> float | Non
     """Today's running cost. If none is given, the best flows with no change become the table `today`."""
     if existing.running_cost is not None:
         return existing.running_cost
-    unchanged = case.model_copy(update={"existing": existing.model_copy(update={"max_changes": 0})})
-    model = unchanged.build()
-    result = transforms.solve(model, "auto", time_limit=_TODAY)
-    if result.status != "optimal":
-        why = "cannot meet the demands" if result.status == "infeasible" else "was not solved in time"
+    today = run_today(case)
+    if today.model is None:
+        why = "cannot meet the demands" if today.status == "infeasible" else "was not solved in time"
         found.notes.append(f"the plant as it is {why}, so a saving needs existing.running_cost")
         return None
-    found.tables["today"] = _operation(unchanged, model).connections
-    return running_cost(model)
+    if today.status != "optimal":
+        found.notes.append(
+            "today's running cost is the least found in the time, with no proof, so the saving may be smaller"
+        )
+    found.tables["today"] = _operation(case, today.model).connections
+    return running_cost(today.model)
 
 
 def _operation(case: HydrogenCase, model: Block) -> Design:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Annotated, Literal
 
@@ -75,7 +75,8 @@ def lay(case: HydrogenCase, given: Given) -> Structure:
             own[origin, end] = row.flow
     pipes = {pipe: level for own in listed.values() for pipe, level in own.items()}
     lines, kept, demands = _lines(pipes), list[Kept](), []
-    if faults := faults or [*_misfits(case, layout, pipes, lines)]:
+    sites = {} if faults else _old_sites(model, lines, faults)
+    if faults := faults or [*_misfits(case, layout, pipes, lines, sites.values())]:
         raise given.refusal(faults)
     for mode, period in modes.items():
         when, running = f"in mode {mode}, " * bool(mode), period.layout.case
@@ -91,6 +92,11 @@ def lay(case: HydrogenCase, given: Given) -> Structure:
         raise given.refusal(faults)
     for cap in ("connection_cap", "compressor_cap"):  # the check names them, with the counts
         model.del_component(cap)
+    for name, block in model.relocation.items() if case.priced else ():
+        for site, term in block.at.items():
+            term.indicator_var.fix(sites.get(name) == site)
+    if (cap := model.component("change_cap")) is not None:
+        demands.append((cap, 1e3))
     return Structure(model, _choices(model, lines), kept, demands=demands, notes=notes)
 
 
@@ -106,7 +112,29 @@ def move_to(model: Block, tables: Tables) -> Move | None:
         if any(key(line) not in period.flow for line in lines):
             return None
         guesses += [(period.flow[key(line)], min(pipes[x] for x in own)) for line, own in lines.items()]
-    return Move(_choices(model, laid), guesses=guesses, fresh=True)
+    placed = [model.relocation[name].at[site] for name, site in _old_sites(model, laid, []).items()]
+    return Move(_choices(model, laid) + placed, guesses=guesses, fresh=True)
+
+
+def _old_sites(model: Block, lines: Mapping[Line, list[Line]], faults: list[str]) -> dict[str, str]:
+    """The site of each old compressor in use. One that no row names serves the pipes of its own site."""
+    case, found, unnamed = model.layout.case, dict[str, str](), set()
+    old = case.old_compressors
+    replaces = not case.compressors_may_grow and case.new_compressor_limit != 0
+    for node, uphill in model.layout.boosters.items():
+        site, used = str(node), [lines[line] for line in uphill if line in lines]
+        machines = {pipes[0][1] for pipes in used if pipes[1:]}
+        names = sorted(machine.name for machine in machines if machine.type == "old compressor")
+        faults += [f"{' and '.join(names)} both stand at {site}, which has room for one"] * bool(names[1:])
+        for name in names:
+            if name in found:
+                faults.append(f"compressor {name} stands both at {found[name]} and at {site}")
+            elif site != old[name][0] and not case.retrofit.move:
+                faults.append(f"compressor {name} is moved from {old[name][0]} to {site}: give retrofit.move")
+            found[name] = site
+        if used and not names and not (machines and replaces):
+            unnamed.add(site)
+    return {name: home for name, (home, _) in old.items() if home in unnamed} | found
 
 
 def _modes(model: Block) -> dict[str | None, Block]:
@@ -142,6 +170,11 @@ def _node(
     kinds: tuple[str, ...],
     faults: list[str],
 ) -> Node:
+    old = layout.case.old_compressors
+    if kind in ("old compressor", "compressor", None) and name in old:
+        return Node("old compressor", name)
+    if kind == "old compressor":
+        faults.append(f"existing.compressors has no '{name}'; {suggest(name, old)}")
     if kind and kind in _AT_A_SITE:
         return Node(kind, name)
     if kind in ("header", None) and name in headers:
@@ -166,8 +199,14 @@ def _lines(pipes: Mapping[Line, object]) -> dict[Line, list[Line]]:
 
 
 def _misfits(
-    case: HydrogenCase, layout: Layout, pipes: Mapping[Line, float | None], lines: dict[Line, list[Line]]
+    case: HydrogenCase,
+    layout: Layout,
+    pipes: Mapping[Line, float | None],
+    lines: dict[Line, list[Line]],
+    served: Collection[str],
 ) -> Iterator[str]:
+    """`served` are the sites with an old compressor, which lies in their pipes with no rows of its own."""
+    lifted = {line for site, own in layout.boosters.items() if str(site) in served for line in own}
     nodes, uphill = layout.graph.nodes, {line for own in layout.boosters.values() for line in own}
     for a, b in (pipe for pipe in pipes if all(pipe not in own for own in lines.values())):
         yield f"{a} -> {b} leads nowhere: a new compressor needs a pipe in and a pipe out"
@@ -182,7 +221,7 @@ def _misfits(
         if not layout.graph.has_edge(a, b):
             why = f"it would rise from {span}" if rises and "compressor" in (a.type, b.type) else ""
             yield f"{a} -> {b} is not allowed: {why or f'no {a.type} may feed a {b.type} in this case'}"
-        elif (a, b) in uphill and not own[1:]:
+        elif (a, b) in uphill - lifted and not own[1:]:
             yield f"{a} -> {b} rises from {span}: lead it through a new compressor"
         elif (a, b) not in uphill and own[1:]:
             yield f"{a} -> {b} does not rise in pressure, so it can have no new compressor"
@@ -197,7 +236,11 @@ def _imbalances(case: HydrogenCase, pipes: Mapping[Line, float | None]) -> Itera
     """What the given flows break by themselves."""
     settings, unit = case.settings, case.unit("flow")
     most = {Node("utility", item.name): item.max_flow for item in case.utilities}
-    most |= {Node("compressor", item.name): item.max_flow for item in case.compressors}
+    most |= {
+        Node("compressor", item.name): item.max_flow
+        for item in case.compressors
+        if not case.compressors_may_grow
+    }
     most |= {Node("purifier", item.name): item.max_feed for item in case.purifiers}
     exact = {Node("sink", item.name): item.flow for item in case.sinks}
     exact |= {Node("source", item.name): item.flow for item in case.sources if not item.optional}

@@ -27,8 +27,8 @@ def limits(case: HydrogenCase) -> Limits:
             loose |= {f"modes.{mode.name}.sinks.{name}.{key}": lifts[key] for key, x in own if x is not None}
         capped = [name for name, utility in mode.utilities.items() if utility.max_flow is not None]
         loose |= {f"modes.{mode.name}.utilities.{name}.max_flow": None for name in capped}
-    if case.existing and case.existing.max_changes is not None:
-        loose["existing.max_changes"] = None
+    if case.existing and case.retrofit.max_changes is not None:
+        loose["retrofit.max_changes"] = None
     for name in ("compressor", "purifier", "pipe") if case.priced else ():
         if (law := getattr(case.costs, name)) and law.max_size is not None:
             loose[f"costs.{name}.max_size"] = None

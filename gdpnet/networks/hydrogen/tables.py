@@ -6,8 +6,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gdpnet.networks.common.equipment import HeatCapacityRatio, Law, Money, Power, PressureRatio
-from gdpnet.networks.common.retrofit import Retrofit
+from gdpnet.networks.common import retrofit
+from gdpnet.networks.common.equipment import HeatCapacityRatio, Law, Power, PressureRatio
 from gdpnet.networks.common.schema import Fraction, Item, Name, Positive, Share, Table, Temperature
 from gdpnet.units.quantities import Measure
 
@@ -106,14 +106,17 @@ class ExistingPurifier(Item):
     """Today's capacity. The row of this name in `purifiers` has the rest, and the most it can grow to."""
 
 
-class Existing(Retrofit):
+class Retrofit(retrofit.Retrofit):
+    move: Law[Power] | None = None
+    """A new place for one of `existing.compressors`, by its power. Without it, they stay where they are."""
+
+
+class Existing(Table):
     pipes: list[ExistingPipe] = Field(default_factory=list)
     """The pipes that are there, those of the table `compressors` among them."""
     compressors: list[ExistingCompressor] = Field(default_factory=list)
     """Compressors that stand at one sink or supply, as a new one would, and have no pipes of their own."""
     purifiers: list[ExistingPurifier] = Field(default_factory=list)
     """The purifiers that are there."""
-    move_cost: Annotated[Money, Field(ge=0)] | None = None
-    """The investment to move one of `existing.compressors`. Without it, they stay where they are."""
     running_cost: Annotated[float, Measure("running_cost")] | None = None
     """What the plant costs to run today. By default, the least that it can cost with no change."""

@@ -11,6 +11,8 @@ from pyomo.gdp import Disjunct
 import gdpnet
 from disjunctions.heat.exchanger import logarithmic_mean
 from gdpnet.errors import InputError, InputWarning
+from gdpnet.networks.common.given import DesignError
+from gdpnet.networks.kinds import Kind
 
 AREA = 500 / (0.5 * 70)
 """Of E today. Its streams run parallel, 120 K apart less a tenth of the duty, so 1,000 kW need 100 m²."""
@@ -247,3 +249,90 @@ def test_an_area_too_small_for_todays_duty_is_kept_and_doubted():
 @pytest.mark.parametrize("ratio", [1.001, 3, 30, 100])
 def test_the_quadrature_lies_just_under_the_logarithmic_mean(ratio):
     assert -1e-12 <= 1 - logarithmic_mean(ratio, 1.0) * math.log(ratio) / (ratio - 1) < 2e-6
+
+
+def changes(result):
+    return {name: row["change"] for name, row in bought(result).items()}
+
+
+def drawn(duty):
+    return [
+        {"hot": "H", "cold": "C", "duty": duty},
+        {"hot": "steam", "cold": "C"},
+        {"hot": "H", "cold": "water"},
+    ]
+
+
+def test_an_unnamed_unit_is_the_old_one_of_its_match():
+    same, more = (gdpnet.evaluate(data(), drawn(duty)) for duty in (500, 800))
+    assert (same.objective, changes(same), summary(same)["saving"]) == (pytest.approx(55_000), {}, 0)
+    assert list(more.design.exchangers.name) == ["E", "heater", "cooler"]
+    assert changes(more) == {"E": "enlarged"}
+    assert more.objective == pytest.approx(200 * 110 + 0.2 * (1000 + 10 * (40 - AREA)))
+
+
+@pytest.mark.parametrize("retrofit", [{"added_area": {"fixed": 1e6}}, {"max_changes": 0}])
+def test_a_blank_duty_stops_at_the_installed_area(retrofit):
+    case = data(retrofit=retrofit)
+    case["existing"][0]["area"] = 40
+    result = gdpnet.evaluate(case, drawn(None))
+    assert (result.objective, changes(result)) == (pytest.approx(200 * 110, rel=1e-5), {})
+
+
+def test_too_many_changes_are_refused():
+    with pytest.raises(DesignError, match="the number of changes is 1, above its limit of 0"):
+        gdpnet.evaluate(data(retrofit={"max_changes": 0}), drawn(800))
+
+
+def test_of_two_units_that_swap_places_the_cheaper_has_moved():
+    case = data(retrofit={"move": {"linear": 3}})
+    small = {"name": "F", "hot": "H", "cold": "C", "duty": 100, "area": 10, "stage": 2}
+    case["existing"] = [case["existing"][0] | {"area": 50, "stage": 1}, small, *case["existing"][1:]]
+    design = [drawn(500)[0] | {"name": "E", "stage": 2}, small | {"stage": 1}, *drawn(0)[1:]]
+    result = gdpnet.evaluate(case, design)
+    assert changes(result) == {"F": "moved"}
+    assert result.objective == pytest.approx(400 * 110 + 0.2 * 3 * 10)
+
+
+def test_an_old_compressor_is_priced_by_the_power_added():
+    route = {"supply_pressure": 0.1, "target_pressure": 0.2, "route": [{"step": "compress"}], "type": "hot"}
+    case = data(streams=[stream("G", 300, None, 2, **route)], retrofit={"added_power": {"linear": 7}})
+    case["costs"] |= {"compressor": {"fixed": 9000, "linear": 50}, "electricity": 3}
+    case["existing"] = [{"name": "G/1", "type": "compressor", "power": 100}]
+    design = {"exchangers": [], "machines": [{"name": "G/1", "type": "compressor"}]}
+    power = 2 * 300 * (2 ** (1 - 1 / 1.4) - 1)
+    result = gdpnet.solve(case, "search", start=design, **SHORT)
+    assert (result.found_by, result.objective) == (
+        "start",
+        pytest.approx(3 * power + 1.4 * (power - 100), rel=1e-5),
+    )
+
+
+@pytest.mark.filterwarnings("ignore::gdpnet.errors.InputWarning")
+@pytest.mark.parametrize("settings", [{}, {"structure": "free"}, {"min_approach": 40}])
+def test_a_heat_retrofit_handed_back_costs_the_same(settings):
+    case = gdpnet.load(awkward(**settings))
+    found = gdpnet.solve(case, "search", **SHORT)
+    again = gdpnet.evaluate(case, found)
+    assert (again.objective, changes(again)) == (pytest.approx(found.objective, rel=1e-5), changes(found))
+    model = case.build(False)
+    for term in Kind(case.kind).given.move_to(model, again.design.rows()).choose:
+        term.indicator_var.fix(True)
+    held = gdpnet.solve(model, "gdp.bigm", relaxation=False, gap=0.5)
+    assert changes(held).keys() >= {name for name, change in changes(found).items() if change != "new"}
+    assert held.bound <= found.objective * (1 + 1e-5)
+
+
+def test_the_cap_on_changes_is_named_in_a_conflict():
+    case = data(retrofit={"max_changes": 0})
+    case["existing"] = [{"name": "E", "hot": "H", "cold": "C", "area": 10}]
+    result = gdpnet.solve(case, "gdp.bigm", relaxation=False)
+    assert "retrofit.max_changes" in result.conflicts
+
+
+def test_the_next_best_retrofits_differ_in_their_changes():
+    result = gdpnet.solve(
+        data(retrofit={"max_changes": 1}), "gdp.bigm", relaxation=False, solutions=2, gap=0.01
+    )
+    (other,) = result.alternatives
+    assert other.verified and other.objective >= result.objective and other.choices != result.choices

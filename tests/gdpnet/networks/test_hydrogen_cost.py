@@ -6,6 +6,8 @@ import random
 import pytest
 
 import gdpnet
+from gdpnet.networks.common.given import DesignError
+from gdpnet.networks.hydrogen import today
 
 LIFT = 8.314462618e-3 * 313.15 * 3.5 * (2 ** (2 / 7) - 1) / 0.75
 """The kW that double the pressure of 1 mol/s."""
@@ -125,7 +127,7 @@ def test_a_retrofit_has_its_saving_and_payback():
     assert (row["saving"], row["investment"]) == pytest.approx((50 * 7200, 1000), rel=1e-6)
     assert row["payback"] == pytest.approx(1000 / 360000, rel=1e-6)
     assert "NEW" in result.drawings()["network"].svg()
-    assert changes_of(solved({"existing.max_changes": 0}, existing=TODAY)) == {}
+    assert changes_of(solved({"retrofit.max_changes": 0}, existing=TODAY)) == {}
 
 
 def test_the_optimum_as_the_existing_plant_buys_nothing():
@@ -153,8 +155,11 @@ def test_the_optimum_as_the_existing_plant_buys_nothing():
 )
 def test_an_old_compressor_is_moved_if_that_is_cheaper(share, move, change, investment, strengthen):
     machines = [{"name": "K", "at": "purge", "power": share * 100 * LIFT}]
-    existing = TODAY | {"compressors": machines, "move_cost": move, "max_changes": 2}
-    result = solved({"existing.running_cost": "800000 USD/year"}, strengthen, existing=existing)
+    existing = TODAY | {"compressors": machines}
+    retrofit = {"move": {"fixed": move}, "max_changes": 2}
+    result = solved(
+        {"existing.running_cost": "800000 USD/year"}, strengthen, existing=existing, retrofit=retrofit
+    )
     row = result.design.changes.set_index("name").loc["compressor K"]
     assert (row.change, row.investment) == (change, pytest.approx(investment, rel=1e-6))
     assert result.design.retrofit.saving[0] == pytest.approx(800000 - 360000 - 10000 * LIFT, rel=1e-6)
@@ -190,7 +195,7 @@ def test_the_check_catches_wrong_money():
         wrong = copy.deepcopy(saved)
         wrong["tables"][table][0][column] *= 0.9
         assert not gdpnet.check(plant, wrong).passed, (table, column)
-    for change in ({"costs.fuel": 1}, {"existing.max_changes": 0}, {"existing.compressors.K.power": 10}):
+    for change in ({"costs.fuel": 1}, {"retrofit.max_changes": 0}, {"existing.compressors.K.power": 10}):
         assert not gdpnet.check(plant.with_changes(change), saved).passed, change
 
 
@@ -244,7 +249,8 @@ def test_the_strengthenings_keep_the_cheapest_design(seed):
             : seed % 2
         ],
         "modes": MODES if seed % 3 == 1 else [],
-        "existing": TODAY | {"move_cost": 500, "running_cost": "1e6 USD/year"} if seed % 4 > 1 else None,
+        "existing": TODAY | {"running_cost": "1e6 USD/year"} if seed % 4 > 1 else None,
+        "retrofit": {"move": {"fixed": 500}} if seed % 4 > 1 else {},
     }
     strong, plain = (gdpnet.solve(case(changes), "bigm", gap=1e-5, strengthen=s) for s in (True, False))
     assert strong.status == plain.status == "optimal"
@@ -255,3 +261,71 @@ def test_the_strengthenings_keep_the_cheapest_design(seed):
 def test_the_refinery_gets_a_design_and_a_bound():
     result = gdpnet.solve("hydrogen-refinery", time_limit=60)
     assert result.verified and result.bound <= result.objective < 1.05 * result.bound
+
+
+def bought(result):
+    return {name: change for name, change in changes_of(result).items() if change != "unused"}
+
+
+def summary(result):
+    return result.design.rows()["retrofit"][0]
+
+
+def pipes(*ends):
+    return [{"from": a, "to": b} for a, b in ends]
+
+
+@pytest.mark.parametrize("last", [[("H1", "unit")], [("H1", "K"), ("K", "unit")]])
+def test_todays_hydrogen_pipes_buy_nothing(last):
+    design = pipes(("plant", "H1"), ("purge", "fuel"), *last)
+    result = gdpnet.evaluate(case(existing=TODAY), design)
+    assert (result.objective, bought(result)) == (pytest.approx(720_000 + 10_000 * LIFT), {})
+
+
+def test_a_moved_compressor_needs_a_price_and_counts():
+    machines = [{"name": "K", "at": "purge", "power": 50 * LIFT}]
+    plant = case(existing=TODAY | {"compressors": machines})
+    design = pipes(("plant", "H1"), ("purge", "fuel"), ("H1", "K"), ("K", "unit"))
+    with pytest.raises(DesignError, match="K is moved from source purge to sink unit: give retrofit"):
+        gdpnet.evaluate(plant, design)
+    plant = plant.with_changes({"retrofit.move": {"fixed": 500, "linear": 2}})
+    result = gdpnet.evaluate(plant, design)
+    assert bought(result) == {"compressor K": "moved and enlarged"}
+    assert summary(result)["investment"] == pytest.approx(500 + 100 * LIFT + 4000 + 1000 * LIFT)
+    with pytest.raises(DesignError, match="the number of changes is 1, above its limit of 0"):
+        gdpnet.evaluate(plant.with_changes({"retrofit.max_changes": 0}), design)
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"existing": TODAY, "modes": MODES},
+        {
+            "existing": {"pipes": pipes(("plant", "H1"), ("purge", "H1"), ("H1", "L"), ("L", "unit"))},
+            "compressors": [{"name": "L", "max_flow": 80, "inlet_pressure": 20, "outlet_pressure": 40}],
+        },
+    ],
+)
+def test_a_hydrogen_retrofit_handed_back_costs_the_same(tables):
+    plant = case(**tables)
+    found = gdpnet.solve(plant, "bigm")
+    assert "enlarged" in bought(found).values()
+    for again in (gdpnet.evaluate(plant, found), gdpnet.solve(plant, "bigm", start=found)):
+        assert (again.objective, bought(again)) == (pytest.approx(found.objective, rel=1e-5), bought(found))
+
+
+def test_todays_plant_is_solved_once_and_may_lack_a_proof(monkeypatch):
+    solve, limits = today.transforms.solve, []
+
+    def unproved(model, method, **options):
+        result = solve(model, method, **options)
+        if model.component("change_cap") is not None:
+            limits.append(options["time_limit"])
+            result.status = "feasible"
+        return result
+
+    monkeypatch.setattr(today.transforms, "solve", unproved)
+    result = gdpnet.solve(case({"costs.fuel": 0.123}, existing=TODAY), "bigm", solutions=2, time_limit=30)
+    assert len(limits) == 1 and limits[0] <= 6
+    assert "the saving may be smaller" in result.message
+    assert summary(result.alternatives[0])["running_cost_today"] == summary(result)["running_cost_today"]

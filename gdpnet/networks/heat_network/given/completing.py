@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -18,6 +18,7 @@ from gdpnet.networks.heat_network.formulation.tables import assemble
 from gdpnet.networks.heat_network.given.network import Network
 from gdpnet.networks.heat_network.given.rating import Blank, Rating, most_heat
 from gdpnet.networks.heat_network.given.stages import stages_of
+from gdpnet.networks.heat_network.retrofit.design import machine_changes, tabulate
 
 _STARTS, _ENOUGH = 8, 3
 """The most starts, and how many must end at the best cost for the rest to be left out."""
@@ -28,12 +29,12 @@ _FIRST = 3e3
 
 
 def complete(case: HeatNetworkCase, given: Given, deadline: float, seed: int) -> Design:
+    if case.existing and case.without_model:
+        raise given.refusal([case.without_model])
     network = Network(case, given)
     blanks = dict(_blanks(network))
-    rating = _Sizing(network, blanks).best(deadline, seed) if blanks else Rating(network, {})
-    faults = [say() for level, say in rating.balances if abs(level) > TOLERANCE]
-    faults += [say() for level, say in rating.margins if level < -TOLERANCE]
-    if faults:
+    rating = _filled(network, blanks, deadline, seed) if blanks else Rating(network, {})
+    if faults := _faults(rating):
         tried = "no values of the blanks were found to work, and these are the faults of the nearest"
         raise given.refusal([tried] * bool(blanks) + faults)
     notes = network.notes + [
@@ -41,15 +42,53 @@ def complete(case: HeatNetworkCase, given: Given, deadline: float, seed: int) ->
         for (kind, key), level in rating.blanks.items()
         if kind == "duty" and level < 10 * blanks[kind, key][0]
     ]
-    if not case.is_free:
+    if not (case.is_free or case.existing):
         stages = stages_of(network, rating)
         notes += [f"the case's stages cannot hold this network, since {stages}"] * isinstance(stages, str)
         for i, stage in stages.items() if isinstance(stages, dict) else ():
             rating.exchangers[i]["stage"] = stage
     machines = [*rating.machines.values()]
-    design = assemble(case, rating.exchangers, rating.places, rating.legs, machines, rating.costs)
-    design.notes = notes
+    design = (tabulate if case.existing else assemble)(
+        case, rating.exchangers, rating.places, rating.legs, machines, rating.costs
+    )
+    design.notes += notes
     return design
+
+
+def _faults(rating: Rating) -> list[str]:
+    faults = [say() for level, say in rating.balances if abs(level) > TOLERANCE]
+    return faults + [say() for level, say in rating.margins if level < -TOLERANCE]
+
+
+def _filled(network: Network, blanks: dict[Blank, tuple[float, float]], deadline: float, seed: int) -> Rating:
+    """In a retrofit, a local search chooses which old units are held to their size."""
+    if not network.reuse:
+        return _Sizing(network, blanks).best(deadline, seed)
+    case, plant, tried = network.case, network.reuse.plant, dict[frozenset[str], Rating]()
+
+    def rate(held: frozenset[str]) -> Rating:
+        tried[held] = Rating(network, _Sizing(network, blanks, held).best(deadline, seed).blanks)
+        return tried[held]
+
+    def rank(rating: Rating) -> tuple[bool, int, float]:
+        if _faults(rating):
+            return True, 0, 0.0
+        count = sum(bool(row["change"]) for row in rating.exchangers)
+        count += sum(c.change != "unused" for c in machine_changes(case, plant, [*rating.machines.values()]))
+        most = case.retrofit.max_changes
+        return False, 0 if most is None else max(count - most, 0), sum(rating.costs.values())
+
+    best = rate(frozenset())
+    while not _faults(best) and time.monotonic() < deadline:
+        every = frozenset(best.loads)
+        held = every - best.enlarged
+        full = sorted((name for name in every if best.loads[name] > 1 - 1e-4), key=best.loads.__getitem__)
+        swaps = [held ^ {a, b} for a in full if a in held for b in full if b not in held]
+        near = [x for x in (every, *(held ^ {name} for name in full), *swaps) if x not in tried]
+        if not near:
+            break
+        best = min(best, rate(near[0]), key=rank)
+    return best
 
 
 def _blanks(network: Network) -> Iterator[tuple[Blank, tuple[float, float]]]:
@@ -77,8 +116,10 @@ class _Sizing:
     blank as a share of its range.
     """
 
-    def __init__(self, network: Network, blanks: dict[Blank, tuple[float, float]]) -> None:
-        self.network, self.keys = network, [*blanks]
+    def __init__(
+        self, network: Network, blanks: dict[Blank, tuple[float, float]], held: Collection[str] | None = None
+    ) -> None:
+        self.network, self.keys, self.held = network, [*blanks], held
         self.low, self.high = np.array([*blanks.values()]).T
         self.middle = np.full(len(blanks), 0.3)
         count = len(self.rate(self.middle).balances)
@@ -93,7 +134,7 @@ class _Sizing:
 
     def rate(self, x: np.ndarray) -> Rating:
         levels = self.low + x * (self.high - self.low)
-        return Rating(self.network, dict(zip(self.keys, levels.tolist(), strict=True)))
+        return Rating(self.network, dict(zip(self.keys, levels.tolist(), strict=True)), self.held)
 
     def values(self, x: np.ndarray) -> np.ndarray:
         """The cost, the balances and the margins."""

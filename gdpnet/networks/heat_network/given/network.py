@@ -12,6 +12,7 @@ from gdpnet.errors import suggest
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.given import Given, as_written
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream
+from gdpnet.networks.heat_network.given.reuse import Reuse
 from gdpnet.networks.heat_network.given.tables import Exchanger, Machine
 
 SIDES = ("hot", "cold")
@@ -71,6 +72,14 @@ class Network:
             self._arrange(leg)
         if self.faults:
             raise given.refusal(self.faults)
+        self.reuse = Reuse(self, given.tables["changes"]) if case.existing else None
+        if self.reuse:
+            self.names = self.reuse.names()
+            self.notes += [
+                f"{unit.name} is called {name}"
+                for unit, name in zip(self.units, self.names, strict=True)
+                if unit.name not in (None, name)
+            ]
 
     def _names(self) -> list[str]:
         taken = {unit.name for unit in self.units}

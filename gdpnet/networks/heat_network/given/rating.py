@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from disjunctions import CostLaw
 from disjunctions.heat.exchanger import chen_mean
+from gdpnet.networks.common.checklist import TOLERANCE
 from gdpnet.networks.common.design import Rows
+from gdpnet.networks.common.equipment import Law, law_of
 from gdpnet.networks.common.given import as_written
 from gdpnet.networks.heat_network.case import Piece
 from gdpnet.networks.heat_network.formulation.places import COLUMNS
 from gdpnet.networks.heat_network.formulation.tables import ENDS, STATES
 from gdpnet.networks.heat_network.given.network import SIDES, Branch, Leg, Network
+from gdpnet.networks.heat_network.retrofit.model import MARGIN
 
 Blank = tuple[str, Any]
 """`duty` and a unit's number, `pressure` and a machine's name, or a side and the first unit of a branch."""
@@ -42,9 +45,19 @@ class _Side(NamedTuple):
 
 
 class Rating:
-    """A design has no `margins` below zero, and all its `balances` at zero."""
+    """A design has no `margins` below zero, and all its `balances` at zero.
 
-    def __init__(self, network: Network, blanks: Mapping[Blank, float]) -> None:
+    The price of an old unit jumps where it is enlarged. To keep the cost continuous in the blanks, `held`
+    names the old units that must do with their size, and all the others are priced as enlarged.
+    """
+
+    def __init__(
+        self, network: Network, blanks: Mapping[Blank, float], held: Collection[str] | None = None
+    ) -> None:
+        self.held = held
+        self.loads: dict[str, float] = {}
+        """What each old unit needs, as a share of its size."""
+        self.enlarged: set[str] = set()
         self.network, self.case, self.blanks = network, network.case, blanks
         self.duties = [blanks.get(("duty", i), unit.duty or 0.0) for i, unit in enumerate(network.units)]
         self.margins: list[Limit] = []
@@ -76,6 +89,23 @@ class Rating:
             self.margins.append((level / low - 1, fault("below", low)))
         if high < math.inf:
             self.margins.append(((high - level) / (high or 1.0), fault("above", high)))
+
+    def _enlarge(
+        self, name: str, needed: float, installed: float, new: Law[Any], size: str
+    ) -> tuple[float, float]:
+        """The `area` or `power` that is added to an old unit, and its cost."""
+        case, unit = self.case, "m²" if size == "area" else "kW"
+        self.loads[name] = needed / installed
+        if self.held is not None and name in self.held:
+            self._within(f"the {size} of {name}", needed, 0, installed, unit)
+            return 0.0, 0.0
+        if self.held is None and needed <= installed * (1 + 0.9 * TOLERANCE):
+            return 0.0, 0.0
+        self.enlarged.add(name)
+        law = case.retrofit.added(new, size).annual(case.costs.annual_factor, case.in_own_unit(size))
+        self._within(f"the {size} added to {name}", needed - installed, 0, law.max_size, unit)
+        added = _cheapest(law, max(needed - MARGIN * installed, 0.0))
+        return added, max(law(added), 0.0)
 
     def _shares(self, side: str, branches: list[Branch]) -> list[float]:
         weights = [0.0 if b.share else self.blanks.get((side, b.units[0]), 1.0) for b in branches]
@@ -159,9 +189,13 @@ class Rating:
         rise = ideal / efficiency if kind == "compressor" else ideal * efficiency
         ratio = after / before if kind == "compressor" else before / after
         power, most = leg.flow * abs(rise), case.settings.max_pressure_ratio or math.inf
+        old, added = self.network.reuse and self.network.reuse.plant.machines.get(leg.name), 0.0
+        old = old if old and old.type == kind else None
         if kind == "valve":
             rise, power, most = joule_thomson * (after - before), 0.0, math.inf
-            cost = case.costs.annual_factor * case.costs.valve
+            cost = 0.0 if old else case.costs.annual_factor * case.costs.valve
+        elif old:
+            added, cost = self._enlarge(what, power, old.power, getattr(case.costs, kind), "power")
         else:
             law = getattr(case.costs, kind).annual(case.costs.annual_factor, case.in_own_unit("power"))
             self._within(f"the power of {what}", power, law.min_size, law.max_size, "kW")
@@ -170,6 +204,7 @@ class Rating:
         self._within(f"the outlet of {what}", inlet + rise, *self.network.ranges[stream.name], "K")
         driver = (machine.driver or "motor") if kind == "compressor" else None
         row = {"name": leg.name, "type": kind, "power": power, "cost": cost, "driver": driver}
+        row["added"] = added if what in self.enlarged else None
         self.machines[leg.name] = row | dict(zip(STATES, (inlet, inlet + rise, before, after), strict=True))
         return inlet + rise, after
 
@@ -202,26 +237,35 @@ class Rating:
                 self._sides[i, side] = _Side([piece], [0.0], 0.0, 1.0)
                 self.costs[f"{side}_utility"] += utility.price * duty
         hot, cold = self._sides[i, "hot"], self._sides[i, "cold"]
-        area, points = 0.0, []
+        area, points, reuse = 0.0, [], network.reuse
+        old = reuse.old.get(i) if reuse else None
+        kept = old if reuse and i in reuse.staying else None
+        is_exact = case.asks_for_free if kept else case.is_free
         for ends in pairwise(sorted({0.0, 1.0, *hot.corners(), *(1 - x for x in cold.corners())})):
             if ends[1] - ends[0] < 1e-7:
                 continue
             a, b = hot.at(sum(ends) / 2)[1], cold.at(1 - sum(ends) / 2)[1]
-            needed = max(a.contribution + b.contribution, case.approach_floor)
+            needed = kept.approach if kept else max(a.contribution + b.contribution, case.approach_floor)
             points += [(x, hot.at(x)[0], cold.at(1 - x)[0], needed) for x in ends]
             first, second = (max(giving - taking, needed / 2) for _, giving, taking, _ in points[-2:])
-            mean = _log_mean(first, second) if case.is_free else chen_mean(first, second)
+            mean = _log_mean(first, second) if is_exact else chen_mean(first, second)
             area += duty * (ends[1] - ends[0]) * (1 / a.film_coefficient + 1 / b.film_coefficient) / mean
         closest = min(points, key=lambda point: point[1] - point[2] - point[3])
         for point in (points[0], points[-1], closest)[: 3 if hot.edges[1:] or cold.edges[1:] else 2]:
             self._approach(i, *point)
-        law = network.laws[kind]
-        self._within(f"the area of {name}", area, 0, law.max_size, "m²")
-        area = _cheapest(law, area)
-        self.costs["exchangers"] += (cost := max(law(area), 0.0))
+        if reuse and old:
+            added, cost = self._enlarge(name, area, old.area, law_of(case.costs, kind), "area")
+            area, cost = old.area + added, cost + (0.0 if kept else reuse.moving(old))
+            change = " and ".join(["moved"] * (not kept) + ["enlarged"] * (name in self.enlarged))
+        else:
+            law = network.laws[kind]
+            self._within(f"the area of {name}", area, 0, law.max_size, "m²")
+            area = _cheapest(law, area)
+            cost, change = max(law(area), 0.0), "new"
+        self.costs["exchangers"] += cost
         row = {"name": name, "type": kind, "hot": unit.hot, "cold": unit.cold, "stage": None, "duty": duty}
         levels = (side.at(share)[0] for side in (hot, cold) for share in (0, 1))
-        return row | {"area": area, "cost": cost} | dict(zip(ENDS, levels, strict=True))
+        return row | {"area": area, "cost": cost, "change": change} | dict(zip(ENDS, levels, strict=True))
 
     def _approach(self, i: int, along: float, hot: float, cold: float, needed: float) -> None:
         def fault() -> str:

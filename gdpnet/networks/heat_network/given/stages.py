@@ -9,6 +9,7 @@ import networkx as nx
 from gdpnet.networks.common.checklist import Tables
 from gdpnet.networks.heat_network.given.network import Network
 from gdpnet.networks.heat_network.given.rating import Rating
+from gdpnet.networks.heat_network.retrofit.laying import lay_units
 from transforms import Move
 from transforms.components import Block
 
@@ -50,8 +51,7 @@ def stages_of(network: Network, rating: Rating) -> dict[int, int] | str:
     return {i: stage[leader[i]] for i in matches}
 
 
-def move_to(model: Block, tables: Tables) -> Move | None:
-    """None if the model has no place for one of the units."""
+def _lay_units(model: Block, tables: Tables) -> Move | None:
     present = {}
     for row in tables["exchangers"]:
         pair = row["hot"], row["cold"]
@@ -65,7 +65,15 @@ def move_to(model: Block, tables: Tables) -> Move | None:
         present[places[key]] = row["duty"]
     units = (*model.match.values(), *model.service.values())
     choose = [unit.present if unit in present else unit.absent for unit in units]
-    guesses = [(unit.duty, duty) for unit, duty in present.items()]
+    return Move(choose, guesses=[(unit.duty, duty) for unit, duty in present.items()])
+
+
+def move_to(model: Block, tables: Tables) -> Move | None:
+    """None if the model has no place for one of the units."""
+    units = (lay_units if model.layout.case.existing else _lay_units)(model, tables)
+    if units is None:
+        return None
+    choose, guesses = list(units.choose), list(units.guesses)
     machines = {row["name"]: row for row in tables["machines"]}
     for (stream, number), step in model.step.items():
         if machine := machines.get(f"{stream}/{number}"):

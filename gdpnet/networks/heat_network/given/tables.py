@@ -56,4 +56,16 @@ class Machine(Row):
     driver: Name | None = None
 
 
-TABLES = {"exchangers": Exchanger, "places": Place, "machines": Machine}
+class Change(Row):
+    DERIVED = "installed added size_unit investment"
+
+    name: str
+    change: str
+    place: str | None = None
+
+    @property
+    def leaves_no_unit_in_place(self) -> bool:
+        return self.change.startswith(("new", "moved"))
+
+
+TABLES = {"exchangers": Exchanger, "places": Place, "machines": Machine, "changes": Change}

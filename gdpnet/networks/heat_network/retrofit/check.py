@@ -19,7 +19,7 @@ class Ledger:
         self.case, self.tables, self.checklist, self.plant = case, tables, checklist, case.today
         checklist.require(
             "changes" in tables,
-            "a case with an existing table takes only its own results: evaluate a design without that table",
+            "the design has no table of changes: evaluate it on this case to price it as a retrofit",
         )
         self.claimed = {row["name"]: row for row in tables["changes"]}
         self.changes: list[Change] = []

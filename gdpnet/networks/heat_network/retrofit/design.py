@@ -24,23 +24,34 @@ _RUNNING = ("hot_utility", "cold_utility", "electricity")
 def design(
     case: HeatNetworkCase, model: Block, legs: Rows, machines: Rows, costs: dict[str, float]
 ) -> Design:
-    plant: Plant = model.layout.plant
     rows = dict(_units(model))
     places = [place for leg in model.layout.legs for place in _follow(model, leg, rows)]
-    changes = [
-        *_unit_changes(case, plant, [*rows.values()], places),
-        *_machine_changes(case, model, machines),
-    ]
-    found = assemble(case, [*rows.values()], places, legs, machines, costs)
-    found.tables["savings"] = found.savings.drop(columns=["utilities_alone", "saving"], errors="ignore")
-    add_retrofit(found, case, changes, plant.running_cost, sum(costs.get(item, 0.0) for item in _RUNNING))
-    if plant.running_cost is None:
-        found.notes.append("today's running cost is not known, since the existing table lacks duties")
+    added = {
+        f"{stream}/{number}": step.purchase.added.value
+        for (stream, number), step in model.step.items()
+        if hasattr(step, "purchase") and _is(step.purchase, "enlarged")
+    }
+    machines = [row | {"added": added.get(row["name"])} for row in machines]
+    found = tabulate(case, [*rows.values()], places, legs, machines, costs)
     if case.asks_for_free:
         found.notes.append(
             f"a retrofit keeps today's structure and puts new units on {case.stage_count} stages within it, "
             "so the status and bound are not those of the free structure"
         )
+    return found
+
+
+def tabulate(
+    case: HeatNetworkCase, exchangers: Rows, places: Rows, legs: Rows, machines: Rows, costs: dict[str, float]
+) -> Design:
+    """Each exchanger has its `change`, and each machine the power that is `added`, or None."""
+    plant = case.today
+    changes = [*_unit_changes(case, plant, exchangers, places), *machine_changes(case, plant, machines)]
+    found = assemble(case, exchangers, places, legs, machines, costs)
+    found.tables["savings"] = found.savings.drop(columns=["utilities_alone", "saving"], errors="ignore")
+    add_retrofit(found, case, changes, plant.running_cost, sum(costs.get(item, 0.0) for item in _RUNNING))
+    if plant.running_cost is None:
+        found.notes.append("today's running cost is not known, since the existing table lacks duties")
     return found
 
 
@@ -144,18 +155,14 @@ def _beside(place: dict[str, Any], places: Rows) -> str:
     return where + (f" beside {others[0]['exchanger']}" if others else "")
 
 
-def _machine_changes(case: HeatNetworkCase, model: Block, machines: Rows) -> Iterator[Change]:
-    plant: Plant = model.layout.plant
-    steps = {
-        leg.name: model.step[leg.stream.name, leg.number] for leg in model.layout.legs if not leg.is_last
-    }
+def machine_changes(case: HeatNetworkCase, plant: Plant, machines: Rows) -> Iterator[Change]:
     for row in machines:
         leg, old = row["name"], plant.machines.get(row["name"])
         name, paid = f"{row['type']} after {leg}", row["cost"] / case.costs.annual_factor
         if old is None or old.type != row["type"]:
             yield Change(name, "new", leg, 0.0, row["power"], "kW", paid)
-        elif old.type != "valve" and _is(steps[leg].purchase, "enlarged"):
-            yield Change(name, "enlarged", leg, old.power or 0.0, steps[leg].purchase.added.value, "kW", paid)
+        elif row["added"] is not None:
+            yield Change(name, "enlarged", leg, old.power or 0.0, row["added"], "kW", paid)
     for leg, machine in plant.machines.items():
         if all((row["name"], row["type"]) != (leg, machine.type) for row in machines):
             yield Change(f"{machine.type} after {leg}", "unused", leg, machine.power or 0.0, 0.0, "kW", 0.0)

@@ -16,7 +16,7 @@ from transforms.components import Block, Expression
 _Idle = Callable[[Block], Iterator[list[Expression]]]
 
 
-class _Draft:
+class Draft:
     """A structure that a move edits. With no `chosen`, it is today's plant."""
 
     def __init__(self, model: Block, chosen: Collection[Block] | None = None) -> None:
@@ -128,7 +128,7 @@ def _gap(model: Block, hot: str, cold: str, stage: int) -> float:
 def _today(model: Block) -> list[Block]:
     """The disjuncts of the plant as it is."""
     plant: Plant = model.layout.plant
-    terms = list(_Draft(model).move().choose)
+    terms = list(Draft(model).move().choose)
     for leg in (leg for leg in model.layout.legs if not leg.is_last):
         step, old = model.step[leg.stream.name, leg.number], plant.machines.get(leg.name)
         terms.append(step.component(old.type if old else "bypass"))
@@ -207,7 +207,7 @@ def _idle(idle_steps: _Idle, model: Block) -> Iterator[list[Expression]]:
 
 def _start(model: Block, rng: Random) -> Move:
     """Today's plant, often with units enlarged or on offer, since it may not meet the case as it is."""
-    draft = _Draft(model)
+    draft = Draft(model)
     if rng.random() < 0.2:
         return Move(_today(model))
     draft.steps = _today(model) if rng.random() < 0.7 else []
@@ -225,7 +225,7 @@ def _start(model: Block, rng: Random) -> Move:
 
 
 def _add_unit(model: Block, chosen: Collection[Block], rng: Random) -> Move:
-    draft, count = _Draft(model, chosen), rng.choice((1, 1, 2))
+    draft, count = Draft(model, chosen), rng.choice((1, 1, 2))
     draft.make_room(count, rng)
     draft.filled |= dict.fromkeys(draft.promising(count, rng), "new")
     return draft.move(rng.random() < 0.3)
@@ -233,7 +233,7 @@ def _add_unit(model: Block, chosen: Collection[Block], rng: Random) -> Move:
 
 def _offer_units(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """One comes, and a solver picks among some more."""
-    draft = _Draft(model, chosen)
+    draft = Draft(model, chosen)
     draft.make_room(rng.randint(1, 2), rng)
     draft.offered = draft.promising(rng.randint(4, 14), rng)
     draft.filled |= dict.fromkeys(draft.offered[:1], "new")
@@ -242,7 +242,7 @@ def _offer_units(model: Block, chosen: Collection[Block], rng: Random) -> Move:
 
 def _enlarge(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """One or two units that have no area to spare."""
-    draft = _Draft(model, chosen)
+    draft = Draft(model, chosen)
     kept = [(draft.homes, name, name, model.existing[name]) for name in draft.homes]
     kept += [(draft.filled, label, name, draft.slots[label][0]) for name, label in draft.moved.items()]
     full = [
@@ -260,7 +260,7 @@ def _enlarge(model: Block, chosen: Collection[Block], rng: Random) -> Move:
 
 def _trim(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """The change that carries the least heat is taken back, and so is each that carries next to none."""
-    draft = _Draft(model, chosen)
+    draft = Draft(model, chosen)
 
     def heat(change: tuple[bool, str]) -> float:
         unit = model.existing[change[1]] if change[0] else draft.slots[change[1]][0]
@@ -276,7 +276,7 @@ def _trim(model: Block, chosen: Collection[Block], rng: Random) -> Move:
 
 def _rebuild(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """A few changes are taken back, and a solver picks new units on their streams."""
-    draft, sides = _Draft(model, chosen), set[str]()
+    draft, sides = Draft(model, chosen), set[str]()
     gone = rng.sample(draft.changes, min(len(draft.changes), rng.randint(2, 5)))
     for at_home, key in gone:
         old = draft.plant.units.get(key)
@@ -293,7 +293,7 @@ def _rebuild(model: Block, chosen: Collection[Block], rng: Random) -> Move:
 
 def _undo(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """A change is taken back, or an old unit is taken out of use or back into it."""
-    draft = _Draft(model, chosen)
+    draft = Draft(model, chosen)
     staying = [name for name in model.existing if name not in draft.moved]
     if draft.changes and rng.random() < 0.6:
         draft.undo(*rng.choice(draft.changes))
@@ -304,7 +304,7 @@ def _undo(model: Block, chosen: Collection[Block], rng: Random) -> Move:
 
 def _replace(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """A new unit goes, and another comes on one of its streams."""
-    draft = _Draft(model, chosen)
+    draft = Draft(model, chosen)
     if not draft.filled:
         return _add_unit(model, chosen, rng)
     gone = rng.choice([*draft.filled])
@@ -318,7 +318,7 @@ def _replace(model: Block, chosen: Collection[Block], rng: Random) -> Move:
 
 def _relocate(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     """An old unit takes over from a new one, or goes to an empty slot."""
-    draft = _Draft(model, chosen)
+    draft = Draft(model, chosen)
     new = [label for label, way in draft.filled.items() if way == "new"]
     options = [(name, label) for name, place in model.place.items() for label in new if label in place.moved]
     if not options or rng.random() < 0.4:
@@ -336,7 +336,7 @@ def _relocate(model: Block, chosen: Collection[Block], rng: Random) -> Move:
 
 
 def _change_step(model: Block, chosen: Collection[Block], rng: Random) -> Move:
-    draft = _Draft(model, chosen)
+    draft = Draft(model, chosen)
     steps = rng.sample([*model.step.values()], min(len(model.step), rng.randint(1, 2)))
     draft.steps = [rng.choice(step.choice.disjuncts) for step in steps]
     draft.offered = draft.promising(rng.randint(0, 8), rng)

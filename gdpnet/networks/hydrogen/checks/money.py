@@ -27,6 +27,10 @@ class _Item(NamedTuple):
     moved: bool = False
 
 
+def _price(law: Any, size: float) -> float:
+    return law.factor * (law.fixed + law.linear * size + law.coefficient * size**law.exponent)
+
+
 class Accounts:
     def __init__(
         self, case: HydrogenCase, networks: Sequence[Network], plant: Network, checklist: Checklist
@@ -142,16 +146,16 @@ class Accounts:
 
     def changes(self, added: Mapping[str, float]) -> list[Change]:
         """`added` is the size that the design says it buys of each. With that, every load must fit."""
-        checklist, existing, found = self.checklist, self.case.existing, []
+        checklist, found = self.checklist, []
         for item in (*self._pipes(), *self._machines()):
             size, law, investment = added.get(item.name, 0.0), item.law, 0.0
             what = ["moved"] if item.moved else []
             most = item.installed + size if math.isfinite(item.installed) else None
             checklist.within(f"the load of {item.name}", item.load, high=most, scale=1e-9)
             if item.moved:
-                price = existing.move_cost if existing else None
-                checklist.require(price is not None, f"{item.name} is moved, and the case has no move_cost")
-                investment += price or 0.0
+                move = self.case.retrofit.move
+                checklist.require(move, f"{item.name} is moved, and the case has no retrofit.move")
+                investment += _price(move, item.installed * item.unit) if move else 0.0
             if size:
                 what.append("enlarged" if item.installed else "new")
                 checklist.require(
@@ -159,10 +163,7 @@ class Accounts:
                 )
             if size and law:
                 checklist.within(f"the size of {item.name}", size, law.min_size or 0.0, law.max_size)
-                size_cost = (
-                    law.linear * size * item.unit + law.coefficient * (size * item.unit) ** law.exponent
-                )
-                investment += item.times * law.factor * (law.fixed + size_cost)
+                investment += item.times * _price(law, size * item.unit)
             if what or (item.installed and not item.load):
                 installed: Any = item.installed if math.isfinite(item.installed) else None
                 found.append(

@@ -35,7 +35,7 @@ def add_equipment(model: Block, case: HydrogenCase) -> None:
     _add_pipes(model, case)
     _add_purifiers(model, case)
     _add_compressors(model, case)
-    if case.existing and case.existing.max_changes is not None:
+    if case.existing and case.retrofit.max_changes is not None:
         model.changed = pyo.Var(list(model.equipment), bounds=(0, 1))
         model.changes = pyo.ConstraintList()
         for name, item in model.equipment.items():
@@ -43,7 +43,7 @@ def add_equipment(model: Block, case: HydrogenCase) -> None:
         for machine, block in model.relocation.items():
             for site in (site for site in block.at if site != case.old_compressors[machine][0]):
                 model.changes.add(model.changed[compressor_at(site)] >= block.at[site].binary_indicator_var)
-        model.change_cap = pyo.Constraint(expr=sum(model.changed.values()) <= case.existing.max_changes)
+        model.change_cap = pyo.Constraint(expr=sum(model.changed.values()) <= case.retrofit.max_changes)
 
 
 def capital_costs(model: Block) -> dict[str, Expression]:
@@ -116,9 +116,10 @@ def _add_compressors(model: Block, case: HydrogenCase) -> None:
             _buy(item, rate * listed.max_flow)
 
     sites = [*map(str, layout.boosters)]
-    move = case.existing.move_cost if case.existing else None
-    elsewhere = {} if move is None else dict.fromkeys(sites, case.costs.annual_factor * move)
-    prices = {name: elsewhere | ({home: 0.0} if home in sites else {}) for name, (home, _) in old.items()}
+    move, prices = _annual(case, case.retrofit.move, unit=case.in_own_unit("power")), {}
+    for name, (home, size) in old.items():
+        elsewhere = dict.fromkeys(sites, move(size)) if case.retrofit.move else {}
+        prices[name] = elsewhere | ({home: 0.0} if home in sites else {})
     visitors = {site: [name for name in old if site in prices[name]] for site in sites}
     largest = {site: max(old[name][1] for name in names) for site, names in visitors.items() if names}
     model.installed = pyo.Var(list(largest), bounds=lambda _, site: (0, largest[site]))

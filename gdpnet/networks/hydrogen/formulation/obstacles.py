@@ -12,9 +12,7 @@ def obstacles(layout: Layout) -> Iterator[str]:
     if not case.pressures_count:
         return
     homes = {site for site, _ in case.old_compressors.values()}
-    may_add = case.new_compressor_limit != 0 or (
-        homes and case.existing and case.existing.move_cost is not None
-    )
+    may_add = case.new_compressor_limit != 0 or (homes and case.retrofit.move is not None)
     shut = {line for site, lines in layout.boosters.items() if str(site) not in homes for line in lines}
     remedy = "and no compressor may be added (settings.max_new_compressors)"
 
