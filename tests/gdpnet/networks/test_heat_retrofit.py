@@ -315,6 +315,8 @@ def test_a_heat_retrofit_handed_back_costs_the_same(settings):
     found = gdpnet.solve(case, "search", **SHORT)
     again = gdpnet.evaluate(case, found)
     assert (again.objective, changes(again)) == (pytest.approx(found.objective, rel=1e-5), changes(found))
+    alone = gdpnet.evaluate(case, found.design.as_written().exchangers)
+    assert alone.objective == pytest.approx(found.objective, rel=1e-5)
     model = case.build(False)
     for term in Kind(case.kind).given.move_to(model, again.design.rows()).choose:
         term.indicator_var.fix(True)
@@ -330,9 +332,13 @@ def test_the_cap_on_changes_is_named_in_a_conflict():
     assert "retrofit.max_changes" in result.conflicts
 
 
-def test_the_next_best_retrofits_differ_in_their_changes():
-    result = gdpnet.solve(
-        data(retrofit={"max_changes": 1}), "gdp.bigm", relaxation=False, solutions=2, gap=0.01
-    )
+def test_the_next_best_retrofit_is_another_design():
+    result = gdpnet.solve(data(retrofit={"max_changes": 1}), "search", solutions=2, **SHORT)
     (other,) = result.alternatives
     assert other.verified and other.objective >= result.objective and other.choices != result.choices
+
+
+def test_the_existing_table_serves_as_a_design():
+    case = awkward()
+    result = gdpnet.evaluate(case, case["existing"])
+    assert (result.objective, changes(result)) == (pytest.approx(400 * 100 + 1500 * 10), {})

@@ -1,4 +1,4 @@
-"""The order of the existing units along one leg, from whichever columns their table has."""
+"""The order of the units along one leg, from whichever columns their table has."""
 
 from __future__ import annotations
 
@@ -18,17 +18,10 @@ def course(rows: Sequence[Existing], side: str, served: Collection[str]) -> list
 
     The heaters and coolers are named in `served`. One that has no position stands at the end.
     """
-    cells: list[dict[str, Any]] = [
-        {key: getattr(row, f"{side}_{key}") for key in ("position", "branch", "flow", "in", "out")}
-        | {"name": row.name, "stage": row.stage}
-        for row in rows
-    ]
-    sign = -1 if side == "hot" else 1
+    cells, sign = _cells(rows, [row.name for row in rows], side), -1 if side == "hot" else 1
     is_placed = any(cell["position"] for cell in cells)
-    if all(cell["in"] and cell["out"] for cell in cells):
-        cells.sort(key=lambda cell: (sign * cell["in"], sign * cell["out"]))
-        if not is_placed:
-            return _by_temperature(cells)
+    if not is_placed and (found := by_temperature(rows, [row.name for row in rows], side)):
+        return found
     for cell in cells if not is_placed else ():
         cell["position"] = cell["stage"] and -sign * cell["stage"]
     placed = sorted((cell for cell in cells if cell["position"]), key=lambda cell: cell["position"])
@@ -44,9 +37,26 @@ def course(rows: Sequence[Existing], side: str, served: Collection[str]) -> list
     return positions + [[[name]] for name in rest]
 
 
-def _by_temperature(cells: list[dict[str, Any]]) -> list[Position]:
-    """Branches begin at one temperature. One goes on where a unit of its flow takes in what it gives out."""
-    positions = []
+def _cells(rows: Sequence[Any], names: Sequence[str], side: str) -> list[dict[str, Any]]:
+    """The columns of one side. If all rows have their temperatures, they come in the order of the flow."""
+    cells: list[dict[str, Any]] = [
+        {key: getattr(row, f"{side}_{key}") for key in ("position", "branch", "flow", "in", "out")}
+        | {"name": name, "stage": row.stage}
+        for row, name in zip(rows, names, strict=True)
+    ]
+    if all(cell["in"] and cell["out"] for cell in cells):
+        cells.sort(key=lambda cell: (cell["in"], cell["out"]), reverse=side == "hot")
+    return cells
+
+
+def by_temperature(rows: Sequence[Any], names: Sequence[str], side: str) -> list[Position]:
+    """The positions that a result's temperatures tell, or none if a row lacks them.
+
+    Branches begin at one temperature. One goes on where a unit of its flow takes in what it gives out.
+    """
+    cells, positions = _cells(rows, names, side), []
+    if not all(cell["in"] and cell["out"] for cell in cells):
+        return []
     while cells:
         heads: dict[int | str, dict[str, Any]] = {}
         for cell in (cell for cell in cells if _same(cell["in"], cells[0]["in"])):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -40,7 +41,7 @@ def complete(case: HeatNetworkCase, given: Given, deadline: float, seed: int) ->
     notes = network.notes + [
         f"{network.names[key]} is best left with next to no duty, and is still paid for"
         for (kind, key), level in rating.blanks.items()
-        if kind == "duty" and level < 10 * blanks[kind, key][0]
+        if kind == "duty" and level < 10 * blanks[kind, key][0] and rating.exchangers[key]["change"]
     ]
     if not (case.is_free or case.existing):
         stages = stages_of(network, rating)
@@ -66,8 +67,10 @@ def _filled(network: Network, blanks: dict[Blank, tuple[float, float]], deadline
         return _Sizing(network, blanks).best(deadline, seed)
     case, plant, tried = network.case, network.reuse.plant, dict[frozenset[str], Rating]()
 
-    def rate(held: frozenset[str]) -> Rating:
-        tried[held] = Rating(network, _Sizing(network, blanks, held).best(deadline, seed).blanks)
+    def rate(held: frozenset[str], start: Rating | None = None) -> Rating:
+        sizing = _Sizing(network, blanks, held)
+        found = sizing.near(start, deadline) if start else sizing.best(deadline, seed, enough=1)
+        tried[held] = Rating(network, found.blanks)
         return tried[held]
 
     def rank(rating: Rating) -> tuple[bool, int, float]:
@@ -84,10 +87,10 @@ def _filled(network: Network, blanks: dict[Blank, tuple[float, float]], deadline
         held = every - best.enlarged
         full = sorted((name for name in every if best.loads[name] > 1 - 1e-4), key=best.loads.__getitem__)
         swaps = [held ^ {a, b} for a in full if a in held for b in full if b not in held]
-        near = [x for x in (every, *(held ^ {name} for name in full), *swaps) if x not in tried]
+        near = [x for x in (held, every, *(held ^ {name} for name in full), *swaps) if x not in tried]
         if not near:
             break
-        best = min(best, rate(near[0]), key=rank)
+        best = min(best, rate(near[0], best), key=rank)
     return best
 
 
@@ -153,7 +156,13 @@ class _Sizing:
             np.array([self._evaluate((x + step).tobytes()) - here for step in 1e-8 * np.eye(len(x))]).T / 1e-8
         )
 
-    def best(self, deadline: float, seed: int) -> Rating:
+    def near(self, start: Rating, deadline: float) -> Rating:
+        x = (np.array([start.blanks[key] for key in self.keys]) - self.low) / (self.high - self.low)
+        x = self._working(np.nan_to_num(x).clip(0.0, 1.0), deadline)
+        found = [x, self._cheaper(x, deadline)] if self._rank(x)[0] < 1e-3 else [x]
+        return self.rate(min(found, key=self._rank))
+
+    def best(self, deadline: float, seed: int, enough: int = _ENOUGH) -> Rating:
         random, found, ends = np.random.default_rng(seed), [], []
         for start in (self.middle, *random.uniform(0.02, 0.9, (_STARTS - 1, len(self.keys)))):
             found.append(self._working(start, deadline))
@@ -161,7 +170,7 @@ class _Sizing:
                 found.append(self._cheaper(found[-1], deadline))
             ends.append(self._rank(found[-1]))
             agreeing = sum(np.allclose(end, min(ends), rtol=1e-6, atol=0) for end in ends)
-            if agreeing >= _ENOUGH or time.monotonic() > deadline:
+            if agreeing >= (_ENOUGH if min(ends)[0] else enough) or time.monotonic() > deadline:
                 break
         return self.rate(min(found, key=self._rank))
 
@@ -193,7 +202,10 @@ class _Sizing:
         return x
 
     def _cheaper(self, start: np.ndarray, deadline: float) -> np.ndarray:
-        def watch(_: np.ndarray) -> None:
+        reached = [start]
+
+        def watch(x: np.ndarray) -> None:
+            reached.append(x.copy())
             if time.monotonic() > deadline:
                 raise StopIteration
 
@@ -206,13 +218,15 @@ class _Sizing:
 
         scale = 3 / (abs(self.values(start)[0]) or 1.0)
         limits = (("eq", self.independent, 0.0), ("ineq", self.moving, 1e-10))
-        return minimize(
-            lambda x: scale * self.values(x)[0],
-            start,
-            jac=lambda x: scale * self.slopes(x)[0],
-            method="SLSQP",
-            bounds=[(0.0, 1.0)] * len(start),
-            constraints=[rows(*limit) for limit in limits if len(limit[1])],
-            callback=watch,
-            options={"maxiter": 200, "ftol": 1e-10},
-        ).x
+        with suppress(StopIteration):  # an older SciPy lets it through
+            return minimize(
+                lambda x: scale * self.values(x)[0],
+                start,
+                jac=lambda x: scale * self.slopes(x)[0],
+                method="SLSQP",
+                bounds=[(0.0, 1.0)] * len(start),
+                constraints=[rows(*limit) for limit in limits if len(limit[1])],
+                callback=watch,
+                options={"maxiter": 200, "ftol": 1e-10},
+            ).x
+        return reached[-1]

@@ -12,6 +12,7 @@ from gdpnet.errors import suggest
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.given import Given, as_written
 from gdpnet.networks.heat_network.case import HeatNetworkCase, Stream
+from gdpnet.networks.heat_network.existing.order import by_temperature
 from gdpnet.networks.heat_network.given.reuse import Reuse
 from gdpnet.networks.heat_network.given.tables import Exchanger, Machine
 
@@ -118,7 +119,7 @@ class Network:
                 yield f"the compressor after {name} has no driver '{row.driver}'; {known}"
 
     def _spots(self, leg: Leg, own: list[int]) -> dict[int, _Spot]:
-        """By the first of these that the tables have: positions, stages, places, inlet temperatures."""
+        """By the first of these that the tables have: positions, stages, places, temperatures."""
         side, way = leg.side, 1 if leg.side == "hot" else -1
         cells = {i: {k.removeprefix(f"{side}_"): x for k, x in vars(self.units[i]).items()} for i in own}
         matches = [i for i in own if self.kinds[i] == "exchanger"]
@@ -135,6 +136,14 @@ class Network:
             for i in own:
                 if place := self._place(i, leg):
                     spots.setdefault(i, _Spot((0, place.position), place.branch, place.order))
+        if not spots:
+            course = by_temperature([self.units[i] for i in own], [self.names[i] for i in own], side)
+            spots = {
+                self.names.index(name): _Spot((0, position), branch, order)
+                for position, branches in enumerate(course)
+                for branch, names in enumerate(branches)
+                for order, name in enumerate(names)
+            }
         if not spots and all(row["in"] and row["branch"] in (None, 1) for row in cells.values()):
             spots = {i: _Spot((0, -way * row["in"], i)) for i, row in cells.items()}
         if lost := [i for i in matches if i not in spots]:
@@ -160,7 +169,7 @@ class Network:
                 branch = spots[i].branch
                 lines.setdefault(1e9 + i if branch is None else branch, []).append(i)
             for line in (line for line in lines.values() if line[1:]):
-                if len({spots[i].order for i in line} - {None}) < len(line):
+                if 0 < len({spots[i].order for i in line} - {None}) < len(line):
                     names = " and ".join(self.names[i] for i in line)
                     self.faults.append(f"{names} share a branch of {leg.name}: give each a {leg.side}_order")
                 line.sort(key=lambda i: spots[i].order or 0)

@@ -15,7 +15,7 @@ Flow = Annotated[float, Field(ge=0), Measure("heat_capacity_flow")]
 
 
 class Exchanger(Row):
-    DERIVED = "type area cost hot_out cold_out"
+    DERIVED = "type area cost"
 
     name: Name | None = None
     hot: Name
@@ -34,7 +34,9 @@ class Exchanger(Row):
     cold_share: Share | None = None
     hot_in: Temperature | None = None
     cold_in: Temperature | None = None
-    """The inlets only order the exchangers of a stream on which nothing else does."""
+    hot_out: Temperature | None = None
+    cold_out: Temperature | None = None
+    """The temperatures only order the exchangers of a stream on which nothing else does."""
 
 
 class Place(Row):
