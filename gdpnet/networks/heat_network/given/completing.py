@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 
@@ -17,7 +17,7 @@ from gdpnet.networks.common.given import Given
 from gdpnet.networks.heat_network.case import HeatNetworkCase
 from gdpnet.networks.heat_network.formulation.tables import assemble
 from gdpnet.networks.heat_network.given.network import Network
-from gdpnet.networks.heat_network.given.rating import Blank, Rating, most_heat
+from gdpnet.networks.heat_network.given.rating import Blank, Rating, Trial, most_heat
 from gdpnet.networks.heat_network.given.stages import stages_of
 from gdpnet.networks.heat_network.retrofit.design import machine_changes, tabulate
 
@@ -65,13 +65,11 @@ def _filled(network: Network, blanks: dict[Blank, tuple[float, float]], deadline
     """In a retrofit, a local search chooses which old units are held to their size."""
     if not network.reuse:
         return _Sizing(network, blanks).best(deadline, seed)
-    case, plant, tried = network.case, network.reuse.plant, dict[frozenset[str], Rating]()
+    case, plant, tried = network.case, network.reuse.plant, set[frozenset[str]]()
 
-    def rate(held: frozenset[str], start: Rating | None = None) -> Rating:
-        sizing = _Sizing(network, blanks, held)
-        found = sizing.near(start, deadline) if start else sizing.best(deadline, seed, enough=1)
-        tried[held] = Rating(network, found.blanks)
-        return tried[held]
+    def rate(held: frozenset[str], start: Rating) -> Rating:
+        tried.add(held)
+        return Rating(network, _Sizing(network, blanks, Trial(held)).near(start, deadline).blanks)
 
     def rank(rating: Rating) -> tuple[bool, int, float]:
         if _faults(rating):
@@ -81,13 +79,14 @@ def _filled(network: Network, blanks: dict[Blank, tuple[float, float]], deadline
         most = case.retrofit.max_changes
         return False, 0 if most is None else max(count - most, 0), sum(rating.costs.values())
 
-    best = rate(frozenset())
+    best = Rating(network, _Sizing(network, blanks, Trial(is_rough=True)).best(deadline, seed, 1).blanks)
     while not _faults(best) and time.monotonic() < deadline:
         every = frozenset(best.loads)
         held = every - best.enlarged
-        full = sorted((name for name in every if best.loads[name] > 1 - 1e-4), key=best.loads.__getitem__)
+        full = [name for name in best.loads if best.loads[name] > 1 - 1e-4]
+        full.sort(key=lambda name: (name in held, best.loads[name]))
         swaps = [held ^ {a, b} for a in full if a in held for b in full if b not in held]
-        near = [x for x in (held, every, *(held ^ {name} for name in full), *swaps) if x not in tried]
+        near = [x for x in (held, *(held ^ {name} for name in full), every, *swaps) if x not in tried]
         if not near:
             break
         best = min(best, rate(near[0], best), key=rank)
@@ -120,9 +119,9 @@ class _Sizing:
     """
 
     def __init__(
-        self, network: Network, blanks: dict[Blank, tuple[float, float]], held: Collection[str] | None = None
+        self, network: Network, blanks: dict[Blank, tuple[float, float]], trial: Trial | None = None
     ) -> None:
-        self.network, self.keys, self.held = network, [*blanks], held
+        self.network, self.keys, self.trial = network, [*blanks], trial
         self.low, self.high = np.array([*blanks.values()]).T
         self.middle = np.full(len(blanks), 0.3)
         count = len(self.rate(self.middle).balances)
@@ -137,7 +136,7 @@ class _Sizing:
 
     def rate(self, x: np.ndarray) -> Rating:
         levels = self.low + x * (self.high - self.low)
-        return Rating(self.network, dict(zip(self.keys, levels.tolist(), strict=True)), self.held)
+        return Rating(self.network, dict(zip(self.keys, levels.tolist(), strict=True)), self.trial)
 
     def values(self, x: np.ndarray) -> np.ndarray:
         """The cost, the balances and the margins."""

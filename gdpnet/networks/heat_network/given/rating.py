@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
@@ -26,6 +26,15 @@ Limit = tuple[float, Callable[[], str]]
 """A relative figure, and what to say if it is out of bounds."""
 
 
+class Trial(NamedTuple):
+    """An old unit's price jumps where it is enlarged. This keeps the cost continuous in the blanks."""
+
+    held: frozenset[str] = frozenset()
+    """The old units that must do with their size. All others are priced as enlarged."""
+    is_rough: bool = False
+    """What is added has one price for each m² or kW, so that no steep start of its law traps the search."""
+
+
 class _Side(NamedTuple):
     """`start` and `end` are the heat passed, as if by the whole flow. The last piece goes on for ever."""
 
@@ -45,16 +54,10 @@ class _Side(NamedTuple):
 
 
 class Rating:
-    """A design has no `margins` below zero, and all its `balances` at zero.
+    """A design has no `margins` below zero, and all its `balances` at zero."""
 
-    The price of an old unit jumps where it is enlarged. To keep the cost continuous in the blanks, `held`
-    names the old units that must do with their size, and all the others are priced as enlarged.
-    """
-
-    def __init__(
-        self, network: Network, blanks: Mapping[Blank, float], held: Collection[str] | None = None
-    ) -> None:
-        self.held = held
+    def __init__(self, network: Network, blanks: Mapping[Blank, float], trial: Trial | None = None) -> None:
+        self.trial = trial
         self.loads: dict[str, float] = {}
         """What each old unit needs, as a share of its size."""
         self.enlarged: set[str] = set()
@@ -96,15 +99,17 @@ class Rating:
         """The `area` or `power` that is added to an old unit, and its cost."""
         case, unit = self.case, "m²" if size == "area" else "kW"
         self.loads[name] = needed / installed
-        if self.held is not None and name in self.held:
+        if self.trial and name in self.trial.held:
             self._within(f"the {size} of {name}", needed, 0, installed, unit)
             return 0.0, 0.0
-        if self.held is None and needed <= installed * (1 + 0.9 * TOLERANCE):
+        if self.trial is None and needed <= installed * (1 + 0.9 * TOLERANCE):
             return 0.0, 0.0
         self.enlarged.add(name)
         law = case.retrofit.added(new, size).annual(case.costs.annual_factor, case.in_own_unit(size))
         self._within(f"the {size} added to {name}", needed - installed, 0, law.max_size, unit)
         added = _cheapest(law, max(needed - MARGIN * installed, 0.0))
+        if self.trial and self.trial.is_rough:
+            return added, (law(installed) - law(0.0)) * added / installed
         return added, max(law(added), 0.0)
 
     def _shares(self, side: str, branches: list[Branch]) -> list[float]:

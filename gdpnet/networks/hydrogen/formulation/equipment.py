@@ -118,7 +118,7 @@ def _add_compressors(model: Block, case: HydrogenCase) -> None:
     sites = [*map(str, layout.boosters)]
     move, prices = _annual(case, case.retrofit.move, unit=case.in_own_unit("power")), {}
     for name, (home, size) in old.items():
-        elsewhere = dict.fromkeys(sites, move(size)) if case.retrofit.move else {}
+        elsewhere: dict[str, float] = dict.fromkeys(sites, float(move(size))) if case.retrofit.move else {}
         prices[name] = elsewhere | ({home: 0.0} if home in sites else {})
     visitors = {site: [name for name in old if site in prices[name]] for site in sites}
     largest = {site: max(old[name][1] for name in names) for site, names in visitors.items() if names}
