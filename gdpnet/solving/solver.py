@@ -21,6 +21,7 @@ from gdpnet.inputs.loading import load
 from gdpnet.networks.building import case_of, valid_strengthenings
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.hydrogen.today import run_today
 from gdpnet.networks.kinds import Kind
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.solving.adopting import adopt
@@ -110,6 +111,9 @@ def solve(
         on_grid[id(result)] = laid
         return result
 
+    began = time.monotonic()
+    run_today(target if isinstance(target, Case) else case_of(target), time_limit)
+    prepared = time.monotonic() - began
     given = options | {"time_limit": max(started + time_limit - time.monotonic(), 0.01)}
     if isinstance(target, WorkHeatCase):
         result = solve_refitting(target, method, given, once)
@@ -130,7 +134,7 @@ def solve(
             plain = options | {"relaxation": False}
             smaller = _attempt(target.with_changes(changes), method, False, deadline, patience, plain)
             result = adopt(result, smaller, f"this design is the best found with {name}", started)
-    result.seconds += time.monotonic() - solved
+    result.seconds += prepared + time.monotonic() - solved
     if isinstance(target, Case) and result.status in ("feasible", "no-solution") and target.advice:
         result.message = "; ".join(filter(None, (result.message, target.advice)))
     if solutions > 1 and result.verified and not result.interrupted:
