@@ -1,13 +1,20 @@
-"""Reading text as people save it, and writing files whole or not at all."""
+"""Reading text as people save it, and writing files whole, and never over one that the command read."""
 
 from __future__ import annotations
 
+import builtins
 import codecs
+import contextlib
+import io
 import os
 import re
+import sys
 import tempfile
 import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
+from typing import Any
 
 from gdpnet import limits
 from gdpnet.errors import InputError, InputWarning
@@ -24,7 +31,89 @@ _NOT_WESTERN = re.compile(
 """What another code page looks like when it is read as Windows-1252."""
 
 
+class Ledger:
+    """The files that one command reads and writes. A clash is refused whichever of the two comes first."""
+
+    def __init__(self) -> None:
+        self._read: dict[object, str] = {}
+        self._outputs: dict[object, tuple[Path, str]] = {}
+
+    def reads(self, path: str | os.PathLike[str], what: str = "") -> None:
+        if os.path.isfile(path):
+            key = _identity(path)
+            self._read.setdefault(key, what or f"{path}, which this command reads")
+            if key in self._outputs:
+                self.writes(*self._outputs[key])
+
+    def writes(self, path: Path, output: str = "") -> None:
+        """`output` is its flag. One that has none may be a named one, tested again."""
+        key = _identity(path)
+        if key in self._read:
+            raise InputError(f"{path}: {output or 'writing there'} would overwrite {self._read[key]}")
+        if output and (other := self._outputs.get(key, (path, ""))[1]) not in ("", output):
+            raise InputError(f"{path}: {other} and {output} name the same file")
+        if output or key not in self._outputs:
+            self._outputs[key] = path, output
+
+
+_LEDGER: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
+
+
+def ledger() -> Ledger:
+    """That of the running command. A program may write where it has read, so it gets an empty one."""
+    return _LEDGER.get() or Ledger()
+
+
+@contextlib.contextmanager
+def guarding_files() -> Iterator[None]:
+    """Until it ends, every read and write of this module goes into one ledger."""
+    token = _LEDGER.set(Ledger())
+    try:
+        yield
+    finally:
+        _LEDGER.reset(token)
+
+
+@contextlib.contextmanager
+def noting_reads() -> Iterator[None]:
+    """Enter in the ledger what the user's own code opens and imports.
+
+    An audit hook would see more, but it cannot be removed, and Pyomo would pay for it at each `id`.
+    """
+    plain, modules, opened = io.open, set(sys.modules), []
+
+    def noting(file: Any, mode: str = "r", *more: Any, **named: Any) -> Any:
+        stream = plain(file, mode, *more, **named)
+        if "r" in mode and not isinstance(file, int):
+            opened.append(os.path.abspath(os.fsdecode(file)))
+        return stream
+
+    # NumPy keeps the `open` that it found when it was imported.
+    openers = getattr(sys.modules.get("numpy.lib._datasource"), "_file_openers", None)
+    homes = [(vars(builtins), "open"), (vars(io), "open"), (getattr(openers, "_file_openers", {}), None)]
+    for home, name in homes:
+        home[name] = noting
+    try:
+        yield
+    finally:
+        for home, name in homes:
+            home[name] = plain
+    imported = (getattr(sys.modules[name], "__dict__", {}).get("__file__") for name in {*sys.modules} - modules)
+    for path in filter(None, (*opened, *imported)):
+        ledger().reads(path)
+
+
+def _identity(path: str | os.PathLike[str]) -> object:
+    """The same for every link to a file, and for every way to spell one that is yet to be made."""
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return os.path.realpath(path)
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
+
+
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+    ledger().reads(path)
     try:
         with path.open("rb") as file:
             raw = file.read(limit + 1)
@@ -69,8 +158,9 @@ def _in_code_page(raw: bytes, encoding: str | None, place: str) -> str:
     return text
 
 
-def require_writable(path: Path) -> None:
-    """Fail now, not after the solve."""
+def require_writable(path: Path, output: str = "") -> None:
+    """Fail now, not after the solve. `output` is the flag that names the file."""
+    ledger().writes(path, output)
     if path.is_dir():
         raise InputError(f"{path}: cannot be written: it is a folder")
     try:
@@ -86,6 +176,7 @@ def write_text(path: Path, text: str) -> None:
 
 def write_bytes(path: Path, content: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old one."""
+    ledger().writes(path)
     target = path if _is_stream(path) else path.resolve()
     draft = target if _is_stream(path) else target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:

@@ -13,6 +13,8 @@ import typer
 
 from gdpnet.cli import options as o
 from gdpnet.errors import InputError
+from gdpnet.files import guarding_files
+from gdpnet.interrupts import stoppable
 from gdpnet.networks.kinds import KINDS
 from transforms import defaults
 
@@ -309,7 +311,7 @@ def check(
 
 def main() -> None:
     try:
-        with warnings.catch_warnings():
+        with stoppable(), guarding_files(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
             app()
     except InputError as error:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,7 +12,8 @@ from typing import Any
 import pandas as pd
 
 from gdpnet.errors import InputError
-from gdpnet.files import require_page, require_writable, write_bytes, write_text
+from gdpnet.files import ledger, require_page, require_writable, write_bytes, write_text
+from gdpnet.interrupts import finishing
 from gdpnet.outputs import saving, tables
 from gdpnet.solving.display import relaxation_of
 from gdpnet.solving.result import Result
@@ -55,19 +55,17 @@ class Outputs:
 
     def require_writable(self, inputs: Iterable[str | Path], what: str = "the case") -> None:
         """Whatever can go wrong with the files is found before anything is solved."""
-        seen: dict[Path, str] = {}
-        sources = [source for source in inputs if os.path.isfile(source)]
+        files = ledger()
+        for source in inputs:
+            files.reads(source, what)
         for flag, path in self._named().items():
-            if seen.setdefault(path.resolve(), flag) != flag:
-                raise InputError(f"{path}: {seen[path.resolve()]} and {flag} name the same file")
+            files.writes(path, flag)
             if flag == "--report":
                 require_page(path)
             if path != _STDOUT:
                 require_writable(path)
             elif flag not in ("--json", "--csv", "--latex"):
                 raise InputError(f"{flag} needs a file, not standard output")
-            if path.is_file() and any(map(path.samefile, sources)):
-                raise InputError(f"{path}: writing the result there would overwrite {what}")
 
     def journal_path(self) -> Path | None:
         """Without `--journal`, it lies beside the first output until the study is complete."""
@@ -76,8 +74,21 @@ class Outputs:
             for path in self._named().values()
             if path not in (_STDOUT, self.log) and not path.is_char_device()
         ]
-        return self.journal or (files[0].with_name(files[0].name + ".journal") if files else None)
+        if self.journal or not files:
+            return self.journal
+        ledger().writes(path := files[0].with_name(files[0].name + ".journal"), "the study's journal")
+        return path
 
+    def close_journal(self, results: Sequence[Result]) -> None:
+        """At the end of a study that was not interrupted. The journal stays if a row failed."""
+        path, failed = self.journal_path(), sum(result.status == "error" for result in results)
+        if path and failed and path.exists():
+            advice = f"the same command repeats only what failed, and takes the rest from {path}"
+            print(f"{failed} of {len(results)} solves failed; {advice}", file=sys.stderr)
+        elif path and not self.journal:
+            path.unlink(missing_ok=True)
+
+    @finishing()
     def write(self, document: Any, table: pd.DataFrame, brief: pd.DataFrame | None = None) -> None:
         if self.json:
             _write(self.json, json.dumps(document, indent=1, allow_nan=False) + "\n")
@@ -86,6 +97,7 @@ class Outputs:
         if self.latex:
             _write(self.latex, tables.to_latex(table if brief is None else brief))
 
+    @finishing()
     def write_results(self, document: Any, results: Sequence[Result], keys: Sequence[str]) -> None:
         labels = ["target", *keys]
         table = pd.DataFrame(

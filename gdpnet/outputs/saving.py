@@ -14,6 +14,7 @@ from gdpnet.errors import InputError
 from gdpnet.files import write_bytes
 from gdpnet.inputs.designs import read_saved as read_saved
 from gdpnet.networks.common.real import is_real
+from gdpnet.outputs import summary
 from gdpnet.outputs.tables import to_workbook
 from gdpnet.solving.result import Result
 from gdpnet.studies.formulations import builds_apart
@@ -33,13 +34,14 @@ def load_result(path: str | os.PathLike[str]) -> Any:
 
 
 def save_result(results: Result | Sequence[Result], path: str | os.PathLike[str]) -> None:
-    """Write one result or several as .json, .html or .xlsx, by the file's ending."""
+    """Write one result or several as .json, .html or .xlsx, by the file's ending, with their alternatives."""
     listed, ending = [results] if isinstance(results, Result) else list(results), Path(path).suffix.lower()
     if ending == ".json":
         document = results.to_dict() if isinstance(results, Result) else [r.to_dict() for r in listed]
         content = json.dumps(document, indent=1, allow_nan=False).encode()
     elif ending in (".html", ".xlsx"):
-        content = (as_page if ending == ".html" else as_workbook)(listed)
+        every = {id(one): one for result in listed for one in (result, *result.alternatives)}
+        content = (as_page if ending == ".html" else as_workbook)([*every.values()])
     else:
         raise InputError(f"{path}: a result is written as .json, .html or .xlsx")
     write_bytes(Path(path), content)
@@ -54,12 +56,10 @@ def as_page(results: Sequence[Result]) -> bytes:
 def as_workbook(results: Sequence[Result]) -> bytes:
     """The designs of several results share their sheets, each under its number in the summary."""
     sheets: dict[str, list[dict[str, Any]]] = {"summary": []}
-    for i, result in enumerate(builds_apart(results), 1):
+    results = builds_apart(results)
+    for i, result in enumerate(results, 1):
         run = {"run": i} if len(results) > 1 else {}
-        about = {"target": result.target, **result.point, "seed": result.seed, "unit": result.unit}
-        flag = {"disagreement": result.disagreement} if result.disagreement else {}
-        about |= {} if result.real_cost is None else {"cost_on_real_fluids": result.real_cost}
-        sheets["summary"].append(run | about | result.row() | flag)
+        sheets["summary"].append(run | summary.row(result))
         tables = {"values": [{"variable": name, "value": x} for name, x in result.values.items()]}
         design = result.design and result.design.as_written()
         units = design.units if design else {}
@@ -71,4 +71,6 @@ def as_workbook(results: Sequence[Result]) -> bytes:
             for row in rows:
                 cells = {f"{key} [{units[key]}]" if key in units else key: cell for key, cell in row.items()}
                 sheets.setdefault(name, []).append(run | cells)
-    return to_workbook({name: pd.DataFrame(rows) for name, rows in sheets.items()})
+    frames = {name: pd.DataFrame(rows) for name, rows in sheets.items()}
+    frames["summary"] = summary.in_order(frames["summary"], results)
+    return to_workbook(frames, lambda book: summary.lay_out(book["summary"], results))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -55,8 +55,8 @@ def _is_word(cell: object) -> bool:
     return isinstance(cell, str) and not re.match(r"\(|-$|>?[\d.,]+%?$|at (least|most) ", cell)
 
 
-def to_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    """One sheet a table."""
+def to_workbook(tables: Mapping[str, pd.DataFrame], finish: Callable[[Any], None] | None = None) -> bytes:
+    """One sheet a table. `finish` gets the workbook before it is saved."""
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
@@ -68,6 +68,8 @@ def to_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
         for cell in sheet[1]:
             cell.font = Font(bold=True)
         sheet.freeze_panes = "A2"
+    if finish:
+        finish(book)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()

@@ -42,6 +42,8 @@ class Result(transforms.Result):
     """What a sweep set besides `changes`: a builder's arguments, and `strengthen`."""
     disagreement: str = field(default="", repr=False)
     """Set by a study when this result and that of another formulation cannot both be right."""
+    allowed_gap: float | None = field(default=None, repr=False, kw_only=True)
+    """The relative gap up to which the status is `optimal`. None if the status does not rest on one."""
 
     @property
     def point(self) -> dict[str, Any]:
@@ -74,6 +76,12 @@ class Result(transforms.Result):
     def real_cost(self) -> float | None:
         """What that design costs. `objective` and `bound` are the model's."""
         return sum(real.costs.values()) if (real := self.real_design) else None
+
+    def record_gap(self, allowed: float) -> None:
+        """Keep the solve's `gap` option, so that a check can tell whether the status follows."""
+        for one in (self, *self.alternatives):
+            is_closed = one.gap is not None and one.gap <= allowed
+            one.allowed_gap = allowed if is_closed == (one.status == "optimal") else None
 
     def _panels(self) -> dict[str, Panel]:
         if not (self.kind and self.design):
@@ -115,7 +123,7 @@ class Result(transforms.Result):
             "conflicts",
             "costs",
         )
-        names += ("title", "assumptions", "varied", "disagreement")
+        names += ("title", "assumptions", "varied", "disagreement", "allowed_gap")
         return {
             "format": 1,
             **{name: getattr(self, name) for name in names},

@@ -6,6 +6,7 @@ import contextlib
 import os
 import signal
 import threading
+import time
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection, wait
@@ -33,6 +34,11 @@ Finished = Generator[tuple[int, Result], None, None]
 
 _ONE_AT_A_TIME = threading.Lock()
 """Pyomo is not thread-safe, and a Dask worker may have several threads."""
+
+_WIND_UP = getattr(signal, "SIGUSR1", None)
+"""By this a study passes Ctrl-C on to its workers. They ignore Ctrl-C itself, so as to hear it once."""
+_GRACE = 10.0
+"""Seconds that they then get to hand in their best designs."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +111,7 @@ def run_trials(
             trials[i].sign(result)
             results[i] = result
             book.add(keys[i], result)
-            if result.interrupted:
+            if result.interrupted and (here or scheduler is not None):
                 break
             if progress and not here:
                 label = (
@@ -162,10 +168,27 @@ def _pooled(trials: Mapping[int, Trial], jobs: int) -> Finished:
                 if wait([receiver], 0.02 / len(running)) or not process.is_alive():
                     del running[receiver]
                     yield i, _received(receiver, process, trials[i])
+    except KeyboardInterrupt:
+        yield from _wound_up(running, trials)
     finally:
         for _, process in running.values():
             process.kill()
             process.join()
+
+
+def _wound_up(running: Mapping[Connection, tuple[int, BaseProcess]], trials: Mapping[int, Trial]) -> Finished:
+    """What the running solves have found so far. One that has nothing to hand in stays undone."""
+    if _WIND_UP is None:
+        return
+    for _, process in running.values():
+        if process.pid and process.is_alive():
+            os.kill(process.pid, _WIND_UP)
+    deadline = time.monotonic() + _GRACE
+    for receiver, (i, process) in running.items():
+        if wait([receiver], max(deadline - time.monotonic(), 0)):
+            result = _received(receiver, process, trials[i])
+            if result.objective is not None or result.status == "infeasible":
+                yield i, result
 
 
 def _received(receiver: Connection, process: BaseProcess, trial: Trial) -> Result:
@@ -179,12 +202,21 @@ def _received(receiver: Connection, process: BaseProcess, trial: Trial) -> Resul
 
 
 def _work(packed: bytes, sender: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     worker.die_with_parent()
-    try:
-        sender.send(cloudpickle.loads(packed).run())
-    except Exception as error:
-        sender.send(f"{type(error).__name__}: {error}")
+    answer: Result | str
+    with contextlib.suppress(KeyboardInterrupt):
+        if _WIND_UP:
+            signal.signal(_WIND_UP, signal.default_int_handler)
+        try:
+            answer = cloudpickle.loads(packed).run()
+        except Exception as error:
+            answer = f"{type(error).__name__}: {error}"
+        if _WIND_UP:
+            signal.signal(_WIND_UP, signal.SIG_IGN)
+        try:
+            sender.send(answer)
+        except Exception as error:
+            sender.send(f"{type(error).__name__}: {error}")
 
 
 def _dask(trials: Mapping[int, Trial], scheduler: Any) -> Finished:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import ctypes
 import gc
 import logging
 import multiprocessing
+import multiprocessing.util  # its exit handler is registered before ours, and so runs after it
 import os
 import signal
 import sys
 import types
 import warnings
+import weakref
 from collections.abc import Callable, Iterator
 from multiprocessing.process import BaseProcess
 from typing import Any
@@ -33,6 +36,9 @@ from transforms.solvers import highs
 Task = Callable[[Run], None]
 
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+
+_STOPS = signal.SIGINT, signal.SIGTERM
+_STARTED: weakref.WeakSet[BaseProcess] = weakref.WeakSet()
 
 
 def context() -> Any:
@@ -80,23 +86,38 @@ def cause_of_death(process: BaseProcess) -> str:
 
 @contextlib.contextmanager
 def free_to_start() -> Iterator[None]:
-    """Let a pool's worker have children, and keep a spawned child from running the user's script again."""
+    """Let a pool's worker have children, and keep a spawned child from running the user's script again.
+
+    The child hears no signal to stop until it has called `die_with_parent`.
+    """
+    others = multiprocessing.active_children()
     current, main = multiprocessing.current_process(), sys.modules["__main__"]
     daemon, current.daemon = current.daemon, False
     if START_METHOD == "spawn":
         sys.modules["__main__"] = types.ModuleType("__main__")
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS) if START_METHOD == "fork" else None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # forking beside threads the child never uses
             yield
     finally:
         current.daemon, sys.modules["__main__"] = daemon, main
+        _STARTED.update(child for child in multiprocessing.active_children() if child not in others)
+        if mask is not None:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+@atexit.register
+def _kill_those_left() -> None:
+    """At exit, multiprocessing would send them SIGTERM, and wait."""
+    for child in multiprocessing.active_children():
+        if child in _STARTED:
+            child.kill()
 
 
 def _work(
     job: Any, options: Options, deadline: float, sender: Any, shared: SharedIncumbent, log: str | None
 ) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     die_with_parent()
     _redirect(log or os.devnull)
     highs.forget_threads()
@@ -126,7 +147,14 @@ def _work(
 
 
 def die_with_parent() -> None:
-    """Elsewhere than on Linux, an orphan ends at its next report or its time limit."""
+    """And not before: a signal to the whole group is the parent's to answer, which wants the last design.
+
+    Elsewhere than on Linux, an orphan ends at its next report or its time limit.
+    """
+    for number in _STOPS:
+        signal.signal(number, signal.SIG_IGN)
+    if START_METHOD == "fork":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
     if sys.platform == "linux":
         set_parent_death_signal = 1
         ctypes.CDLL(None).prctl(set_parent_death_signal, int(signal.SIGKILL))

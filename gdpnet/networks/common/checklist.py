@@ -26,6 +26,8 @@ class Checklist:
     """The size against which a total near zero is measured. A kind that counts no money sets its own."""
     entropy: dict[str, float] = field(default_factory=dict)
     """What each unit makes, in kW/K."""
+    notes: list[str] = field(default_factory=list)
+    """What was not checked, and what explains a failure."""
 
     @property
     def passed(self) -> bool:
