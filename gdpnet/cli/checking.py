@@ -34,15 +34,24 @@ def check_file(source: str, path: Path, assignments: list[str] | None) -> int:
         else:
             print(f"FAILED: {label}", *checklist.failures, sep="\n  ")
             status = 1
+        for note in checklist.notes:
+            print(f"  note: {note}")
     return status
 
 
 def _designs(path: Path) -> list[dict[str, Any]]:
     document = read_saved(path)
     results = document if isinstance(document, list) else [document]
-    designs = [
-        one for saved in results for one in (saved, *saved.get("alternatives", [])) if one.get("tables")
-    ]
+    others = [saved.get("alternatives", []) for saved in results]
+    if not all(isinstance(own, list) and all(isinstance(one, dict) for one in own) for own in others):
+        raise InputError(f"{path}: alternatives: not a list of results")
+    every = [one for saved, own in zip(results, others, strict=True) for one in (saved, *own)]
+    if not all(isinstance(one.get("tables") or {}, dict) for one in every):
+        raise InputError(f"{path}: tables: not the tables of a design")
+    designs = [one for one in every if one.get("tables")]
+    for one in every if designs else ():
+        if one.get("kind") and one.get("status") in ("optimal", "feasible") and not one.get("tables"):
+            raise InputError(f"{path}: a result has the status '{one['status']}', but holds no design")
     if not designs:
         raise InputError(f"{path}: tables: the file holds no design to check")
     return designs

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from gdpnet.networks.common.case import Case, Limits
     from gdpnet.networks.common.checklist import Checklist, Tables
-    from gdpnet.networks.common.design import Design
+    from gdpnet.networks.common.design import Design, Rows
     from gdpnet.networks.common.drawing.panel import Panel
     from gdpnet.networks.common.strengthening import Strengthening
     from transforms.components import Block
@@ -38,6 +38,21 @@ class Kind:
 
     def _part(self, module: str, attribute: str) -> Any:
         return getattr(import_module(f"{KINDS[self.name]}.{module}"), attribute)
+
+    def _in_derived(self, attribute: str) -> Any:
+        """A kind may leave out this file, or any of its functions."""
+        name = f"{KINDS[self.name]}.derived"
+        return getattr(import_module(name) if find_spec(name) else None, attribute, lambda *_: {})
+
+    @property
+    def derive(self) -> Callable[[Case, Tables, Mapping[str, float], Checklist], dict[str, Rows]]:
+        """`derive(case, tables, costs, checklist)` gives the tables and columns that follow from the rest."""
+        return self._in_derived("derive")
+
+    @property
+    def corrections(self) -> Callable[[Case], Mapping[str, Case]]:
+        """`corrections(case)` gives each rule that has been corrected, and the case as it was read before."""
+        return self._in_derived("corrections")
 
     @property
     def schema(self) -> type[Case]:

@@ -16,7 +16,7 @@ from gdpnet.networks.common.design import Design
 from gdpnet.networks.common.real import is_real, model_part
 from gdpnet.networks.work_heat.case import WorkHeatCase
 from gdpnet.networks.work_heat.real.review import add_real_design
-from gdpnet.solving.checking import check
+from gdpnet.solving.checking import check_design
 from gdpnet.solving.result import Result
 from transforms.running.options import Option, Options
 
@@ -103,7 +103,7 @@ def _keep_cheaper(case: WorkHeatCase, result: Result, found: Design, levels: tup
     kept = design.tables
     design.tables = kept | {name: frame for name, frame in other.tables.items() if is_real(name)}
     recorded = case if result.changes == case.changes else case.with_changes(result.changes)
-    if not check(recorded, result.to_dict() | {"objective": sum(design.costs.values())}).passed:
+    if not check_design(recorded, design.rows(), design.costs, sum(design.costs.values())).passed:
         design.tables = kept
         return
     design.units = other.units | design.units

@@ -24,7 +24,7 @@ def is_real(name: str) -> bool:
 
 def real_tables(tables: Mapping[str, T]) -> dict[str, T]:
     """Under the names that the model's tables have."""
-    return {name.removeprefix(PREFIX): table for name, table in tables.items() if is_real(name)}
+    return {name.removeprefix(PREFIX): tables[name] for name in tables if is_real(name)}
 
 
 def real_part(design: Design | None) -> Design | None:

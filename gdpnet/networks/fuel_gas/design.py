@@ -57,7 +57,7 @@ def design(case: FuelGasCase, model: Block) -> Design:
     tables = {
         "blocks": table(blocks, "block", "row", "column", "header"),
         "boundaries": table(
-            _boundaries(layout, names, flows, machines), "first", "second", "type", "direction"
+            boundaries(layout, names, flows, machines), "first", "second", "type", "direction"
         ),
         "flows": table(flows, "from", "to", "route", "flow"),
         "headers": table(headers, *(headers[0] if headers else ("name", "type", "flow", "delivered"))),
@@ -162,7 +162,7 @@ def _machines(
     return machines
 
 
-def _boundaries(
+def boundaries(
     layout: Any, names: dict[Cell, str], flows: list[Any], machines: list[Any]
 ) -> list[dict[str, Any]]:
     """By what crosses each boundary: one that the solver left open, with no flow, is as good as closed."""

@@ -30,8 +30,8 @@ class Finding(NamedTuple):
     unit: str
 
 
-def review(case: WorkHeatCase, design: Design) -> None:
-    """Add tables and notes. The design's own figures stay as they are."""
+def review(case: WorkHeatCase, design: Design, sizes: bool = True) -> None:
+    """Add tables and notes. The design's own figures stay as they are. Only `sizes` takes a solver."""
     plant = Plant(case, design.rows())
     _add_zones(plant, design)
     fits = [(fluid.name, case.properties(c)) for c in case.carriers if (fluid := case.fluid_of(c)).is_fitted]
@@ -48,7 +48,7 @@ def review(case: WorkHeatCase, design: Design) -> None:
             design.tables["real_fluids"] = table((found._asdict() for found in findings), *Finding._fields)
             design.notes += _warnings(findings, case.settings.min_approach)
         design.notes += _area_warnings(plant)
-        if plant.real or case.settings.areas == "zones":
+        if sizes and (plant.real or case.settings.areas == "zones"):
             add_real_design(case, design)
     except ValueError as error:
         design.notes.append(f"it was not checked on real fluids: {error}")
