@@ -8,7 +8,7 @@ from typing import Any
 
 from gdpnet.networks.common.checklist import TOLERANCE, Checklist
 from transforms import defaults
-from transforms.running.result import ABSOLUTE_GAP
+from transforms.running.result import ABSOLUTE_GAP, START
 
 _BOUNDS = ("bound", "root_bound", "relaxation", "linear_relaxation", "linear_relaxation_plain")
 _NOISE = 10 * ABSOLUTE_GAP
@@ -33,15 +33,16 @@ def check_claims(saved: Mapping[str, Any], checklist: Checklist) -> None:
     checklist.require(saved.get("verified", True), "the result holds a design, but says it is not verified")
     checklist.require(saved.get("sense", "minimize") == "minimize", "a case's objective is minimised")
     noise = TOLERANCE * abs(objective) + _NOISE
-    for key in (key for key in _BOUNDS if saved.get(key) is not None):
-        checklist.require(
-            saved[key] <= objective + noise,
-            f"the {key.replace('_', ' ')} is {saved[key]:.8g}, above the objective of {objective:.8g}",
-        )
     if bound is None:
         checklist.require(status != "optimal", "the status is 'optimal', but there is no bound")
         checklist.require(gap is None, f"the gap is {gap}, but there is no bound")
         return
+    bounds = _BOUNDS[:1] if saved.get("found_by") == START else _BOUNDS  # a start may lie outside the model
+    for key in (key for key in bounds if saved.get(key) is not None):
+        checklist.require(
+            saved[key] <= objective + noise,
+            f"the {key.replace('_', ' ')} is {saved[key]:.8g}, above the objective of {objective:.8g}",
+        )
     checklist.notes.append("without a solver, it cannot be checked that the bound holds for every design")
     distance = max(objective - bound, 0.0)
     if checklist.require(gap is not None, "there is a bound, but no gap") and abs(objective) > _NOISE:

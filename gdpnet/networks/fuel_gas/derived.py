@@ -17,7 +17,8 @@ def derive(
     case: FuelGasCase, tables: Tables, costs: Mapping[str, float], checklist: Checklist
 ) -> dict[str, Rows]:
     layout, sinks = Layout(case), {sink.name for sink in case.sinks}
-    names = {Cell(row["row"], row["column"]): row["header"] for row in tables["blocks"] if row["header"]}
+    headers = {row["name"] for row in tables["headers"]}
+    names = {Cell(r["row"], r["column"]): r["header"] for r in tables["blocks"] if r["header"] in headers}
     cells = {name: cell for cell, name in names.items()}
 
     def route(origin: str, end: str) -> str:
