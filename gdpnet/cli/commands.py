@@ -15,6 +15,7 @@ from gdpnet.cli.targets import builder, parse_changes, parse_methods, resolve, s
 from gdpnet.errors import InputError
 from gdpnet.inputs.changes import parse_value, parse_values, split_assignment
 from gdpnet.inputs.designs import files_of
+from gdpnet.interrupts import INTERRUPTED as INTERRUPTED
 from gdpnet.networks.common.case import Case
 from gdpnet.outputs.experiment import NothingFinished, experiment
 from gdpnet.solving.evaluating import evaluate
@@ -24,9 +25,6 @@ from gdpnet.studies.strength import strength
 from gdpnet.studies.study import conduct
 from transforms import Method
 from transforms.running.options import OPTIONS, Options
-
-INTERRUPTED = 130
-"""The exit status by which a shell knows Ctrl-C."""
 
 
 class Job:
@@ -109,9 +107,9 @@ class Job:
             if self.outputs.leave_stdout_free:
                 display.sweep(results, keys) if vary else display.comparisons([*filter(None, found.groups)])
             display.contradictions(results)
-        if journal and complete and not self.outputs.journal:
-            journal.unlink(missing_ok=True)
-        if not complete:
+        if complete:
+            self.outputs.close_journal(results)
+        else:
             advice = f"; the same command resumes from {journal}" if journal else ""
             print(f"interrupted{advice}", file=sys.stderr)
         return _exit_status(results) if results else 4

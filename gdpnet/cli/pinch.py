@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gdpnet.cli import display
 from gdpnet.errors import InputError
-from gdpnet.files import require_page, require_writable, write_bytes, write_text
+from gdpnet.files import ledger, require_page, require_writable, write_bytes, write_text
 from gdpnet.inputs.changes import parse_changes, parse_value
 from gdpnet.inputs.reading.tables import is_note
 from gdpnet.outputs.targets import targets
@@ -24,10 +24,10 @@ def show_targets(
     report: Path | None,
 ) -> None:
     to_stdout = saved == Path("-")
-    for path in filter(None, (None if to_stdout else saved, plot, report)):
-        require_writable(path)
-        if path.is_file() and Path(file).is_file() and path.samefile(file):
-            raise InputError(f"{path}: writing the result there would overwrite the table")
+    ledger().reads(file, "the table")
+    for flag, path in {"--json": None if to_stdout else saved, "--plot": plot, "--report": report}.items():
+        if path:
+            require_writable(path, flag)
     if report:
         require_page(report)
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):

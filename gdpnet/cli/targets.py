@@ -15,6 +15,7 @@ from typing import Any
 
 from gdpnet import library
 from gdpnet.errors import InputError, suggest
+from gdpnet.files import ledger, noting_reads
 from gdpnet.inputs.changes import parse_changes as parse_changes
 from gdpnet.inputs.loading import load
 from gdpnet.inputs.reading.tables import is_note
@@ -120,7 +121,7 @@ def _call(target: str, home: str, function: str) -> Any:
 def _running(target: str) -> Iterator[None]:
     """The user's code prints to standard error, and its failure is bad input."""
     try:
-        with contextlib.redirect_stdout(sys.stderr):
+        with contextlib.redirect_stdout(sys.stderr), noting_reads():
             yield
     except (Exception, SystemExit) as error:
         if os.environ.get("GDPNET_DEBUG"):
@@ -135,6 +136,7 @@ def _find(target: str, home: str, function: str) -> Any:
     sys.path.insert(0, os.path.dirname(os.path.abspath(home)) if is_file else os.getcwd())
     with _running(target):
         names = runpy.run_path(home) if is_file else vars(importlib.import_module(home))
+    ledger().reads(names.get("__file__") or "")
     if callable(names.get(function)):
         return names[function]
     functions = [name for name, value in names.items() if callable(value) and not name.startswith("_")]

@@ -16,7 +16,8 @@ import pandas as pd
 
 from gdpnet import library
 from gdpnet.errors import InputError
-from gdpnet.files import write_bytes, write_text
+from gdpnet.files import require_writable, write_bytes, write_text
+from gdpnet.interrupts import finishing
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.common.drawing.figure import Figure, chart
 from gdpnet.outputs.plots import plot_profiles
@@ -186,6 +187,7 @@ class Experiment:
             figure.suptitle("Interrupted: only what every method ran is counted")
         return figure
 
+    @finishing()
     def save(self, folder: str | os.PathLike[str]) -> None:
         """table.tex, paper.tex (which compiles as it is), profile.pdf, three CSV files and runs.json."""
         folder, picture = _made(folder), io.BytesIO()
@@ -225,6 +227,9 @@ def experiment(
     """
     if out is not None and not options.get("journal"):
         options["journal"] = _made(out) / "journal.jsonl"
+        require_writable(options["journal"], "the journal of --out")
+    for path in () if out is None else (_made(out) / name for name in _FILES):
+        require_writable(path, f"{path.name} of --out")
     limit = Options.among(options).time_limit
     formulations = usual_formulations(targets) if formulations is None else formulations
     if formulations:
@@ -317,6 +322,7 @@ def _made(folder: str | os.PathLike[str]) -> Path:
     return Path(folder)
 
 
+_FILES = ("profile.pdf", "table.tex", "paper.tex", "table.csv", "means.csv", "runs.csv", "runs.json")
 _STYLES = (
     (r"Median seconds to a proof, or the gap in brackets, with a limit of LIMIT\,s.", "scriptsize"),
     (r"Each solve has a limit of LIMIT\,s. A star marks a design from hints, the search or a start.", "tiny"),

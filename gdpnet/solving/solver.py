@@ -82,12 +82,15 @@ def solve(
 
     if not is_ready(settings.start) and isinstance(target, Case):
         more: dict[str, Option] = {"progress": progress, "diagnose": diagnose, "solutions": solutions}
-        return solve_from(target, options, partial(solve, target, method, strengthen=strengthen, **more))
+        result = solve_from(target, options, partial(solve, target, method, strengthen=strengthen, **more))
+        result.record_gap(settings.gap)
+        return result
     if not is_ready(settings.start):
         options["start"] = for_model(target, settings)
 
     def signed(result: Result) -> Result:
         result.algorithm, result.hints = result.algorithm or algorithm_of(method), settings.hints
+        result.record_gap(settings.gap)
         return result
 
     if isinstance(target, HeatNetworkCase) and target.is_free:
