@@ -1,18 +1,16 @@
-"""How the command line is stopped: SIGTERM counts as Ctrl-C, and neither prints a traceback.
-
-This is the first module that the package imports. It changes nothing in a program that only imports gdpnet.
-"""
+"""How the command line is stopped: SIGTERM counts as Ctrl-C, and neither prints a traceback."""
 
 from __future__ import annotations
 
 import contextlib
 import math
-import os
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+
+from gdpnet.launch import comes_of_ctrl_c, is_the_command
 
 INTERRUPTED = 130
 """The exit status by which a shell knows Ctrl-C."""
@@ -56,21 +54,15 @@ def stoppable() -> Iterator[None]:
     try:
         yield
     except (KeyboardInterrupt, Exception) as error:
-        # An interrupted import of an extension module comes out as an error of another type.
-        if not (isinstance(error, KeyboardInterrupt) or (stop.is_asked and _follows_a_stop(error))):
+        # An interrupted import of an extension module comes out as an ImportError.
+        if not (comes_of_ctrl_c(error) or (stop.is_asked and isinstance(error, ImportError))):
             raise
         print("interrupted", file=sys.stderr)
         sys.exit(INTERRUPTED)
     finally:
         sys.unraisablehook = report
         for number, handler in before.items():
-            signal.signal(number, signal.SIG_IGN if stop.is_asked and _is_the_command() else handler)
-
-
-def _follows_a_stop(error: BaseException | None) -> bool:
-    if error is None or isinstance(error, KeyboardInterrupt | ImportError):
-        return error is not None
-    return _follows_a_stop(error.__cause__ or error.__context__)
+            signal.signal(number, signal.SIG_IGN if stop.is_asked and is_the_command() else handler)
 
 
 @contextlib.contextmanager
@@ -83,18 +75,3 @@ def finishing() -> Iterator[None]:
         yield
     finally:
         stop.is_held &= was_held
-
-
-def _is_the_command() -> bool:
-    """Whether this process is `gdpnet` or `python -m gdpnet`."""
-    started = sys.orig_argv[-len(sys.argv) :] if sys.argv[:1] == ["-m"] else sys.argv
-    path = started[0].removesuffix(".exe") if started else ""
-    return os.path.basename(path) == "gdpnet" or path.endswith(os.path.join("gdpnet", "__main__.py"))
-
-
-def _quietly(report: Callable[..., object]) -> Callable[..., object]:
-    return lambda kind, *rest: None if kind is KeyboardInterrupt else report(kind, *rest)
-
-
-if _is_the_command():  # for the imports that come before `stoppable`
-    sys.excepthook = _quietly(sys.excepthook)
