@@ -98,7 +98,9 @@ def noting_reads() -> Iterator[None]:
     finally:
         for home, name in homes:
             home[name] = plain
-    imported = (getattr(sys.modules[name], "__dict__", {}).get("__file__") for name in {*sys.modules} - modules)
+    imported = (
+        getattr(sys.modules[name], "__dict__", {}).get("__file__") for name in {*sys.modules} - modules
+    )
     for path in filter(None, (*opened, *imported)):
         ledger().reads(path)
 

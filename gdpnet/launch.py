@@ -23,4 +23,6 @@ def comes_of_ctrl_c(error: BaseException | None) -> bool:
 
 if is_the_command():
     _report = sys.excepthook
-    sys.excepthook = lambda kind, error, trace: None if comes_of_ctrl_c(error) else _report(kind, error, trace)
+    sys.excepthook = lambda kind, error, trace: (
+        None if comes_of_ctrl_c(error) else _report(kind, error, trace)
+    )

@@ -72,4 +72,6 @@ def _best(results: Sequence[Result]) -> list[tuple[int, Result]]:
     designs = [(number, result) for number, result in enumerate(results, 1) if result.design]
     for number, result in sorted(designs, key=lambda pair: pair[1].sign * (pair[1].objective or 0.0)):
         best.setdefault(result.target, (number, result))
-    return [best[target] for target in sorted(best, key=lambda target: best[target][0]) if best[target][1].kind]
+    return [
+        best[target] for target in sorted(best, key=lambda target: best[target][0]) if best[target][1].kind
+    ]

@@ -36,7 +36,9 @@ def check(case: Case, result: Result | Mapping[str, Any]) -> Checklist:
     if not checklist.passed:
         _explain(case, saved, checklist)
     elif case.changes != saved.get("changes", case.changes):
-        checklist.notes.append("the case was changed, so the tables that follow from it were not derived again")
+        checklist.notes.append(
+            "the case was changed, so the tables that follow from it were not derived again"
+        )
     else:
         with _reporting_nonsense(checklist):
             covered = watched.read | check_derived(case, tables, costs, checklist)

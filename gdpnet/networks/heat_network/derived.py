@@ -35,12 +35,15 @@ def derive(
 
 
 def _places(case: HeatNetworkCase, tables: Tables, exchangers: Rows, legs: Collection[str]) -> Rows:
-    """Off the stages they are part of the design, which the check walks. On them, the duties give the shares."""
+    """Off the stages they are part of the design, which the check walks. On them, duties give the shares."""
     if "places" not in tables:
         return by_stage(exchangers, legs)
     places = [*map(dict, tables["places"])]
     if case.is_free or not all(row["stage"] for row in exchangers if row["type"] == "exchanger"):
         return places
     staged = {(row["exchanger"], row["side"]): row for row in by_stage(exchangers, legs)}
-    found = [row | {key: staged[row["exchanger"], row["side"]][key] for key in ("stream", "share")} for row in places]
+    found = [
+        row | {key: staged[row["exchanger"], row["side"]][key] for key in ("stream", "share")}
+        for row in places
+    ]
     return found if len(found) == len(staged) else [*staged.values()]

@@ -50,7 +50,10 @@ def _flowsheet(case: WorkHeatCase, tables: Tables) -> dict[str, Rows]:
         units = [row for row in units if any(row["name"] in (pipe["from"], pipe["to"]) for pipe in pipes)]
     columns = ("from", "to", "stream", "flow", "temperature", "pressure", "power")
     places = {row["name"]: (row["row"], row["column"]) for row in rows["blocks"]}
-    steps = [sum(abs(a - b) for a, b in zip(places[r["from"]], places[r["to"]], strict=True)) for r in rows["flows"]]
+    steps = [
+        sum(abs(a - b) for a, b in zip(places[r["from"]], places[r["to"]], strict=True))
+        for r in rows["flows"]
+    ]
     return Design({"equipment": table(units, "name", "type"), "pipes": table(pipes, *columns)}).rows() | {
         "exchangers": [{"name": row["name"], "unit": row["unit"]} for row in rows["exchangers"]],
         "machines": [{"name": row["name"]} for row in rows["machines"]],
@@ -81,9 +84,9 @@ def _reviewed(case: WorkHeatCase, tables: Tables, names: Rows) -> dict[str, Rows
     review(case, design, sizes=False)
     rows = design.rows()
     found = {name: rows[name] for name in ("fits", "real_fluids") if name in rows}
-    if "real_fluids" in found and not real_tables(tables):  # areas were not always compared
-        if all(row["quantity"] != "area" for row in tables.get("real_fluids", ())):
-            found["real_fluids"] = [row for row in found["real_fluids"] if row["quantity"] != "area"]
+    has_areas = real_tables(tables) or any(row["quantity"] == "area" for row in tables.get("real_fluids", ()))
+    if "real_fluids" in found and not has_areas:  # an earlier release did not compare them
+        found["real_fluids"] = [row for row in found["real_fluids"] if row["quantity"] != "area"]
     pairs = zip(names, rows["exchangers"], strict=True)
     return found | {"exchangers": [own | {"area_by_zones": row.get("area_by_zones")} for own, row in pairs]}
 
@@ -113,7 +116,9 @@ def _totals(
 
 def _cost_as_sized(case: WorkHeatCase, tables: Tables, checklist: Checklist) -> float:
     prices = {utility.name: utility.price for utility in case.utilities}
-    rates = {row["name"]: prices.get(row["hot"], prices.get(row["cold"], 0.0)) for row in tables["exchangers"]}
+    rates = {
+        row["name"]: prices.get(row["hot"], prices.get(row["cold"], 0.0)) for row in tables["exchangers"]
+    }
     drives = {"motor": case.costs.electricity, "generator": -case.costs.electricity_revenue}
 
     def cost(row: TableRow) -> float:

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import openpyxl
@@ -126,7 +127,7 @@ def test_after_a_crash_only_the_failed_row_is_solved_again(run, folder):
 
 
 WAITING = """
-import time, transforms
+import pathlib, time, transforms
 
 class Waiting(transforms.BigM):
     name = "waiting"
@@ -135,19 +136,15 @@ class Waiting(transforms.BigM):
         send = run._send
         run._send = lambda message: message[0] == "design" and send(message)  # no proof ends the solve
         super().run(run)
-        with open("found", "w") as pipe:
-            pipe.write("x")
+        pathlib.Path(f"found{run.options.seed}").touch()
         time.sleep(600)
 """
 
 
-@pytest.mark.parametrize(
-    ("command", "count"), [("solve", 1), ("compare --seeds 0,1 --jobs 2", 2)]
-)
+@pytest.mark.parametrize(("command", "count"), [("solve", 1), ("compare --seeds 0,1 --jobs 2", 2)])
 def test_sigterm_to_the_whole_group_saves_the_best_design(tmp_path, command, count):
     (tmp_path / "way.py").write_text(WAITING)
-    os.mkfifo(tmp_path / "found")
-    arguments = f"{command} battery:linear --method way.py:Waiting --json r.json".split()
+    arguments = f"{command} pooling-haverly1 --method way.py:Waiting --json r.json".split()
     with subprocess.Popen(
         [sys.executable, "-m", "gdpnet", *arguments],
         cwd=tmp_path,
@@ -156,9 +153,9 @@ def test_sigterm_to_the_whole_group_saves_the_best_design(tmp_path, command, cou
         text=True,
         start_new_session=True,
     ) as process:
-        heard = ""
-        while len(heard) < count:
-            heard += (tmp_path / "found").read_text()
+        while len([*tmp_path.glob("found*")]) < count:
+            assert process.poll() is None, process.communicate()[1]
+            time.sleep(0.05)
         process.terminate()  # as `timeout` does: to the command, and then to its group
         os.killpg(process.pid, signal.SIGTERM)
         err = process.communicate()[1]

@@ -31,13 +31,16 @@ def test_a_saved_result_opens_and_passes_with_every_table_checked(path):
 
 
 def test_every_kind_and_formulation_has_a_saved_result():
-    cases = [gdpnet.load(s["target"], s["changes"]) for s in map(read, (p.stem for p in SAVED.glob("kinds/*")))]
+    cases = [
+        gdpnet.load(s["target"], s["changes"]) for s in map(read, (p.stem for p in SAVED.glob("kinds/*")))
+    ]
     assert {case.kind for case in cases} == set(KINDS)
     for case in cases:
         for key in {"formulation", "structure", "objective", "areas"} & set(vars(case.settings)):
             schema = type(case.settings).model_json_schema()["properties"][key]
             allowed = schema.get("enum") or schema["anyOf"][0]["enum"]
-            assert {getattr(c.settings, key) for c in cases if c.kind == case.kind} >= set(allowed)
+            saved = {getattr(c.settings, key) or "stages" for c in cases if c.kind == case.kind}
+            assert saved == set(allowed)
 
 
 @pytest.mark.parametrize(
@@ -67,7 +70,10 @@ def test_a_wide_gap_that_was_asked_for_is_optimal(run):
 @pytest.mark.parametrize(
     ("name", "cell"),
     [
-        *(("hen-4-streams", c) for c in ("savings.saving", "targets.hot_utility", "streams.duty", "legs.type")),
+        *(
+            ("hen-4-streams", c)
+            for c in ("savings.saving", "targets.hot_utility", "streams.duty", "legs.type")
+        ),
         *(("hen-4-streams-free", c) for c in ("exergy.exergy_lost", "composite_curves.heat")),
         *(("blocks-expander", c) for c in ("equipment.type", "pipes.flow", "pipes.to", "boundaries.holds")),
         *(("work-heat-propane", c) for c in ("total_costs.cost", "real_pipes.flow", "sized_again.flow")),
