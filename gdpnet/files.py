@@ -90,7 +90,11 @@ def noting_reads() -> Iterator[None]:
 
     # NumPy keeps the `open` that it found when it was imported.
     openers = getattr(sys.modules.get("numpy.lib._datasource"), "_file_openers", None)
-    homes = [(vars(builtins), "open"), (vars(io), "open"), (getattr(openers, "_file_openers", {}), None)]
+    homes: list[tuple[Any, Any]] = [
+        (vars(builtins), "open"),
+        (vars(io), "open"),
+        (getattr(openers, "_file_openers", {}), None),
+    ]
     for home, name in homes:
         home[name] = noting
     try:
