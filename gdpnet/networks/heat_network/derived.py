@@ -19,7 +19,7 @@ def derive(
         for number, step in enumerate([None, *stream.steps], 1):
             leg = legs[f"{stream.name}/{number}" if stream.steps else stream.name]
             flow = (step and step.heat_capacity_flow) or stream.heat_capacity_flow
-            leg |= {"stream": stream.name, "heat_capacity_flow": flow}
+            leg |= {"stream": stream.name} | ({"heat_capacity_flow": flow} if stream.is_straight else {})
             leg |= {} if step else {"pressure": stream.supply_pressure}
             cause = step or next(iter(stream.steps), None)
             leg["type"] = "hot" if (cause.step == "compress" if cause else stream.is_hot) else "cold"
