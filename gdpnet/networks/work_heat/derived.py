@@ -67,8 +67,11 @@ def _boundaries(case: WorkHeatCase, tables: Tables) -> Rows:
     held |= {(row["from"], row["to"]): row["type"] for row in tables["machines"]}
     held |= {(row["hot"], row["cold"]): "exchanger" for row in tables["exchangers"]}
     stated = {(row["first"], row["second"]): row["holds"] for row in tables.get("boundaries", ())}
-    rows = []
-    for first, second in (map(str, pair) for pair in Grid(case.grid.rows, case.grid.columns).boundaries()):
+    # A flowsheet is laid on a grid of its own size, which may be a corner of the case's.
+    named = {name for pair in stated for name in pair} | {row["name"] for row in tables["blocks"]}
+    cells = [cell for cell in Grid(case.grid.rows, case.grid.columns).blocks if str(cell) in named]
+    grid, rows = Grid(max(cell.row for cell in cells), max(cell.column for cell in cells)), []
+    for first, second in (map(str, pair) for pair in grid.boundaries()):
         way = "forward" if (first, second) in held else "backward" if (second, first) in held else None
         holds = held.get((first, second), held.get((second, first), "wall"))
         if holds is None and stated.get((first, second)) == "valve":  # an open one is not among the machines
