@@ -47,7 +47,7 @@ def row(name: str, case: gdpnet.Case, limits: tuple[float, float], seeds: tuple[
 
 def main() -> None:
     warnings.simplefilter("ignore", gdpnet.InputWarning)
-    gdpnet.solve(random_plant(2), time_limit=1)  # compiles
+    gdpnet.solve(random_plant(2), "search", iteration_limit=1000)  # waits for the compiler
     rows = [["Case", "Reference", "At 10 s", "At 60 s", "Gap (%)", "Stages over free"]]
     rows += [row(name, gdpnet.load(name), (10, 60), SEEDS) for name in REFERENCES]
     rows += [

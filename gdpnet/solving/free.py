@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from gdpnet.networks.common.design import Design
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.free import compiling
 from gdpnet.networks.heat_network.limits import caps
 from gdpnet.solving.alternatives import note_shortfall
 from gdpnet.solving.checking import attach_checked, describe
@@ -18,6 +19,8 @@ from transforms.running.options import Options
 from transforms.running.result import OnProgress, Progress, relative_gap
 from transforms.running.supervisor import BEFORE_THE_WORK_LIMIT
 
+FREE_METHODS = ("auto", "search")
+"""Any other needs a GDP."""
 _STAGED_SHARE = 0.9
 """Of the time, for the stage-wise solve that chooses the machines."""
 
@@ -36,7 +39,7 @@ def solve_free(
     result = Result(method, "no-solution", target=case.name, seed=options.seed)
     describe(result, case)
     has_routes = any(stream.steps for stream in case.streams)
-    if method not in ("auto", "search"):
+    if method not in FREE_METHODS:
         result.status, result.message = "unsupported", f"{method} needs a GDP, and {case.without_model}"
         return result
     if options.node_limit and not options.iteration_limit:
@@ -48,6 +51,7 @@ def solve_free(
         result.message = "pressure routes cannot stand beside streams in segments or at one temperature"
         return result
     if has_routes:
+        compiling.start()
         staged = solve_staged(case, (1 if options.limits_work else _STAGED_SHARE) * options.time_limit)
         result.history = [step._replace(bound=None, gap=None) for step in staged.history if step.objective]
         if not staged.design:
@@ -82,6 +86,8 @@ def solve_free(
         _attach_design(result, case, found.design)
     _attach_bound(result, found.bound, options.gap)
     result.conflicts = found.conflicts
+    if found.uncompiled and result.status in ("feasible", "no-solution"):
+        notes.append(_why_uncompiled(found.uncompiled))
     if limit and result.status in ("feasible", "no-solution") and not result.interrupted:
         notes.append(BEFORE_THE_WORK_LIMIT if found.late else "stopped at the iteration limit")
     result.seconds = time.monotonic() - started
@@ -93,6 +99,17 @@ def solve_free(
         _attach_others(result, case, found.others, found.bound, options.gap)
         note_shortfall(result, solutions)
     return result
+
+
+def _why_uncompiled(seconds: float) -> str:
+    if compiling.is_loaded():
+        once = ", which happens once" * compiling.is_lasting()
+        return f"the search ran uncompiled for its first {seconds:.0f} s{once}"
+    return "the search ran uncompiled, which is far slower: " + (
+        "it is being compiled in the background, so a run in a minute may find a cheaper network"
+        if compiling.is_lasting()
+        else "no cache folder can be written to, so set NUMBA_CACHE_DIR to one that can"
+    )
 
 
 def _attach_design(result: Result, case: HeatNetworkCase, design: Design) -> None:

@@ -17,6 +17,9 @@ from gdpnet.networks.heat_network.retrofit import hints as retrofit
 from transforms import Hints, Move
 from transforms.components import Block, Expression
 
+REDESIGNED = 30
+"""With this many possible matches, the search of the free structure proposes networks."""
+
 
 def hints(case: HeatNetworkCase, model: Block) -> Hints:
     if case.existing:
@@ -144,7 +147,7 @@ def _redesign(model: Block, chosen: Collection[Block], rng: Random) -> Move:
     from gdpnet.networks.heat_network.free import staging
 
     case = model.layout.case
-    if len(model.layout.matches) < 30 or not staging.is_compiled():
+    if len(model.layout.matches) < REDESIGNED or not staging.is_compiled():
         return _move_exchanger(model, chosen, rng)
     duties = staging.matches(case, design(case, model), rng.randrange(2**30))
     kept = {

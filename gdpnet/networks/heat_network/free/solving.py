@@ -8,16 +8,16 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from threading import Event
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
 from gdpnet.networks.common.design import Design, Rows
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.free import compiling
 from gdpnet.networks.heat_network.free.bound import least_units, prove
 from gdpnet.networks.heat_network.free.design import design, legs_between_machines, units_of
 from gdpnet.networks.heat_network.free.kernel.network import UNIT
-from gdpnet.networks.heat_network.free.kernel.tempering import temper
 from gdpnet.networks.heat_network.free.plant import Leg, Site, leg_of
 from gdpnet.networks.heat_network.free.search.campaign import Campaign
 from gdpnet.networks.heat_network.free.search.pool import cost_of
@@ -27,6 +27,8 @@ from gdpnet.networks.heat_network.free.search.team import Team
 from gdpnet.networks.heat_network.limits import caps
 
 _PROOF_SHARE, _PROOF_SECONDS = 0.2, (1.0, 60.0)
+_LOADING = 2.0
+"""With fewer seconds left, a change to the compiled kernel does not pay."""
 
 
 @dataclass
@@ -35,7 +37,7 @@ class Found:
     bound: float = -math.inf
     steps: int = 0
     compiling: float = 0.0
-    """Seconds that the kernel took to compile, which the deadline gave way to."""
+    """Seconds that a count of steps waited for the kernel to compile, which the deadline gave way to."""
     interrupted: bool = False
     message: str = ""
     late: bool = False
@@ -44,6 +46,8 @@ class Found:
     """The next best structures, cheapest first."""
     conflicts: list[str] = field(default_factory=list)
     """The cap that is proved not to be met."""
+    uncompiled: float = 0.0
+    """Seconds of the search that ran as plain Python."""
 
 
 def solve(
@@ -87,14 +91,26 @@ def solve(
             report(cost + others, found.bound) or found.late or (found.bound == math.inf and cost == math.inf)
         )
 
+    def is_ready() -> bool:
+        return deadline - time.monotonic() > _LOADING and compiling.load()
+
     with ThreadPoolExecutor(1) as aside:
         proves = with_bound and not staged
         proof = aside.submit(prove, site, seconds, patience, raise_bound) if proves else None
         try:
-            found.compiling = _compile(site)
+            found.compiling = compiling.wait() if count else 0.0
+            if not compiling.load():
+                compiling.start()
             start = staged.rows() if staged else start
             campaign = Campaign(site, seed, units_of(site, start) if start else None, shortlist)
-            campaign.run(deadline + found.compiling, count, tell)
+            if not compiling.is_loaded():
+                started = time.monotonic()
+                try:
+                    campaign.run_uncompiled(deadline, lambda cost: tell(cost) or is_ready())
+                finally:
+                    found.uncompiled = time.monotonic() - started
+            if compiling.is_loaded():
+                campaign.run(deadline + found.compiling, count, tell)
             if proof:
                 proof.result()
             if shortlist and campaign.pool.chosen:
@@ -142,11 +158,3 @@ def _why_infeasible(site: Site, legs: list[Leg]) -> tuple[str, list[str]]:
     names = [site.legs[i].name for i in range(site.streams) if not Team(site, needy[i : i + 1]).is_sound]
     keys = ", ".join(f"streams.{name}.target_temperature" for name in names)
     return f"neither the utilities nor the other streams can meet all of: {keys}", []
-
-
-def _compile(site: Site) -> float:
-    """The seconds taken, or 0 if it was compiled before."""
-    started, kernel = time.monotonic(), cast(Any, temper)
-    before = kernel.stats.cache_misses.total()
-    Team(site, site.utilities_alone()).best()
-    return time.monotonic() - started if kernel.stats.cache_misses.total() > before else 0.0

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from pathlib import Path
-from typing import Any, cast
 
 import networkx as nx
 
 from gdpnet.networks.common.design import Design
 from gdpnet.networks.heat_network.case import HeatNetworkCase
+from gdpnet.networks.heat_network.free import compiling
 from gdpnet.networks.heat_network.free.design import legs_between_machines
-from gdpnet.networks.heat_network.free.kernel.tempering import temper
 from gdpnet.networks.heat_network.free.plant import Site
 from gdpnet.networks.heat_network.free.search.campaign import Campaign
 
@@ -20,7 +18,7 @@ _STEPS = 60_000
 
 
 def is_compiled() -> bool:
-    return any(Path(cast(Any, temper).stats.cache_path or "").glob("tempering.*.nbi"))
+    return compiling.is_loaded() or compiling.is_cached()
 
 
 def matches(case: HeatNetworkCase, current: Design, seed: int) -> dict[tuple[str, str, int], float]:
@@ -28,7 +26,7 @@ def matches(case: HeatNetworkCase, current: Design, seed: int) -> dict[tuple[str
     a stage, and so do those whose order is at odds along two streams.
     """
     site = Site(case, legs_between_machines(case, current))
-    if not site.streams:
+    if not (site.streams and compiling.load()):
         return {}
     campaign = Campaign(site, seed)
     campaign.run_here(min(_STEPS * site.streams, 1_500_000))

@@ -76,11 +76,11 @@ class Net(NamedTuple):
 @inline
 def uniform(net: Net) -> float:
     """SplitMix64."""
-    net.books.random += np.uint64(0x9E3779B97F4A7C15)
-    z = net.books.random
+    z = np.uint64(net.books.random) + np.uint64(0x9E3779B97F4A7C15)
+    net.books.random = z
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(z >> np.uint64(11)) * 2.0**-53
+    return float(np.int64(z >> np.uint64(11))) * 2.0**-53
 
 
 @inline

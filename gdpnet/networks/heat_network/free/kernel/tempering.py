@@ -75,7 +75,7 @@ def temper(
                 if net.books.cost < best.cost and net.books.excess < SOUND:
                     best.cost = net.books.cost
                     for index in range(len(net.slots)):
-                        slots[len(books) - 1, index] = net.slots[index]
+                        slots[len(books) - 1][index] = net.slots[index]
             factor = 0.97 if net.books.excess < SOUND else 1.05
             rung.penalty = min(max(rung.penalty * factor, rung.least_penalty), 1e7 * rung.least_penalty)
         for i in range(turn % 2, len(ladder) - 1, 2):

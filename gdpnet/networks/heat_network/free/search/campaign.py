@@ -19,7 +19,7 @@ from gdpnet.networks.heat_network.free.plant import Site
 from gdpnet.networks.heat_network.free.search.pool import Part, Pool, cost_of
 from gdpnet.networks.heat_network.free.search.shortlist import Shortlist
 from gdpnet.networks.heat_network.free.search.sizing import is_tight, sized
-from gdpnet.networks.heat_network.free.search.team import Team
+from gdpnet.networks.heat_network.free.search.team import SHORTER, Team
 from gdpnet.networks.heat_network.free.search.walks import Walk
 
 _EFFORT = (3_000, 200_000)
@@ -39,6 +39,22 @@ def _count(parts: list[Part]) -> int:
     return sum(len(part.streams) for part in parts)
 
 
+class _Asking(Event):
+    """Set once `is_over` says so, which is asked several times a second."""
+
+    def __init__(self, is_over: Callable[[], bool]) -> None:
+        super().__init__()
+        self._is_over, self._due = is_over, 0.0
+
+    def is_set(self) -> bool:
+        time.sleep(0)  # the proof's thread needs the interpreter too
+        if not super().is_set() and time.monotonic() > self._due:
+            self._due = time.monotonic() + 0.1
+            if self._is_over():
+                self.set()
+        return super().is_set()
+
+
 class Campaign:
     def __init__(
         self, site: Site, seed: int, start: np.ndarray | None = None, shortlist: Shortlist | None = None
@@ -47,6 +63,8 @@ class Campaign:
         self._random, self._planned = np.random.default_rng(seed), 0
         self._gains: Counter[int] = Counter()
         """By the number of walkers, how many late walks have bettered the best. More such are planned."""
+        self._uncompiled = 0
+        """Of the steps. They say nothing of how fast the compiled kernel is."""
         self._sized: set[bytes] = set()
         self._alone = Team(site, site.utilities_alone()).best()
         self._deadline, self._bettered, self._recombined, self._longest = math.inf, 0, 0, 0.0
@@ -65,7 +83,7 @@ class Campaign:
             try:
                 while True:
                     while len(queue) < ahead and not stop.is_set() and self._planned < (steps or math.inf):
-                        rate = self.steps / cores / (time.monotonic() - started + 0.01)
+                        rate = (self.steps - self._uncompiled) / cores / (time.monotonic() - started + 0.01)
                         room = (
                             (steps - self._planned) / 2
                             if steps
@@ -91,6 +109,22 @@ class Campaign:
             walk = self._plan(math.inf, steps - self._planned)
             self._read(walk, walk.take(self.site, Event()))
 
+    def run_uncompiled(self, deadline: float, report: Callable[[float], bool]) -> None:
+        """As `run`, but on this thread alone, since plain Python gains nothing from more."""
+        self._deadline, started = deadline, time.monotonic()
+        stop = _Asking(lambda: report(self.pool.cost) or self._left < 0.05)
+        try:
+            while not stop.is_set():
+                walk = self._plan(self.steps / (time.monotonic() - started + 0.01) * self._left, math.inf)
+                self._read(walk, walk.take(self.site, stop))
+            self._deadline = min(deadline, time.monotonic()) + 0.5
+            self._recombine()
+        finally:
+            self.steps, self._planned, self._longest = self.steps // SHORTER, 0, 0.0
+            self._bettered, self._recombined = self._bettered // SHORTER, self._recombined // SHORTER
+            self._gains.clear()
+            self._uncompiled = self.steps
+
     @property
     def _left(self) -> float:
         return self._deadline - time.monotonic()
@@ -109,8 +143,9 @@ class Campaign:
         each = max(float(np.abs(best["cost"]).sum()) / len(streams), 1e-9)
         scale = max(self._overhead(best), 0.004 * each)
         if len(streams) > _MANY:  # one slow cooling beats many quick ones
-            effort = np.clip(0.55 * room / len(streams) if self.steps else 0, _EFFORT[0] / 2, 3 * _EFFORT[1])
-            is_again = self.steps > 0 and effort * len(streams) < 2 * self._longest
+            is_timed = self.steps > self._uncompiled
+            effort = np.clip(0.55 * room / len(streams) if is_timed else 0, _EFFORT[0] / 2, 3 * _EFFORT[1])
+            is_again = is_timed and effort * len(streams) < 2 * self._longest
             hottest, walkers, fall = (
                 scale * random.uniform(*((0.12, 0.3) if is_again else (0.25, 0.45))),
                 1,

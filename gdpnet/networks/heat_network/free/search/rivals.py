@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gdpnet.networks.heat_network.free.compiling import is_loaded
 from gdpnet.networks.heat_network.free.plant import Site
 from gdpnet.networks.heat_network.free.search.campaign import Campaign
 from gdpnet.networks.heat_network.free.search.shortlist import Shortlist, matches_of
@@ -44,7 +45,11 @@ def seek_rivals(
         barred = site.without_match(*pair)
         campaign = Campaign(barred, seed + number, _replaced(barred, units, pair), shortlist)
         share = steps and max(steps // _SEARCHES, 1)
-        campaign.run(time.monotonic() + seconds / _SEARCHES, share, lambda _: is_over())
+        deadline = time.monotonic() + seconds / _SEARCHES
+        if is_loaded():
+            campaign.run(deadline, share, lambda _: is_over())
+        else:
+            campaign.run_uncompiled(deadline, lambda _: is_over())
         taken += campaign.steps
     return taken
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from gdpnet.networks.heat_network.free.compiling import is_loaded
 from gdpnet.networks.heat_network.free.kernel.network import BOOKS, NOTE, SLOT, UNIT, read_out, write_in
 from gdpnet.networks.heat_network.free.kernel.tempering import RUNG, temper
 from gdpnet.networks.heat_network.free.plant import Site
@@ -17,13 +19,23 @@ BRANCH_OUT = (0.3, 0.52, 0.56, 0.64, 0.79, 0.885, 0.915, 0.945)
 SETTLE = (0.55, 0.75, 0.8, 0.83, 0.89, 0.94, 0.97, 0.995)
 """Mostly those that keep the structure."""
 _ROUND = 500
+SHORTER = 10
+"""A walk of the uncompiled kernel takes one step for so many that are planned."""
 
 
 class Team:
     """It works on the streams of `start`, and on no others."""
 
-    def __init__(self, site: Site, start: np.ndarray, walkers: int = 1, seed: int = 0) -> None:
-        self.streams = site.streams_of(start)
+    def __init__(
+        self,
+        site: Site,
+        start: np.ndarray,
+        walkers: int = 1,
+        seed: int = 0,
+        is_over: Callable[[], bool] = bool,
+    ) -> None:
+        """The uncompiled kernel is slow, so it asks `is_over` after each round."""
+        self.streams, self._is_over = site.streams_of(start), is_over
         self._plant = site.plant if len(self.streams) == site.streams else site.among(self.streams)
         size = max(site.slots(self.streams), len(site.plant.nodes) + 2 * len(start) + 9) // 2 * 2
         self._slots, self._books = np.zeros((walkers + 1, size), SLOT), np.zeros(walkers + 1, BOOKS)
@@ -58,5 +70,16 @@ class Team:
         """About so many in all."""
         rounds = math.ceil(steps / (_ROUND * len(self.ladder)))
         arrays = self._slots, self._journal, self._notes, self._books, self.ladder
-        temper(self._plant, *arrays, odds, rounds, _ROUND if steps else 0)
-        self.steps += rounds * _ROUND * len(self.ladder)
+        if is_loaded():
+            temper(self._plant, *arrays, odds, rounds, _ROUND if steps else 0)
+            self.steps += rounds * _ROUND * len(self.ladder)
+            return
+        for _ in range(max(rounds, 1)):
+            if steps and self._is_over():
+                break
+            before = self._slots[:-1].copy()
+            try:
+                temper(self._plant, *arrays, odds, min(rounds, 1), _ROUND // SHORTER if steps else 0)
+            except (ArithmeticError, ValueError):  # compiled code gets an infinity, and refuses the move
+                self._slots[:-1] = before
+            self.steps += min(rounds, 1) * _ROUND // SHORTER * len(self.ladder)

@@ -33,8 +33,8 @@ class Walk(NamedTuple):
         """Sound networks of the start's streams. Nothing but `stop` makes two takes differ."""
         site = site if self.most_units is None else site.with_most_units(self.most_units)
         team, settler = (
-            Team(site, self.start, self.walkers, self.seed),
-            Team(site, self.start, 1, self.seed + 1),
+            Team(site, self.start, self.walkers, self.seed, stop.is_set),
+            Team(site, self.start, 1, self.seed + 1, stop.is_set),
         )
         team.ladder["penalty"] = team.ladder["least_penalty"] = self.penalty
         team.ladder["decades"], settling = 1.5 if self.walkers == 1 else 2.0, _SETTLING * len(team.streams)
