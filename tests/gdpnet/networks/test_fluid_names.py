@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 import pytest
 
-from gdpnet.networks.work_heat.fluids import coolprop
+from gdpnet.networks.work_heat.fluids import coolprop, remembering
 from gdpnet.networks.work_heat.fluids.remembering import remembered
 
 
@@ -14,6 +14,12 @@ from gdpnet.networks.work_heat.fluids.remembering import remembered
 def folder(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     return tmp_path / "gdpnet"
+
+
+def test_the_names_that_come_with_the_package_are_coolprops(folder, monkeypatch):
+    shipped = remembered("CoolProp", "names", coolprop._ask_names)
+    monkeypatch.setattr(remembering, "SHIPPED", folder)
+    assert shipped == remembered("CoolProp", "names", coolprop._ask_names)
 
 
 def test_a_later_program_tells_real_fluids_from_others_without_coolprop(folder):
