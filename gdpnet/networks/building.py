@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import pyomo.environ as pyo
 from pyomo.gdp import Disjunct, Disjunction
 
 from disjunctions.watching import watched
-from gdpnet.errors import InputError, suggest
+from gdpnet.errors import InputError, InputWarning, suggest
 from gdpnet.networks.common.case import Case
 from gdpnet.networks.kinds import Kind
 from transforms.components import Block, Component, Variable
@@ -18,12 +19,19 @@ from transforms.interpreter.deadline import check_time
 from transforms.interpreter.garbage import uncollected
 
 
+def modelled(case: Case) -> Case:
+    """The case that a GDP is built from, with a warning if that has fewer designs."""
+    if case.restriction_note:
+        warnings.warn(f"{case.name}: {case.restriction_note}", InputWarning, stacklevel=1)
+    return case.as_modelled()
+
+
 @uncollected()
 @watched(check_time)
 def build(case: Case, strengthen: bool | Iterable[str]) -> Block:
     if case.without_model:
         raise InputError(case.without_model)
-    kind = Kind(case.kind)
+    case, kind = modelled(case), Kind(case.kind)
     offered = {item.name: item for item in kind.strengthenings if item.fits(case)}
     if isinstance(strengthen, bool):
         names = list(offered) if strengthen else []

@@ -25,6 +25,7 @@ from gdpnet.outputs.saving import save_result
 from gdpnet.outputs.tables import in_latex, to_csv, to_latex
 from gdpnet.solving.result import Result
 from gdpnet.solving.solver import Target
+from gdpnet.studies.formulations import by_structure
 from gdpnet.studies.points import FORMULATION, STRENGTHEN
 from gdpnet.studies.study import Findings, Methods, conduct
 from gdpnet.studies.targets import Targets, is_named
@@ -241,7 +242,8 @@ def experiment(
     results, rows = [], []
     for name, group, planned in _by_instance(findings):
         if formulations:  # they are one problem, so a proof in one must not exclude a design of another
-            set_side_by_side(group)
+            for alike in by_structure(group).values():
+                set_side_by_side(alike)
         designs = [(r.sign * r.objective, r.objective) for r in group if r.objective is not None]
         best = min(designs)[1] if designs else math.nan
         for result in group:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import gc
 import os
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext, suppress
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TypeAlias
 
@@ -29,7 +30,7 @@ from gdpnet.solving.alternatives import with_alternatives
 from gdpnet.solving.checking import attach_checked, describe
 from gdpnet.solving.conflicts import find_conflicts
 from gdpnet.solving.flowsheets import solve_by_flowsheets
-from gdpnet.solving.free import solve_free
+from gdpnet.solving.free import FREE_METHODS, solve_free
 from gdpnet.solving.refitting import solve_refitting
 from gdpnet.solving.result import Result
 from gdpnet.solving.starting import for_model, is_ready, solve_from
@@ -49,6 +50,8 @@ _DIAGNOSIS = 20.0
 """The most seconds spent on finding why a case is infeasible."""
 _PATIENCE = 2.0
 """Seconds that building, and the last restriction, get however short the time limit is."""
+_AFTER_LOADING = 1.5
+"""The seconds of a time limit that loading cannot take."""
 _STAGED_STEPS = 500
 """The most steps of the stage-wise search before a free one, whose own steps are far cheaper."""
 
@@ -80,9 +83,12 @@ def solve(
     if settings.logfile:
         _require_log(Path(settings.logfile), source, *(target.files if isinstance(target, Case) else ()))
 
+    more: dict[str, Option] = {"progress": progress, "diagnose": diagnose, "solutions": solutions}
+    again = partial(solve, method=method, strengthen=strengthen, **more)
+    if isinstance(target, Case) and target.restriction_note and method.name not in FREE_METHODS:
+        return _solve_modelled(target, method, partial(again, **options))
     if not is_ready(settings.start) and isinstance(target, Case):
-        more: dict[str, Option] = {"progress": progress, "diagnose": diagnose, "solutions": solutions}
-        result = solve_from(target, options, partial(solve, target, method, strengthen=strengthen, **more))
+        result = solve_from(target, options, partial(again, target))
         result.record_gap(settings.gap)
         return result
     if not is_ready(settings.start):
@@ -114,10 +120,11 @@ def solve(
         on_grid[id(result)] = laid
         return result
 
+    load_real_fluids(target)
     began = time.monotonic()
     run_today(target if isinstance(target, Case) else case_of(target), time_limit)
     prepared = time.monotonic() - began
-    given = options | {"time_limit": max(started + time_limit - time.monotonic(), 0.01)}
+    given = options | {"time_limit": time_left(time_limit, started)}
     if isinstance(target, WorkHeatCase):
         result = solve_refitting(target, method, given, once)
         target = on_grid[id(result)]
@@ -145,6 +152,31 @@ def solve(
             result, target, strengthen, solutions, options, partial(solve, method=method)
         )
     return signed(result)
+
+
+def load_real_fluids(subject: Subject) -> None:
+    """Those that its design will be checked on. It takes seconds, which must not come after the deadline."""
+    if isinstance(subject, WorkHeatCase) and any(subject.fluid_of(one).mixture for one in subject.carriers):
+        import_module("CoolProp")
+
+
+def time_left(time_limit: float, started: float) -> float:
+    """Loading counts against a time limit, but leaves enough of it to find a design."""
+    return max(started + time_limit - time.monotonic(), min(time_limit, _AFTER_LOADING))
+
+
+def _solve_modelled(case: Case, method: transforms.Method, solve_case: Callable[[Case], Result]) -> Result:
+    """The result is that of the restricted case, and its `changes` say so."""
+    try:
+        restricted = case.as_modelled()
+    except InputError as error:  # it would be too large
+        result = Result(method.name, "unsupported", target=case.name, algorithm=algorithm_of(method))
+        result.message = f"{case.restriction_note}; {error}"
+        describe(result, case)
+        return result
+    result = solve_case(restricted)
+    result.message = "; ".join(filter(None, (case.restriction_note, result.message)))
+    return result
 
 
 def _require_log(path: Path, *inputs: Target) -> None:

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from gdpnet.networks.heat_network.case import STRUCTURE
 from gdpnet.solving.result import Result
 from gdpnet.studies.targets import spelt
 from transforms.comparison import claim_against
@@ -13,6 +14,14 @@ from transforms.comparison import claim_against
 
 class DisagreementWarning(UserWarning):
     """One formulation's proof excludes another's checked design, so they do not state the same problem."""
+
+
+def by_structure(results: Iterable[Result]) -> dict[str | None, list[Result]]:
+    """Those of one case, by the structure that each records. A proof on stages is none for the free one."""
+    found: dict[str | None, list[Result]] = {}
+    for result in results:
+        found.setdefault(result.changes.get(STRUCTURE), []).append(result)
+    return found
 
 
 def mark_disagreements(formulations: Sequence[Sequence[Result]]) -> None:

@@ -12,14 +12,19 @@ import pandas as pd
 
 from gdpnet.errors import InputError
 from gdpnet.files import require_writable, write_text
-from gdpnet.networks.building import case_of, valid_strengthenings
+from gdpnet.networks.building import case_of, modelled, valid_strengthenings
 from gdpnet.networks.common.case import Case
-from gdpnet.solving.solver import Strengthen, Target, resolve
+from gdpnet.solving.solver import Strengthen, Subject, Target, resolve
 from transforms import Method
 from transforms.components import Block, Component
 from transforms.errors import Infeasible, Unsupported
 from transforms.lab import explain as explaining, export as exporting, relaxing, steps as stepping
 from transforms.lab.aside import read
+
+
+def as_modelled(subject: Subject) -> Subject:
+    """For a study of the GDP alone, which so says once that it is not the whole of the case."""
+    return modelled(subject) if isinstance(subject, Case) else subject
 
 
 @contextmanager

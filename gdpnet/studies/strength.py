@@ -14,7 +14,7 @@ from gdpnet.networks.common.case import Case
 from gdpnet.networks.kinds import Kind
 from gdpnet.solving.result import Result
 from gdpnet.solving.solver import Strengthen, Subject
-from gdpnet.studies.lab import model_of
+from gdpnet.studies.lab import as_modelled, model_of
 from gdpnet.studies.points import points_of
 from gdpnet.studies.targets import Targets, is_named
 from gdpnet.studies.trials import Trial, run_trials
@@ -88,7 +88,8 @@ def strength(
     With `strengthenings`, a case's named ones are measured too. The other options are those of `compare`.
     For a list of targets, or a mapping by name, each table begins with the column `target`.
     """
-    subjects, chosen = {point.label: point.subject for point in points_of(target)}, get_methods(methods)
+    subjects = {point.label: as_modelled(point.subject) for point in points_of(target)}
+    chosen = get_methods(methods)
     if not subjects:
         raise InputError("name at least one target")
     chosen += [] if any(method.name in ("bigm", "gdp.bigm") for method in chosen) else [get_method("bigm")]

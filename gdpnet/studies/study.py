@@ -12,8 +12,10 @@ from typing import Any
 import pandas as pd
 
 from gdpnet.errors import InputError
+from gdpnet.networks.common.case import Case
+from gdpnet.networks.heat_network.case import STRUCTURE
 from gdpnet.solving.result import Result
-from gdpnet.studies.formulations import mark_disagreements, warn_of_disagreements
+from gdpnet.studies.formulations import by_structure, mark_disagreements, warn_of_disagreements
 from gdpnet.studies.points import Point, Vary as Vary, column_of, points_of
 from gdpnet.studies.targets import Targets, is_named
 from gdpnet.studies.trials import Trial, run_trials
@@ -126,13 +128,17 @@ def conduct(
     ]
     problems: dict[object, list[list[Result]]] = {}
     for point, group in zip(points, groups, strict=True):
-        set_side_by_side(group)
-        problems.setdefault(point.problem, []).append(group)
+        asked = point.subject.changes.get(STRUCTURE) if isinstance(point.subject, Case) else None
+        for structure, alike in by_structure(group).items():
+            set_side_by_side(alike)
+            problems.setdefault((point.problem, structure == asked), []).append(alike)
     for formulations in problems.values():
         mark_disagreements(formulations)
     warn_of_disagreements(result for group in groups for result in group)
     several = isinstance(target, list | tuple) or is_named(target)
     keys = [column_of(key) if column_of(key) in points[0].varied else key for key in vary or ()]
+    is_mixed = STRUCTURE not in keys and any(len(by_structure(group)) > 1 for group in groups)
+    keys += [STRUCTURE] * is_mixed
     labels = ["target"] * several + keys + ["seed"] * (seeds is not None)
     return Findings(
         points, groups, labels, len(runs) // len(chosen), any(r is None or r.interrupted for r in results)

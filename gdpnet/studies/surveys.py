@@ -13,7 +13,7 @@ import pandas as pd
 from gdpnet.errors import InputError
 from gdpnet.networks.common.case import Case
 from gdpnet.solving.solver import Strengthen, Subject
-from gdpnet.studies.lab import model_of
+from gdpnet.studies.lab import as_modelled, model_of
 from gdpnet.studies.points import points_of
 from gdpnet.studies.targets import Targets
 from transforms import Method
@@ -81,7 +81,7 @@ def _survey(
     Options(time_limit)
     if not (isinstance(jobs, int) and jobs >= 1):
         raise InputError(f"jobs must be a whole number from 1 up, not {jobs}")
-    if not (subjects := {point.label: point.subject for point in points_of(targets)}):
+    if not (subjects := {point.label: as_modelled(point.subject) for point in points_of(targets)}):
         raise InputError("name at least one target")
     strengthen = strengthen if isinstance(strengthen, bool | str) else list(strengthen)
     batches = []

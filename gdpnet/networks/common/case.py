@@ -86,6 +86,15 @@ class Case(Table):
         return ""
 
     @property
+    def restriction_note(self) -> str:
+        """If its GDP holds only some of its designs, what that means for a reader."""
+        return ""
+
+    def as_modelled(self) -> Case:
+        """The case whose GDP `build` gives. Where that is not this one, its `changes` say so."""
+        return self
+
+    @property
     def advice(self) -> str:
         """For a solve that ends with no proof."""
         return ""

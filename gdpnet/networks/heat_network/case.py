@@ -42,6 +42,8 @@ from gdpnet.networks.heat_network.existing.plant import Plant
 from gdpnet.networks.heat_network.existing.schema import Existing, Retrofit
 from gdpnet.units.quantities import Measure, Quantity
 
+STRUCTURE = "settings.structure"
+
 HeatCapacityFlow = Annotated[float, Field(gt=0), Measure("heat_capacity_flow")]
 
 Contribution = Annotated[float, Measure("temperature_difference")]
@@ -315,18 +317,27 @@ class HeatNetworkCase(Case):
 
     @property
     def without_model(self) -> str:
-        if self.is_free:
-            return (
-                "the free structure has no disjunctive model: use auto, or set settings.structure to stages"
-            )
         bent = [stream.name for stream in self.streams if not stream.is_straight]
         if bent and self.existing:
             return f"a retrofit takes no segments or phase change, as {bent[0]} has"
+        if bent and self.is_free:
+            cause = f"stages take no segments or phase change, as {bent[0]} has"
+            return f"the free structure has no disjunctive model, and {cause}: use auto"
         return (
             f"stages take no segments or phase change, as {bent[0]} has: set settings.structure to free"
             if bent
             else ""
         )
+
+    @property
+    def restriction_note(self) -> str:
+        return (
+            "the free structure has no disjunctive model, so this is the stage-wise one "
+            "(settings.structure=stages): a bound or a proof holds for stages only"
+        ) * (self.is_free and not self.without_model)
+
+    def as_modelled(self) -> Case:
+        return self.with_changes({STRUCTURE: "stages"}) if self.restriction_note else self
 
     @property
     def advice(self) -> str:

@@ -112,13 +112,6 @@ def test_what_cannot_be_is_infeasible():
     assert (result.status, result.message) == ("infeasible", "C and H must exchange heat, and cannot")
 
 
-def test_a_method_that_needs_the_gdp_says_so(four):
-    result = gdpnet.solve(four[0], "hull")
-    assert result.status == "unsupported" and "settings.structure to stages" in result.message
-    with pytest.raises(gdpnet.InputError, match="no disjunctive model"):
-        four[0].build()
-
-
 def test_an_interrupt_keeps_the_design():
     def stop(state):
         raise KeyboardInterrupt
