@@ -100,7 +100,7 @@ def targets(
 
 
 @app.command()
-@o.takes(o.SOLVING, o.STARTING, o.ANSWERS, o.TABLES, o.DOCUMENTS)
+@o.takes(o.SOLVING, o.STARTING, o.ANSWERS, o.PRINTING, o.TABLES, o.DOCUMENTS)
 def solve(target: o.Target, method: o.Method = "auto", **given: object) -> None:
     """Solve by one method and print the checked design."""
     from gdpnet.cli.commands import Job
@@ -109,7 +109,7 @@ def solve(target: o.Target, method: o.Method = "auto", **given: object) -> None:
 
 
 @app.command()
-@o.takes(o.EVALUATING, o.TABLES, o.DOCUMENTS)
+@o.takes(o.EVALUATING, o.PRINTING, o.TABLES, o.DOCUMENTS)
 def evaluate(
     case: Annotated[str, typer.Argument(help="A built-in case or a case file.", metavar="CASE")],
     design: Annotated[Path, typer.Argument(help=o.DESIGN, metavar="DESIGN")],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -17,10 +18,9 @@ from gdpnet.inputs.changes import parse_value, parse_values, split_assignment
 from gdpnet.inputs.designs import files_of
 from gdpnet.interrupts import INTERRUPTED as INTERRUPTED
 from gdpnet.networks.common.case import Case
-from gdpnet.outputs.experiment import NothingFinished, experiment
 from gdpnet.solving.evaluating import evaluate
 from gdpnet.solving.result import Result
-from gdpnet.solving.solver import solve
+from gdpnet.solving.solver import solve, time_left
 from gdpnet.studies.strength import strength
 from gdpnet.studies.study import conduct
 from transforms import Method
@@ -36,6 +36,7 @@ class Job:
     def __init__(
         self, targets: list[str], methods: str, given: Mapping[str, Any], *, sweeps: bool = False
     ) -> None:
+        self.started, self.verbose = time.monotonic(), bool(given.get("verbose"))
         names, targets = split_names(targets)
         self.same_problem = given.get("same_problem")
         self.outputs = Outputs(**{item.name: given.get(item.name) for item in fields(Outputs)})
@@ -72,17 +73,21 @@ class Job:
         if len(self.methods) > 1:
             raise InputError("--method: name one method, or use `gdpnet compare` for several")
         with display.progress_line() as progress:
-            result = solve(self.subjects[0], self.methods[0], progress=progress, **self.options)
+            result = solve(self.subjects[0], self.methods[0], progress=progress, **self._timed())
         return self._show(result)
 
     def evaluate(self) -> int:
-        limits = {key: self.options[key] for key in ("time_limit", "seed")}
+        limits = {key: self._timed()[key] for key in ("time_limit", "seed")}
         return self._show(evaluate(self.subjects[0], self.options["start"], **limits))
+
+    def _timed(self) -> dict[str, Any]:
+        """The options, less the time that reading the case and fitting its fluids took."""
+        return self.options | {"time_limit": time_left(self.options["time_limit"], self.started)}
 
     def _show(self, result: Result) -> int:
         self.outputs.write_results(result.to_dict(), [result, *result.alternatives], [])
         if self.outputs.leave_stdout_free:
-            display.solution(result)
+            display.solution(result, self.verbose)
         return _exit_status([result])
 
     def compare(self, lp_only: bool = False) -> int:
@@ -115,6 +120,8 @@ class Job:
         return _exit_status(results) if results else 4
 
     def experiment(self, folder: Path | None, formulations: Sequence[str] = ()) -> int:
+        from gdpnet.outputs.experiment import NothingFinished, experiment  # it loads Matplotlib
+
         with display.progress_line() as progress:
             options: dict[str, Any] = {
                 "seeds": self.seeds,

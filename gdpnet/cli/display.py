@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -14,17 +14,31 @@ from rich.console import Console
 from rich.text import Text
 
 from gdpnet.networks.common.real import model_part
+from gdpnet.networks.heat_network.case import STRUCTURE
 from gdpnet.solving.display import real_sections, relaxation_of
 from gdpnet.units.numbers import number
 from transforms.running.result import VARIANT
 
 if TYPE_CHECKING:
-    from gdpnet.networks.common.design import Design
+    from gdpnet.networks.common.design import Design, Rows
     from gdpnet.solving.result import Result
     from transforms import Progress
 
 _COLOURS = {"optimal": "green", "feasible": "cyan", "infeasible": "yellow", "error": "bold red"}
 _LOG_EVERY = 5.0
+_MAIN = {
+    "hydrogen": ("connections", "investments"),
+    "fuel-gas": ("headers", "flows", "machines"),
+    "heat-network": ("exchangers", "machines"),
+    "work-heat": ("exchangers", "machines"),
+    "fuel-schedule": ("supplies", "backup"),
+}
+"""The main tables of each kind. A retrofit, or else a design on real fluids, has its own."""
+_RETROFIT = ("retrofit", "changes")
+_ON_REAL_FLUIDS = ("exchangers on real fluids", "machines on real fluids")
+_OF_THE_MODEL = "the model's "
+_FEW = 20
+"""A model's values are shown beside its choices if there are no more."""
 
 
 def _console(stderr: bool = False) -> Console:
@@ -35,7 +49,7 @@ def _percent(gap: float | None) -> str:
     return "-" if gap is None else f"{gap:.2%}" if gap < 10 else ">999%"
 
 
-def _table(title: str, rows: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = None) -> None:
+def table(title: str, rows: Sequence[Mapping[str, Any]], units: Mapping[str, str] | None = None) -> None:
     """A table too wide for the terminal is cut into several, each with the first column. No cell is cut."""
     console = _console()
     columns = {}
@@ -90,60 +104,89 @@ def _units(result: Result) -> dict[str, str]:
 
 
 def _notes(labelled: Sequence[tuple[str, Result]]) -> None:
+    """A message that several share is printed once."""
+    sharing: dict[str, dict[str, None]] = {}
     for label, result in labelled:
-        if result.message:
-            _console().print(f"{label}: {result.message}")
+        sharing.setdefault(result.message, {})[label] = None
+    for message, labels in sharing.items():
+        if message:
+            _console().print(f"{'; '.join(labels)}: {message}")
 
 
 def cases(found: Mapping[str, Mapping[str, str]]) -> None:
-    _table(
+    table(
         "Built-in cases",
         [{"name": name, "kind": c["kind"], "title": c["title"]} for name, c in found.items()],
     )
 
 
+def _sections(design: Design) -> dict[str, Rows]:
+    """By title, in the units of the case file. A design on real fluids comes first."""
+    real = real_sections(design)
+    shown = model_part(design).as_written().shown()
+    return real | {_OF_THE_MODEL * bool(real) + name.replace("_", " "): rows for name, rows in shown.items()}
+
+
+def _show(design: Design, sections: Mapping[str, Rows]) -> None:
+    units = design.as_written().units
+    for title, rows in sections.items():
+        table(title.capitalize(), rows, units)
+
+
 def tables(design: Design) -> None:
     """In the units of the case file."""
-    shown, real = model_part(design).as_written(), real_sections(design)
-    for name, rows in real.items():
-        _table(name.capitalize(), rows, shown.units)
-    if real:
-        _console().print("The tables below are the model's, as are the objective and the bound.\n")
-    for name, rows in shown.shown().items():
-        _table(name.replace("_", " ").capitalize(), rows, shown.units)
+    _show(design, _sections(design))
 
 
-def solution(result: Result) -> None:
-    if result.design:
-        tables(result.design)
-        if len(result.costs) > 1:
-            items = [{"item": name.replace("_", " "), "amount": cost} for name, cost in result.costs.items()]
-            _table("Costs", items, _units(result))
-    elif result.verified:
-        if result.choices:
-            _table("Choices", [{"disjunction": k, "chosen": ", ".join(v)} for k, v in result.choices.items()])
-        values = [{"variable": k, "value": x} for k, x in result.values.items() if "indicator_var" not in k]
-        if values:
-            _table("Values", values)
+def _main_titles(kind: str | None, titles: Collection[str]) -> list[str]:
+    """Those that say what to build or do."""
+    choices = _RETROFIT, _ON_REAL_FLUIDS, _MAIN.get(kind or "", ()), [*titles][:1]
+    return next(filter(None, ([title for title in wanted if title in titles] for wanted in choices)), [])
+
+
+def solution(result: Result, verbose: bool = False) -> None:
+    """The answer, its main tables and the warnings. `verbose` adds the other tables and the solver's plan."""
+    console = _console()
     row = {**_method(result), **_outcome(result), "time": f"{result.seconds:.1f}"}
-    _table(_title(result), [row], _units(result))
+    table(_title(result), [row], _units(result))
     if result.real_cost is not None:
-        _console().print(
-            f"On real fluids, the design at the top costs {number(result.real_cost)} {result.unit}."
-        )
+        cost = f"{number(result.real_cost)} {result.unit}"
+        console.print(f"On real fluids, the design costs {cost}. The figures above are the model's.\n")
+    rest: dict[str, Rows] = {}
+    if result.design:
+        rest = _sections(result.design)
+        _show(result.design, {title: rest.pop(title) for title in _main_titles(result.kind, rest)})
+    elif result.verified:
+        choices = [{"disjunction": k, "chosen": ", ".join(v)} for k, v in result.choices.items()]
+        values = [{"variable": k, "value": x} for k, x in result.values.items() if "indicator_var" not in k]
+        rest = {title: rows for title, rows in (("choices", choices), ("values", values)) if rows}
+        for title in [title for i, (title, rows) in enumerate(rest.items()) if not i or len(rows) <= _FEW]:
+            table(title.capitalize(), rest.pop(title))
     if result.verified:
-        _console().print(f"Checked: the largest violation is {result.max_violation:.1e}.")
-    if result.plan:
-        _console().print(f"{result.method}: {result.plan}")
+        console.print(f"Checked: the largest violation is {result.max_violation:.1e}.")
     _notes([(result.method, result)])
     if binding := [{"constraint": name, "multiplier": x} for name, x in result.multipliers.items() if x]:
-        _table("Multipliers that are not zero", binding)
+        table("Multipliers that are not zero", binding)
     if result.alternatives:
         rows = [
             {"rank": i, **_outcome(r), "differs_in": _differences(r, result)}
             for i, r in enumerate(result.alternatives, 2)
         ]
-        _table("The next best structures", rows, _units(result))
+        table("The next best structures", rows, _units(result))
+    if len(result.costs) > 1:
+        items = [{"item": name.replace("_", " "), "amount": cost} for name, cost in result.costs.items()]
+        costs = {_OF_THE_MODEL * (result.real_cost is not None) + "costs": items}
+        rest = costs | rest if result.real_cost is None else rest | costs
+    if verbose:
+        console.print(f"{result.method}: {result.plan}\n" if result.plan else "")
+        units = result.design.as_written().units if result.design else {}
+        for title, own in rest.items():
+            table(title.capitalize(), own, units | _units(result) if title.endswith("costs") else units)
+    elif rest:
+        names = dict.fromkeys(
+            _OF_THE_MODEL + "tables" if title.startswith(_OF_THE_MODEL) else title for title in rest
+        )
+        console.print(f"--verbose adds: {', '.join(names)}.")
 
 
 def _differences(other: Result, best: Result) -> str:
@@ -156,10 +199,12 @@ def _differences(other: Result, best: Result) -> str:
 def comparisons(groups: Sequence[Sequence[Result]]) -> None:
     for results in groups:
         labels = _telling_apart(results, ["seed"])
+        is_mixed = len({result.changes.get(STRUCTURE) for result in results}) > 1
         rows = [
             {
                 **_method(result),
                 **{label: getattr(result, label) for label in labels},
+                "structure": result.changes.get(STRUCTURE, "free") if is_mixed else None,
                 **_outcome(result),
                 "found_by": result.found_by if any(map(_was_helped, results)) else None,
                 **_effort(result),
@@ -169,7 +214,7 @@ def comparisons(groups: Sequence[Sequence[Result]]) -> None:
             }
             for result in results
         ]
-        _table(_title(results[0]), rows, _units(results[0]))
+        table(_title(results[0], [STRUCTURE] * is_mixed), rows, _units(results[0]))
         _relaxations(results)
         _notes([(result.method, result) for result in results])
         if lacking := [r.method for r in results if r.status == "no-solution" and "search" not in r.method]:
@@ -203,7 +248,7 @@ def _relaxations(results: Sequence[Result]) -> None:
         for result in measured.values()
     ]
     if rows:
-        _table("Strength" + (f", in {results[0].unit}" if results[0].unit else ""), rows)
+        table("Strength" + (f", in {results[0].unit}" if results[0].unit else ""), rows)
 
 
 def _effort(result: Result) -> dict[str, Any]:
@@ -228,7 +273,7 @@ def sweep(results: Sequence[Result], keys: Sequence[str]) -> None:
             for r in own
         ]
         rows = [{**p, **_outcome(r), "time": f"{r.seconds:.1f}"} for p, r in zip(points, own, strict=True)]
-        _table(_title(own[0], keys), rows, _units(own[0]))
+        table(_title(own[0], keys), rows, _units(own[0]))
         _notes([(", ".join(map(str, p.values())), r) for p, r in zip(points, own, strict=True)])
 
 
@@ -251,7 +296,7 @@ def strength(results: Sequence[Result], tables: Mapping[str, Sequence[Mapping[st
         }
         for result in results
     ]
-    _table(_title(results[0]), rows, _units(results[0]))
+    table(_title(results[0]), rows, _units(results[0]))
     _relaxations([replace(result, relaxation=None) for result in results])
     _notes([(result.method, result) for result in results])
     if ranked := tables["disjunctions"]:
@@ -260,7 +305,7 @@ def strength(results: Sequence[Result], tables: Mapping[str, Sequence[Mapping[st
         shown = [
             {key.replace("fractional_", "fractional\n"): x for key, x in row.items()} for row in ranked[:top]
         ]
-        _table(f"Where to tighten: {len(shown)} of {len(ranked)} disjunctions", shown)
+        table(f"Where to tighten: {len(shown)} of {len(ranked)} disjunctions", shown)
     if tables["strengthenings"]:
         limit = "at least " if results[0].sense == "minimize" else "at most "
         added = [
@@ -268,11 +313,11 @@ def strength(results: Sequence[Result], tables: Mapping[str, Sequence[Mapping[st
             | ({"relaxation": limit + number(row["relaxation"])} if row["relaxation_solved"] is False else {})
             for row in tables["strengthenings"]
         ]
-        _table(f"What each strengthening adds to {results[0].method}", added)
+        table(f"What each strengthening adds to {results[0].method}", added)
 
 
 def disjunctions(rows: Sequence[Mapping[Any, Any]]) -> None:
-    _table("Disjunctions", rows)
+    table("Disjunctions", rows)
 
 
 def contradictions(results: Sequence[Result]) -> None:

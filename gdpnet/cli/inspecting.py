@@ -32,7 +32,7 @@ def explain(
     seconds: float,
     envelopes: bool = False,
 ) -> None:
-    subject = resolve(target, parse_changes(changes))
+    subject = lab.as_modelled(resolve(target, parse_changes(changes)))
     if disjunction is None and len(listed := lab.disjunctions(subject)) > 1:
         if not latex:
             display.disjunctions(listed.to_dict("records"))
@@ -102,7 +102,7 @@ def _survey(
     brief = table.drop(columns=["message", *usual], errors="ignore").round({"seconds": 2})
     outputs.write(_records(table), table, brief)
     if outputs.leave_stdout_free:
-        display._table(title, _records(brief))
+        display.table(title, _records(brief))
     for row in table[~table.status.isin([DONE, INTERRUPTED])].itertuples():
         print(f"{row.target}, {row.method}: {row.message}", file=sys.stderr)
     if INTERRUPTED in statuses:

@@ -107,6 +107,9 @@ STARTING: Group = {
     )
 }
 EVALUATING: Group = {name: SOLVING[name] for name in ("time_limit", "seed", "changes", "min_approach")}
+PRINTING: Group = {
+    "verbose": (Annotated[bool, Option("--verbose", "-v", help="Print every table of the design.")], False)
+}
 SEEDS: Group = {"seeds": (Seeds, None)}
 RUNNING: Group = {"jobs": (Jobs, 1), "scheduler": (Scheduler, None), "journal": (Journal, None)}
 TABLES: Group = {"json": (Json, None), "csv": (Csv, None), "latex": (Latex, None)}

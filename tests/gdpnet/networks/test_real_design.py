@@ -126,7 +126,9 @@ def test_every_output_leads_with_the_real_design(cycle, capsys):
         270_063, rel=1e-3
     )
     display.solution(result)
-    assert capsys.readouterr().out.startswith("Costs on real fluids")
+    out = capsys.readouterr().out
+    assert out.index("On real fluids, the design costs") < out.index("Exchangers on real fluids")
+    assert "The model's" not in out
     page = result._repr_html_()
     assert page.index("total on real fluids") < page.index("States on real") < page.index("The model: costs")
     assert load_workbook(io.BytesIO(as_workbook([result]))).sheetnames[:2] == ["summary", "real_costs"]
