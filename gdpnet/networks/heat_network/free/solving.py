@@ -29,6 +29,8 @@ from gdpnet.networks.heat_network.limits import caps
 _PROOF_SHARE, _PROOF_SECONDS = 0.2, (1.0, 60.0)
 _LOADING = 2.0
 """With fewer seconds left, a change to the compiled kernel does not pay."""
+_AFTER_LOADING = 1.0
+"""The seconds of the search that loading the kernel cannot take."""
 
 
 @dataclass
@@ -101,6 +103,7 @@ def solve(
             found.compiling = compiling.wait() if count else 0.0
             if not compiling.load():
                 compiling.start()
+            deadline = max(deadline, time.monotonic() + min(left, _AFTER_LOADING))
             start = staged.rows() if staged else start
             campaign = Campaign(site, seed, units_of(site, start) if start else None, shortlist)
             if not compiling.is_loaded():
