@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test test-slow lint docs benchmark clean
+.PHONY: demo test test-slow lint docs figures benchmark clean
 
 demo: $(VENV)/.installed
 	$(BIN)/gdpnet compare blocks-expander --set grid.columns=3 --methods bigm,hull,gdpopt.loa,lbb-hull \
@@ -22,8 +22,14 @@ lint: $(VENV)/.developer
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(VENV)/.tester
+# The manual as a site, in site/. A broken link fails the build.
+docs: $(VENV)/.writer
 	$(BIN)/python docs/render_keys.py
+	$(BIN)/python docs/draw_superstructure.py
+	$(BIN)/mkdocs build
+
+# Solve again for the manual's pictures and the notebooks' outputs, which takes minutes.
+figures: $(VENV)/.tester
 	$(BIN)/python -c "import gdpnet; gdpnet.load_result('tests/saved/work-heat-lng.json').plot('flowsheet').savefig('docs/work-heat-lng.png')"
 	$(BIN)/python -c "import gdpnet; gdpnet.plot_tree(gdpnet.solve('pressure-2-1', 'lbb-hull')).savefig('docs/tree.png', dpi=80)"
 	$(BIN)/python notebooks/refresh.py
@@ -37,7 +43,7 @@ benchmark: $(VENV)/.developer
 	$(BIN)/python benchmarks/anyone.py
 
 clean:
-	rm -rf $(VENV) build dist
+	rm -rf $(VENV) build dist site
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -46,6 +52,10 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.tester: $(VENV)/.installed
 	$(INSTALL) ".[test]"
+	touch $@
+
+$(VENV)/.writer: $(VENV)/.installed
+	$(INSTALL) ".[docs]"
 	touch $@
 
 $(VENV)/.developer: $(VENV)/.tester
