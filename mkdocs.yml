@@ -20,8 +20,9 @@ theme:
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
-  - toc: { permalink: true }
+  - toc: { permalink: true, toc_depth: 2 }
 
+extra_css: [site.css]
 hooks: [docs/site_hooks.py]
 
 plugins:

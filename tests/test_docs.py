@@ -1,5 +1,6 @@
 """The manual's examples and tutorials run, its links lead somewhere, and its keys are the schemas'."""
 
+import json
 import re
 import runpy
 import shlex
@@ -82,8 +83,8 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def broken_links(page):
-    prose = re.sub(r"`[^`]*`", "", FENCED.sub("", page.read_text("utf-8")))
+def broken_links(page, text=None):
+    prose = re.sub(r"`[^`]*`", "", FENCED.sub("", text or page.read_text("utf-8")))
     for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", prose):
         path, _, anchor = link.partition("#")
         target = page.parent / path if path else page
@@ -94,6 +95,13 @@ def broken_links(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links(page):
     assert not list(broken_links(page))
+
+
+@pytest.mark.parametrize("notebook", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_links_of_notebooks(notebook):
+    cells = json.loads(notebook.read_text("utf-8"))["cells"]
+    text = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    assert not list(broken_links(notebook, text))
 
 
 def test_a_broken_link_is_found(tmp_path):
