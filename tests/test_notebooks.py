@@ -18,4 +18,4 @@ def test_notebook(path):
     fresh = runpy.run_path(str(FOLDER / "refresh.py"))["executed"](path)
     assert not [o for cell in fresh.cells for o in cell.get("outputs", []) if o.get("name") == "stderr"]
     stored = nbformat.read(path, as_version=4)
-    assert list(map(set, kinds(stored))) == list(map(set, kinds(fresh))), "run `make docs`"
+    assert list(map(set, kinds(stored))) == list(map(set, kinds(fresh))), "run `make figures`"

@@ -44,7 +44,9 @@ def plot_tree(result: Result, nodes: int | None = None) -> Figure:
         else f"the first {len(steps)} of {result.nodes} nodes"
     )
     designs = [step["incumbent"] for step in steps.values() if step["incumbent"] is not None]
-    best = f", best design {amount(designs[-1])}" if designs else ""
+    best = "" if result.objective is None else f", best design {amount(result.objective)}"
+    if designs and not best.endswith(f" {amount(designs[-1])}"):
+        best += f" ({amount(designs[-1])} at the last node shown)"
     figure, axes = chart(f"{result.label}: {shown}{best}", "", "depth", (10, 5))
     names = len(steps) <= _NAMED
     for number, step in steps.items():

@@ -17,7 +17,7 @@ from gdpnet.networks.work_heat.fluids.properties import Isobar, closest
 
 Row = Mapping[str, Any]
 
-_ITEMS = (
+ITEMS = (
     "exchangers",
     "hot_utility",
     "cold_utility",
@@ -30,20 +30,13 @@ _PORTS = ("product", "feed")
 
 
 def check(case: WorkHeatCase, tables: Tables, checklist: Checklist) -> tuple[dict[str, float], float]:
-    network = _Network(case, tables, checklist)
-    network.check_routes()
-    for block in tables["blocks"]:
-        network.check_block(block)
-    for row in tables["exchangers"]:
-        network.check_exchanger(row)
-    for row in tables["machines"]:
-        network.check_machine(row)
-    network.check_shafts()
+    network = Network(case, tables, checklist)
+    network.check_units()
     network.close_entropy_balance()
     return network.costs, sum(network.costs.values())
 
 
-class _Network:
+class Network:
     def __init__(self, case: WorkHeatCase, tables: Tables, checklist: Checklist) -> None:
         self.case, self.tables, self.checklist = case, tables, checklist
         self.blocks = {row["name"]: row for row in tables["blocks"]}
@@ -54,7 +47,7 @@ class _Network:
             (r["from"], r["to"]): r["power"] * (-1 if r["type"] == "turbine" else 1)
             for r in tables["machines"]
         }
-        self.costs = dict.fromkeys(_ITEMS, 0.0)
+        self.costs = dict.fromkeys(ITEMS, 0.0)
         self.misfits = dict.fromkeys(self.carriers, 0.0)
         """The entropy that valves make on real fluids, beyond what their fits say."""
         self.turn = "middle" if case.settings.gain_and_lose else "outlet"
@@ -64,6 +57,16 @@ class _Network:
 
     def states(self, block: Row) -> Isobar:
         return self.isobar(block["stream"], block["pressure"])
+
+    def check_units(self) -> None:
+        self.check_routes()
+        for block in self.tables["blocks"]:
+            self.check_block(block)
+        for row in self.tables["exchangers"]:
+            self.check_exchanger(row)
+        for row in self.tables["machines"]:
+            self.check_machine(row)
+        self.check_shafts()
 
     def check_routes(self) -> None:
         case, checklist = self.case, self.checklist

@@ -13,7 +13,7 @@ from gdpnet.networks.common.checklist import Checklist, TableRow, Tables
 from gdpnet.networks.common.equipment import law_of
 from gdpnet.networks.common.equipment_check import check_price
 from gdpnet.networks.work_heat.case import Stream, WorkHeatCase
-from gdpnet.networks.work_heat.check import _Network
+from gdpnet.networks.work_heat.check import Network
 from gdpnet.networks.work_heat.fluids.properties import Isobar
 from gdpnet.networks.work_heat.real.flashes import Curve
 
@@ -27,14 +27,7 @@ def check_real(case: WorkHeatCase, tables: Tables, checklist: Checklist) -> None
     """`tables` are those of the real design, without their prefix."""
     own = Checklist()
     network = _RealNetwork(case, tables, own)
-    network.check_routes()
-    for block in tables["blocks"]:
-        network.check_block(block)
-    for row in tables["exchangers"]:
-        network.check_exchanger(row)
-    for row in tables["machines"]:
-        network.check_machine(row)
-    network.check_shafts()
+    network.check_units()
     network.check_pipes()
     own.table("costs", tables["costs"], {item: {"cost": x} for item, x in network.costs.items()}, "item")
     checklist.failures += [f"on real fluids, {failure}" for failure in own.failures]
@@ -42,7 +35,7 @@ def check_real(case: WorkHeatCase, tables: Tables, checklist: Checklist) -> None
     checklist.max_violation = max(checklist.max_violation, own.max_violation)
 
 
-class _RealNetwork(_Network):
+class _RealNetwork(Network):
     def __init__(self, case: WorkHeatCase, tables: Tables, checklist: Checklist) -> None:
         super().__init__(case, tables, checklist)
         self.curves: dict[tuple[str, float], Curve] = {}

@@ -17,7 +17,7 @@ from scipy.linalg import null_space
 from scipy.optimize import minimize
 
 from gdpnet.networks.work_heat.case import Stream
-from gdpnet.networks.work_heat.check import _ITEMS
+from gdpnet.networks.work_heat.check import ITEMS
 from gdpnet.networks.work_heat.fluids.properties import closest
 from gdpnet.networks.work_heat.real.plant import Plant
 
@@ -38,7 +38,7 @@ class Sized:
     units: list[dict[str, Any]] = field(default_factory=list)
     equations: list[float] = field(default_factory=list)
     limits: list[float] = field(default_factory=list)
-    items: dict[str, float] = field(default_factory=lambda: dict.fromkeys(_ITEMS, 0.0))
+    items: dict[str, float] = field(default_factory=lambda: dict.fromkeys(ITEMS, 0.0))
     """They add up to the cost."""
     rows: dict[str, list[Row]] = field(default_factory=dict)
     """The rows of the design's tables, with these sizes."""
