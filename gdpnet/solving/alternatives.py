@@ -46,8 +46,8 @@ def with_alternatives(
     Each has the time limit to itself. A strengthening that keeps only some optimum is left out.
     """
     if not result.choices:
-        _note(
-            result, "no other design was sought: solutions differ in their disjuncts, and this model has none"
+        result.add_notes(
+            "no other design was sought: solutions differ in their disjuncts, and this model has none"
         )
         return result
     model = target.build(strengthen) if isinstance(target, Case) else clone(target)
@@ -76,7 +76,7 @@ def with_alternatives(
 def note_shortfall(result: Result, count: int, proved: bool = False) -> None:
     if (found := 1 + len(result.alternatives)) < count:
         ending = "there is no other choice of disjuncts" if proved else "no other was found"
-        _note(result, f"{found} of {count} structures: {ending}")
+        result.add_notes(f"{found} of {count} structures: {ending}")
 
 
 def ranked(found: list[Result], gap: float) -> Result:
@@ -107,11 +107,12 @@ def ranked(found: list[Result], gap: float) -> Result:
 
 def _in_place_of(first: Result, better: Result, number: int) -> Result:
     """The first solve's account of the whole model, with a later solve's design."""
-    old, new = (one.design.notes if one.design else [] for one in (first, better))
-    message = first.message
-    for note in old:
-        message = message.replace(f"; {note}", "").replace(note, "")
-    notes = (message.strip("; "), *new, f"this design came from the solve for structure {number + 1}")
+    new = better.design.notes if better.design else []
+    notes = (
+        first.message_of_the_solve(),
+        *new,
+        f"this design came from the solve for structure {number + 1}",
+    )
     return replace(
         first,
         **{name: getattr(better, name) for name in (*OF_A_DESIGN, "found_by")},
@@ -123,7 +124,7 @@ def _in_place_of(first: Result, better: Result, number: int) -> Result:
 def _claim(result: Result, claim: Claim) -> None:
     if claim.excludes(claim.objective):
         claim.bound = -math.inf
-        _note(result, "the bound lay beyond this checked design, and so was dropped")
+        result.add_notes("the bound lay beyond this checked design, and so was dropped")
     is_bounded = math.isfinite(claim.bound)
     result.status, result.gap = claim.status, claim.gap if is_bounded else None
     result.bound = result.sign * min(claim.bound, claim.objective) if is_bounded else None
@@ -139,7 +140,3 @@ def _load(levels: dict[str, float | None], model: Block) -> None:
     for name, variable in _variables(model).items():
         if name in levels and not variable.fixed:
             variable.set_value(levels[name], skip_validation=True)
-
-
-def _note(result: Result, note: str) -> None:
-    result.message = "; ".join(filter(None, (result.message, note)))

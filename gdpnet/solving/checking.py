@@ -101,7 +101,8 @@ def attach_checked(result: Result, case: Case, design: Design, total: float) -> 
     result.max_violation = max(result.max_violation or 0.0, checklist.max_violation)
     result.checks = checklist.checks
     if checklist.passed:
-        result.design, result.message = design, "; ".join(filter(None, (result.message, *design.notes)))
+        result.design = design
+        result.add_notes(*design.notes)
         design.written = case.written_units
         if result.gap and result.objective is not None and result.bound is not None:
             # Reading a design drops idle equipment, which may lower the objective.

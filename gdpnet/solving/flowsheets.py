@@ -92,7 +92,7 @@ class _Solve:
         notes = [*self._notes(found, result)] if found else []
         if not case.grid.is_given:
             notes.insert(0, self._without_proof(result, on, bool(finds)))
-        result.message = "; ".join(filter(None, (result.message, *notes)))
+        result.add_notes(*notes)
         return result, on
 
     @property
@@ -220,9 +220,7 @@ class _Solve:
         notes = [*checked.design.notes]
         if self.case.grid.is_given and finds[0].size != self._size(finds):
             notes.insert(0, "this design lies in {} x {} of the blocks".format(*finds[0].size))
-        stale = result.design.notes if result.design else []
-        for note in stale:
-            result.message = result.message.replace(f"; {note}", "").replace(note, "")
+        result.message = result.message_of_the_solve()
         self.interrupted |= result.interrupted
         return adopt(result, checked, "; ".join(notes), self.started)
 

@@ -94,7 +94,7 @@ def solve_free(
     result.solve_seconds = result.seconds - result.build_seconds
     if result.objective is not None:
         result.history.append(Progress(method, result.seconds, result.objective, result.bound, result.gap))
-    result.message = "; ".join(filter(None, (result.message, *notes)))
+    result.add_notes(*notes)
     if solutions > 1 and result.verified:
         _attach_others(result, case, found.others, found.bound, options.gap)
         note_shortfall(result, solutions)
@@ -129,7 +129,7 @@ def _attach_others(
         if other.verified:
             result.alternatives.append(other)
         else:
-            result.message = f"{result.message}; of another structure, {other.message}".lstrip("; ")
+            result.add_notes(f"of another structure, {other.message}")
     listed = [result, *result.alternatives]
     counts = [
         Counter(f"{row['hot']}/{row['cold']}" for row in one.design.rows()["exchangers"])

@@ -115,4 +115,4 @@ def _keep_cheaper(case: WorkHeatCase, result: Result, found: Design, levels: tup
         f"on a fit from {levels[0]:g} to {levels[1]:g} K: "
         f"it costs {cost:,.0f} {result.unit}, and its structure may differ from the model's"
     )
-    result.message = "; ".join(filter(None, (result.message, design.notes[-1])))
+    result.add_notes(design.notes[-1])

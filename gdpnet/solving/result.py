@@ -83,6 +83,17 @@ class Result(transforms.Result):
             is_closed = one.gap is not None and one.gap <= allowed
             one.allowed_gap = allowed if is_closed == (one.status == "optimal") else None
 
+    def add_notes(self, *notes: str) -> None:
+        """Add to the message."""
+        self.message = "; ".join(filter(None, (self.message, *notes)))
+
+    def message_of_the_solve(self) -> str:
+        """The message without the design's own notes, for when another design takes its place."""
+        message = self.message
+        for note in self.design.notes if self.design else ():
+            message = message.replace(f"; {note}", "").replace(note, "")
+        return message.strip("; ")
+
     def _panels(self) -> dict[str, Panel]:
         if not (self.kind and self.design):
             return {}

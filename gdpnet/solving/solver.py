@@ -146,7 +146,7 @@ def solve(
             result = adopt(result, smaller, f"this design is the best found with {name}", started)
     result.seconds += prepared + time.monotonic() - solved
     if isinstance(target, Case) and result.status in ("feasible", "no-solution") and target.advice:
-        result.message = "; ".join(filter(None, (result.message, target.advice)))
+        result.add_notes(target.advice)
     if solutions > 1 and result.verified and not result.interrupted:
         result = with_alternatives(
             result, target, strengthen, solutions, options, partial(solve, method=method)
@@ -206,7 +206,7 @@ def _solve_free(
 
     result = solve_free(case, method.name, Options(**options), progress, staged, solutions)
     if result.verified and options.get("multipliers"):
-        result.message = f"{result.message}; multipliers need the stages".lstrip("; ")
+        result.add_notes("multipliers need the stages")
     return result
 
 
@@ -253,7 +253,7 @@ def _attempt(
         if case:
             result.strengthenings = [name for name, block in model.strengthening.items() if block.active]
     checking = time.monotonic()
-    result.message = "; ".join(filter(None, (result.message, note)))
+    result.add_notes(note)
     if case:
         _attach_design(result, case, model)
     result.build_seconds += building

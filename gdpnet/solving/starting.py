@@ -110,9 +110,7 @@ def _capped(step: Progress, cost: float) -> Progress:
 
 def _kept(result: Result, given: Result, gap: float) -> Result:
     """The method's result with the start's design. What was proved stands only if it admits that design."""
-    cost, message = given.objective or 0.0, result.message
-    for note in result.design.notes if result.design else ():
-        message = message.replace(note, "").replace("; ; ", "; ").strip("; ")
+    cost, message = given.objective or 0.0, result.message_of_the_solve()
     notes = [message, given.message, _NOT_BEATEN]
     bound = float("inf") if result.status == "infeasible" else result.bound
     claim = Claim(gap, objective=cost, bound=-float("inf") if bound is None else bound)

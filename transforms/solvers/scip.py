@@ -22,7 +22,7 @@ from transforms.solvers.solver import NONLINEAR, Request, Solver, curved
 
 _TICK = 0.1
 _EVENTS_A_TICK = 50
-_LEAN = {"propagating/obbt/freq": -1, "heuristics/mpec/freq": -1}
+_CHEAP_NODES = {"propagating/obbt/freq": -1, "heuristics/mpec/freq": -1}
 _EARLY_BRANCHING = {
     "separating/maxrounds": 1,
     "constraints/nonlinear/maxproprounds": 2,
@@ -166,7 +166,7 @@ SCIP = Scip(
     time="limits/time",
     gap="limits/gap",
     always={"misc/catchctrlc": False},
-    modes={"cheap_nodes": _LEAN, "early_branching": _EARLY_BRANCHING, "best_first": _BEST_FIRST},
+    modes={"cheap_nodes": _CHEAP_NODES, "early_branching": _EARLY_BRANCHING, "best_first": _BEST_FIRST},
     safe=safe_settings,
     validate=validate,
 )
