@@ -34,13 +34,11 @@ figures: $(VENV)/.tester
 	$(BIN)/python -c "import gdpnet; gdpnet.plot_tree(gdpnet.solve('pressure-2-1', 'lbb-hull')).savefig('docs/tree.png', dpi=80)"
 	$(BIN)/python notebooks/refresh.py
 
+# Each script writes one table of docs/speed.md. Run nothing beside them.
 benchmark: $(VENV)/.developer
-	$(BIN)/python benchmarks/run.py
-	$(BIN)/python benchmarks/methods.py
-	$(BIN)/python benchmarks/blocks.py
-	$(BIN)/python benchmarks/safety.py
-	$(BIN)/python benchmarks/free.py
-	$(BIN)/python benchmarks/anyone.py
+	for table in speed blocks methods flowsheets free anyone periods growth safety; do \
+		$(BIN)/python benchmarks/$$table.py || exit; \
+	done
 
 clean:
 	rm -rf $(VENV) build dist site

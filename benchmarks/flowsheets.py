@@ -1,11 +1,11 @@
-"""The search over work-heat flowsheets on three seeds. It prints the table of docs/work-heat.md."""
+"""The search over work-heat flowsheets on three seeds. It writes its table into docs/speed.md."""
 
 from __future__ import annotations
 
 import sys
 from typing import Any
 
-from page import markdown
+from page import markdown, write
 
 import gdpnet
 
@@ -32,7 +32,7 @@ RUNS: list[tuple[str, str, dict[str, Any], int]] = [
     ("`work-heat-propane`", "work-heat-propane", {}, 30),
     *(
         (f"`blocks-compander`, splits, {m} x {n}", "blocks-compander", SPLITS | {"grid": grid}, 30)
-        for m, n in ((2, 2), (2, 3), (3, 3), (4, 4), (5, 5))
+        for m, n in ((3, 3), (5, 5))
         for grid in [{"rows": m, "columns": n}]
     ),
     ("`blocks-compander`, splits, no grid", "blocks-compander", SPLITS | {"grid": None}, 30),
@@ -43,7 +43,7 @@ RUNS: list[tuple[str, str, dict[str, Any], int]] = [
 
 
 def main(word: str = "", first_seed: str = "0") -> None:
-    """Only the cases with `word` in their label, on three seeds from `first_seed`."""
+    """Only the cases with `word` in their label, on three seeds from `first_seed`. A part is only printed."""
     seeds = range(int(first_seed), int(first_seed) + 3)
     rows = [["Case", "Time limit", *(f"Seed {seed}" for seed in seeds), "Least bound", "Longest solve"]]
     for label, name, changes, seconds in (run for run in RUNS if word in run[0]):
@@ -51,8 +51,9 @@ def main(word: str = "", first_seed: str = "0") -> None:
         bound = min((r.bound for r in results if r.bound is not None), default=None)
         figures = ["-" if x is None else f"{x:,.0f}" for x in (*(r.objective for r in results), bound)]
         rows.append([label, f"{seconds} s", *figures, f"{max(r.seconds for r in results):.0f} s"])
-        print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)
-    print(markdown(rows))
+        print(*rows[-1], sep=" | ", flush=True)
+    if not word:
+        write("flowsheets", markdown(rows))
 
 
 if __name__ == "__main__":

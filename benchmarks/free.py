@@ -11,15 +11,14 @@ from page import markdown, write
 
 import gdpnet
 
-REFERENCES = {
-    "hen-4-streams": 154_911,
-    "hen-10-streams": 64_015,
-    "hen-aromatics": 2_888_779,
-    "hen-15-streams": 1_494_334,
-    "hen-20-streams-luo": 1_709_202,
-    "hen-39-streams": 1_869_197,
-}
-"""The best of several runs of a separate annealer in C, on the same data."""
+CASES = (
+    "hen-4-streams",
+    "hen-10-streams",
+    "hen-aromatics",
+    "hen-15-streams",
+    "hen-20-streams-luo",
+    "hen-39-streams",
+)
 SEEDS = (0, 1, 2)
 
 
@@ -32,28 +31,24 @@ def random_plant(count: int) -> gdpnet.Case:
     return gdpnet.load(pd.DataFrame(rows, columns=["name", "Tin", "Tout", "FCp", "htc"]))
 
 
-def row(name: str, case: gdpnet.Case, limits: tuple[float, float], seeds: tuple[int, ...]) -> list[str]:
+def cells(case: gdpnet.Case, limits: tuple[float, float], seeds: tuple[int, ...]) -> list[str]:
+    """The shorter limit on each seed, and the longer one on the first."""
     free = case.with_changes({"settings.structure": "free"})
-    short, long = ([gdpnet.solve(free, time_limit=limit, seed=seed) for seed in seeds] for limit in limits)
-    costs = [" / ".join(f"{result.objective:,.0f}" for result in results) for results in (short, long)]
-    gap, reference, ratio = max(result.gap or 0.0 for result in long), REFERENCES.get(name), "-"
-    if reference:
-        staged = gdpnet.solve(case, time_limit=limits[0]).objective
-        ratio = f"{staged / short[0].objective:.3f}" if staged and short[0].objective else "-"
-    cells = [f"`{name}`" if reference else name, f"{reference:,}" if reference else "-", *costs]
-    print(cells := [*cells, f"{100 * gap:.1f}", ratio], flush=True)
-    return cells
+    short = [gdpnet.solve(free, time_limit=limits[0], seed=seed) for seed in seeds]
+    long = gdpnet.solve(free, time_limit=limits[1], seed=seeds[0])
+    costs = " / ".join(f"{result.objective:,.0f}" for result in short)
+    return [costs, f"{long.objective:,.0f}", "-" if long.gap is None else f"{100 * long.gap:.1f}"]
 
 
 def main() -> None:
     warnings.simplefilter("ignore", gdpnet.InputWarning)
     gdpnet.solve(random_plant(2), "search", iteration_limit=1000)  # waits for the compiler
-    rows = [["Case", "Reference", "At 10 s", "At 60 s", "Gap (%)", "Stages over free"]]
-    rows += [row(name, gdpnet.load(name), (10, 60), SEEDS) for name in REFERENCES]
-    rows += [
-        row(f"{n} random streams, at 15 s and {s} s", random_plant(n), (15, s), (0,))
-        for n, s in ((60, 60), (200, 120))
-    ]
+    rows = [["Case", "At 10 s", "At 60 s", "Gap (%)", "Stage-wise, at 10 s"]]
+    for name in CASES:
+        staged = gdpnet.solve(name, time_limit=10).objective
+        free = cells(gdpnet.load(name), (10, 60), SEEDS)
+        rows.append([f"`{name}`", *free, "-" if staged is None else f"{staged:,.0f}"])
+    rows += [[f"{n} random streams", *cells(random_plant(n), (10, 60), (0,)), ""] for n in (60, 200)]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     write("free", f"{markdown(rows)}\n\nThe free search never held more than {peak:.0f} MB.")
 

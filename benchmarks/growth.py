@@ -1,4 +1,4 @@
-"""What building and reformulating costs, for each built-in case and for a model ten times the size."""
+"""What building and reformulating costs as a model grows. It writes its table into docs/speed.md."""
 
 from __future__ import annotations
 
@@ -10,6 +10,9 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from page import markdown, write
+from runs import built_in
 
 import gdpnet
 import transforms
@@ -74,3 +77,14 @@ def table(usual: dict[str, Cost]) -> Iterator[list[str]]:
         for small, large, digits in zip(usual[case], measure(grow(read(case))), (0, 1, 0), strict=True):
             cells += [f"{small:,.{digits}f} / {large:,.{digits}f}", f"{large / small:.1f}"]
         yield cells
+
+
+def main() -> None:
+    usual = {case: measure(read(case)) for case in built_in()}
+    slowest = max(usual, key=lambda case: usual[case].seconds)
+    sentence = f"The slowest built-in case is `{slowest}`, at {usual[slowest].seconds:.1f} s."
+    write("growth", f"{markdown(table(usual))}\n\n{sentence}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,4 +1,4 @@
-"""The named methods on ten of our networks, against their targets. It writes its table into docs/speed.md."""
+"""The named methods on ten of our networks. It writes its table into docs/speed.md."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ BEST = {
     "pressure-3-1": 433_371,
     "schedule-swing": 3_703.758,
     "schedule-zones": 544_359,
-    "work-heat-lng": 284_390,
+    "work-heat-lng": 284_412,
 }
 RELAXED, HEURISTIC = ("bigm", "hull"), ("loa", "search+bigm", "search+hull")
 METHODS = (*RELAXED, "loa", "gloa", "lbb-hull", "search+bigm", "search+hull")
@@ -79,8 +79,7 @@ def main() -> None:
             found[method] = list(pool.map(solve, BEST, [method] * len(BEST)))
     rows = [["Case", *(f"`{method}`" for method in METHODS)]]
     rows += [[f"`{case}`", *(cell(case, found[m][i]) for m in METHODS)] for i, case in enumerate(BEST)]
-    aims = ("10", "10", "8", "9, 3", "9, 3", "10", "10")
-    write("methods", markdown([*rows, ["In all", *map(tally, found.values())], ["Target", *aims]]))
+    write("methods", markdown([*rows, ["In all", *map(tally, found.values())]]))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How a schedule's solve grows with its periods. Run it alone: `python benchmarks/periods.py`."""
+"""How a schedule's solve grows with its periods. It writes its table into docs/speed.md."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import resource
 from concurrent.futures import ProcessPoolExecutor
 
 from growth import Data, more_periods, read
-from run import markdown
+from page import markdown, write
 
 import gdpnet
 
@@ -25,4 +25,4 @@ if __name__ == "__main__":
             short, long = pool.map(measure, (read(name), more_periods(read(name))))
         cells = [f"{status}, {seconds:.1f} s, {peak:.0f} MB" for status, seconds, peak in (short, long)]
         rows.append([f"`{name}`", *cells, f"{long[1] / short[1]:.1f}", f"{long[2] / short[2]:.1f}"])
-    print(markdown(rows))
+    write("periods", markdown(rows))

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
+import gdpnet
 from transforms.running.result import relative_gap
 
 
@@ -38,6 +39,10 @@ class Run(NamedTuple):
 
     def time_to_proof(self) -> float:
         return self.seconds if self.status == "optimal" else math.inf
+
+
+def built_in() -> list[str]:
+    return sorted(path.stem for path in (Path(gdpnet.__file__).parent / "cases").glob("*.toml"))
 
 
 def solve(target: str, *flags: str) -> Run:

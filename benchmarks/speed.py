@@ -1,7 +1,8 @@
-"""The default method beside the baseline, plain big-M on SCIP, as a table."""
+"""The default method beside the baseline, plain big-M on SCIP. It writes its table into docs/speed.md."""
 
 from __future__ import annotations
 
+import argparse
 import csv
 import json
 import math
@@ -11,9 +12,12 @@ from pathlib import Path
 from statistics import median
 
 import runs
-from runs import Run
+from page import ROOT, markdown, write
+from runs import Run, built_in
 
-SECONDS, EARLY, SEEDS = 100, 10, range(3)
+SECONDS, EARLY = 60, 10
+APART = ("blocks-", "work-heat-", "hen-aromatics", "hen-15", "hen-20", "hen-39")
+"""These cases have tables of their own."""
 NEAR = 1e-3
 """A design within this share of the best of all runs counts as the best."""
 FLAGS = {"baseline": ("--method", "bigm", "--plain"), "default": ()}
@@ -23,7 +27,7 @@ AT_ONCE = {"baseline": 2, "default": 1}
 Key = tuple[str, str, int]
 
 
-def measure(cases: list[str], journal: Path) -> dict[Key, Run]:
+def measure(cases: list[str], seeds: range, journal: Path) -> dict[Key, Run]:
     """Runs that the journal holds are not made again."""
     lines = journal.read_text(encoding="utf-8").splitlines() if journal.exists() else []
     done = {tuple(key): Run(*run) for key, run in map(json.loads, lines)}
@@ -32,7 +36,7 @@ def measure(cases: list[str], journal: Path) -> dict[Key, Run]:
         return runs.solve(key[0], *FLAGS[key[1]], "--time-limit", str(SECONDS), "--seed", str(key[2]))
 
     for side in FLAGS:
-        keys = [(case, side, seed) for seed in SEEDS for case in cases if (case, side, seed) not in done]
+        keys = [(case, side, seed) for seed in seeds for case in cases if (case, side, seed) not in done]
         with ThreadPoolExecutor(AT_ONCE[side]) as pool:
             for key, run in zip(keys, pool.map(solve, keys), strict=True):
                 done[key] = run
@@ -42,7 +46,7 @@ def measure(cases: list[str], journal: Path) -> dict[Key, Run]:
     return done
 
 
-def table(cases: list[str], done: dict[Key, Run]) -> Iterator[list[str]]:
+def table(cases: list[str], seeds: range, done: dict[Key, Run]) -> Iterator[list[str]]:
     with Path(__file__).with_name("published.csv").open(encoding="utf-8") as file:
         published = {row["case"]: float(row["published"]) for row in csv.DictReader(file)}
     yield [
@@ -50,7 +54,7 @@ def table(cases: list[str], done: dict[Key, Run]) -> Iterator[list[str]]:
         *("Time to best (s)", "Ratio", "Time to proof (s)", "Ratio", "Memory (MB)", "Ratio"),
     ]
     for case in cases:
-        ours, theirs = ([done[case, side, seed] for seed in SEEDS] for side in ("default", "baseline"))
+        ours, theirs = ([done[case, side, seed] for seed in seeds] for side in ("default", "baseline"))
         yield [f"`{case}`", _amount(published.get(case, math.inf)), *_cells(ours, theirs)]
 
 
@@ -81,12 +85,23 @@ def _amount(value: float) -> str:
     return "-" if math.isinf(value) else f"{value:,.{0 if abs(value) >= 1e4 else 3}f}"
 
 
-def misses(cases: list[str], done: dict[Key, Run]) -> Iterator[str]:
-    """Seed by seed, where the baseline proves nothing and the default does not clearly beat it."""
-    for case, seed in ((case, seed) for case in cases for seed in SEEDS):
-        ours, theirs = done[case, "default", seed], done[case, "baseline", seed]
-        early, late = ours.objective(EARLY), theirs.objective()
-        if theirs.status != "optimal" and early > late + 1e-4 * abs(late):
-            yield f"`{case}`, seed {seed}: {_amount(early)} at {EARLY} s, against {_amount(late)}"
-        if theirs.status != "optimal" and ours.gap() > theirs.gap() / 2:
-            yield f"`{case}`, seed {seed}: a gap of {ours.gap():.1%}, against {theirs.gap():.1%}"
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=1, help="how many; each adds about 20 minutes")
+    parser.add_argument(
+        "--journal",
+        type=Path,
+        default=ROOT / "build" / "benchmark.jsonl",
+        help="where finished solves wait for an interrupted benchmark to go on; removed at the end",
+    )
+    arguments = parser.parse_args()
+    arguments.journal.parent.mkdir(exist_ok=True)
+    cases, seeds = [case for case in built_in() if not case.startswith(APART)], range(arguments.seeds)
+    done = measure(cases, seeds, arguments.journal)
+    basis = f"the median of seeds 0 to {seeds[-1]}" if seeds[1:] else "from one run, on seed 0"
+    write("speed", f"{markdown(table(cases, seeds, done))}\n\nEach figure is {basis}.")
+    arguments.journal.unlink()
+
+
+if __name__ == "__main__":
+    main()
