@@ -57,8 +57,13 @@ nav:
       - Retrofit a heat network: retrofit.md
       - Describe a fluid: fluids.md
       - Size on real fluids: real-fluids.md
-  - Study a formulation:
+  - Solve a model:
       - Choose a method: methods.md
+      - How the methods work: algorithms.md
+      - Solvers, limits and logs: solvers.md
+      - Statuses and proofs: proofs.md
+      - Your own model: own-model.md
+  - Study a formulation:
       - Measure and explain: lab.md
       - Run a benchmark: library.md
       - Call it from Pyomo: pyomo.md
