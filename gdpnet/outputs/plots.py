@@ -114,7 +114,9 @@ def plot_sweep(table: pd.DataFrame, key: str | None = None, unit: str = "") -> F
         isinstance(x, int | float) and not isinstance(x, bool) and x == x for x in table[key].tolist()
     )
     places = table[key] if numeric else table[key].map(lambda x: "none" if x is None or x != x else str(x))
-    figure, axes = chart("Objective; a hollow mark is not proved", key, unit or "objective")
+    has_hollow = (table.objective.notna() & (table.status != "optimal")).any()
+    note = "; a hollow mark is not proved" if has_hollow else ""
+    figure, axes = chart(f"Objective{note}", key, unit or "objective")
     if not numeric:
         order = list(dict.fromkeys(places))
         places = places.map(order.index)

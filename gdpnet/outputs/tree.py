@@ -19,6 +19,11 @@ _NAMED, _VALUED = 16, 50
 """Up to so many nodes are labelled with their disjunct, and with their bound."""
 
 
+def _folded(name: str) -> str:
+    """A long name on two lines, so that it stays clear of the axis and of its neighbours."""
+    return name.replace("].", "]\n", 1) if len(name) > 30 else name
+
+
 def plot_tree(result: Result, nodes: int | None = None) -> Figure:
     """The first `nodes` of `lbb`, `lbb-bigm` or `lbb-hull`, each with its bound and what became of it."""
     steps = {step["node"]: step for step in [s for s in result.trace if "node" in s][:nodes]}
@@ -54,7 +59,8 @@ def plot_tree(result: Result, nodes: int | None = None) -> Figure:
         if parent := step["parent"]:
             axes.plot((across[parent], at[0]), (depth[parent], at[1]), color=FAINT, linewidth=0.8)
         if len(steps) <= _VALUED:
-            lines = [step["branch"]] * names + ([] if step["value"] is None else [amount(step["value"])])
+            lines = [_folded(step["branch"])] if names else []
+            lines += [] if step["value"] is None else [amount(step["value"])]
             paper = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
             lower = 0.2 * (not names and number not in children and at[0] % 2)  # leaves stand close
             axes.text(

@@ -1,6 +1,7 @@
 import math
 
 import pandas as pd
+import pytest
 from battery import KNOWN
 
 import gdpnet
@@ -37,3 +38,20 @@ def test_names_stay_text_in_tables():
     table = pd.DataFrame({"name": [r"=50% & \input{x}_$"], "cost": [-1234567.8]})
     assert "'=50%" in to_csv(table) and "-1234567.8" in to_csv(table)
     assert r"=50\% \& \textbackslash{}input\{x\}\_\$ & -1,234,568 \\" in to_latex(table)
+
+
+def test_long_names_in_a_tree_stay_inside_the_axes():
+    case = gdpnet.load("blocks-expander", {"settings.formulation": "intensive"})
+    result = gdpnet.solve(case, "lbb-hull", hints=False, node_limit=5)
+    result.trace[1]["branch"] = "boundary['B2.1','B2.2'].compressor[forward,air]"
+    figure = gdpnet.plot_tree(result)
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    assert axes.texts[1].get_text().startswith("boundary['B2.1','B2.2']\ncompressor[forward,air]")
+    assert axes.texts[1].get_window_extent().x0 > axes.get_window_extent().x0
+
+
+@pytest.mark.parametrize(("status", "explains"), [("optimal", False), ("feasible", True)])
+def test_a_sweep_explains_hollow_marks_only_if_it_has_one(status, explains):
+    table = pd.DataFrame({"n": [1, 2], "method": "bigm", "status": ["optimal", status], "objective": [3, 4]})
+    assert ("hollow" in gdpnet.plot_sweep(table).axes[0].get_title()) == explains
