@@ -12,7 +12,7 @@ from nbclient import NotebookClient
 
 def executed(path: Path) -> Any:
     notebook = nbformat.read(path, as_version=4)
-    return NotebookClient(notebook, timeout=300, record_timing=False).execute()
+    return NotebookClient(notebook, timeout=300, record_timing=False, coalesce_streams=True).execute()
 
 
 if __name__ == "__main__":

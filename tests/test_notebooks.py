@@ -1,5 +1,6 @@
 """The notebooks run, and are stored with their outputs."""
 
+import re
 import runpy
 from pathlib import Path
 
@@ -7,13 +8,30 @@ import nbformat
 import pytest
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
+each_notebook = pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
 
 
 def kinds(notebook):
     return [[output.output_type for output in cell.get("outputs", [])] for cell in notebook.cells]
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
+def shown(notebook):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    return "\n".join(output.get("text") or output.data["text/plain"] for output in outputs)
+
+
+@each_notebook
+def test_a_notebook_asks_a_question_and_ends_with_the_answer(path):
+    notebook = nbformat.read(path, as_version=4)
+    assert re.match(r"# .+\n\n\*\*.+\?\*\*\n", notebook.cells[0].source)
+    answer, outputs = notebook.cells[-1].source, shown(notebook)
+    assert answer.startswith("## Answer\n")
+    for cost in re.findall(r"\d+(?:,\d{3})+", answer):
+        assert cost.replace(",", "") in outputs.replace(",", ""), "the answer cites a figure of no output"
+    assert not re.search(r"/(tmp|home|root|Users|work)/", outputs)
+
+
+@each_notebook
 def test_notebook(path):
     fresh = runpy.run_path(str(FOLDER / "refresh.py"))["executed"](path)
     assert not [o for cell in fresh.cells for o in cell.get("outputs", []) if o.get("name") == "stderr"]
