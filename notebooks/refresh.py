@@ -10,11 +10,10 @@ import nbformat
 from nbclient import NotebookClient
 
 
-def executed(path: Path) -> Any:
-    notebook = nbformat.read(path, as_version=4)
-    return NotebookClient(notebook, timeout=300, record_timing=False, coalesce_streams=True).execute()
+def client_of(notebook: Any) -> NotebookClient:
+    return NotebookClient(notebook, timeout=300, record_timing=False, coalesce_streams=True)
 
 
 if __name__ == "__main__":
     for path in map(Path, sys.argv[1:]) if sys.argv[1:] else sorted(Path(__file__).parent.glob("*.ipynb")):
-        nbformat.write(executed(path), path)
+        nbformat.write(client_of(nbformat.read(path, as_version=4)).execute(), path)

@@ -6,9 +6,33 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
 each_notebook = pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
+
+
+@pytest.fixture(scope="module")
+def executed():
+    """Runs notebooks in one kernel, to import once. None sees another's names or warning filters."""
+    client = runpy.run_path(str(FOLDER / "refresh.py"))["client_of"](new_notebook())
+
+    def run(notebook):
+        client.nb = notebook
+        for index, cell in enumerate(notebook.cells):
+            client.execute_cell(cell, index)
+        return notebook
+
+    def run_code(source):
+        run(new_notebook(cells=[new_code_cell(source)]))
+
+    def run_afresh(path):
+        run_code("import warnings; warnings.filters[:] = warnings.at_start\n%reset -f")
+        return run(nbformat.read(path, as_version=4))
+
+    with client.setup_kernel():
+        run_code("import warnings; warnings.at_start = warnings.filters[:]")
+        yield run_afresh
 
 
 def kinds(notebook):
@@ -32,8 +56,8 @@ def test_a_notebook_asks_a_question_and_ends_with_the_answer(path):
 
 
 @each_notebook
-def test_notebook(path):
-    fresh = runpy.run_path(str(FOLDER / "refresh.py"))["executed"](path)
+def test_notebook(path, executed):
+    fresh = executed(path)
     assert not [o for cell in fresh.cells for o in cell.get("outputs", []) if o.get("name") == "stderr"]
     stored = nbformat.read(path, as_version=4)
     assert list(map(set, kinds(stored))) == list(map(set, kinds(fresh))), "run `make figures`"
