@@ -58,8 +58,8 @@ class Hull(Reformulation):
 
     def describe(self, standard: StandardForm) -> str:
         curved = sum(bool(row.body.terms) for row, _ in standard.disjunctive)
-        more = f", and {curved} nonlinear rows the perspective {self.perspective}" if curved else ""
-        return f"Gave each disjunct its own copy of the variables, scaled by its indicator{more}."
+        more = f" Wrote {curved} nonlinear rows as their {self.perspective} perspective." if curved else ""
+        return f"Gave each disjunct its own copy of the variables, scaled by its indicator.{more}"
 
     def direct_bound(self, problem: Problem) -> float | None:
         return lp_bound(problem, hull=True) if type(self).apply is Hull.apply else None
