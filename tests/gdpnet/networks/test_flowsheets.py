@@ -57,6 +57,7 @@ def test_the_first_flowsheets_have_the_stages_that_the_limits_need(supply, targe
     ("name", "changes"),
     [
         ("blocks-compander", {"settings.gain_and_lose": True, "settings.formulation": "intensive"}),
+        ("blocks:2:1x2:35", {"streams.S1.min_flow": 0.5}),
         ("blocks-compander", {"streams.gas.min_flow": 1, "costs.exchanger.min_size": 30}),
         ("work-heat-refrigeration", {"grid": {"rows": 2, "columns": 3}}),
     ],

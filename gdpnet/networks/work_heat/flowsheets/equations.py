@@ -95,7 +95,8 @@ class Equations:
         guess = next((machine.inlet for machine in own if machine.inlet), None)
         if stream:
             level = self._add(*[math.log(stream.supply_pressure)] * 3)
-            flow = self._add(guess[0] if guess else stream.flow, *stream.flows, stream.flow)
+            passing = next((stop.flow for stop in stops({name: route}) if stop.flow), stream.flow)
+            flow = self._add(guess[0] if guess else passing, *stream.flows, stream.flow)
             start = self._add(*[media.supplies[name]] * 3)
         else:
             assert guess

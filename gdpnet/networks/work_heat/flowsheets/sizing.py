@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 
 from gdpnet.networks.work_heat.flowsheets.equations import Equations, Values
 from gdpnet.networks.work_heat.flowsheets.media import Array, Media
-from gdpnet.networks.work_heat.search.plans import Machine, Plan, Stop
+from gdpnet.networks.work_heat.search.plans import Machine, Plan, Stop, stops
 
 _STEP = 1e-7
 _PENALTY = 10.0
@@ -48,6 +48,8 @@ def size(media: Media, plan: Plan, share: float = 0.3, iterations: int = 40) -> 
     for i, unit in enumerate(equations.exchangers, equations.first_duty):
         unit.stop.duties[unit.to] = float(point[i])
         idle += [(unit.stop, unit.to)] * bool(point[i] < _IDLE * equations.unknowns[i].scale)
+    for stop in stops(plan):
+        stop.flow = float(values.flow[equations.before[stop], 0])
     for machine in equations.machines:
         i = equations.before[machine]
         machine.pressure = float(values.pressure[i + 1, 0])

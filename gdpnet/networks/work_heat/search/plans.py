@@ -18,6 +18,8 @@ class Stop:
     utility: str | None = None
     duties: dict[Stop | None, float] = field(default_factory=dict)
     """Guesses at what it gives to each stop that it heats, and under None at its utility's duty."""
+    flow: float | None = None
+    """A guess at what passes through it."""
 
 
 @dataclass(eq=False)
@@ -49,7 +51,7 @@ def machines(plan: Plan) -> list[Machine]:
 
 
 def copied(plan: Plan) -> Plan:
-    new = {stop: Stop(utility=stop.utility) for stop in stops(plan)}
+    new = {stop: Stop(utility=stop.utility, flow=stop.flow) for stop in stops(plan)}
     for stop, twin in new.items():
         twin.heats = [new[cold] for cold in stop.heats]
         twin.duties = {to and new[to]: duty for to, duty in stop.duties.items() if to in (None, *stop.heats)}
