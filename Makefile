@@ -14,7 +14,7 @@ test: $(VENV)/.tester
 	$(BIN)/pytest -n 2
 
 test-slow: $(VENV)/.tester
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -m slow -n 2
 
 lint: $(VENV)/.developer
 	$(BIN)/ruff check .

@@ -13,6 +13,8 @@ import pytest
 import gdpnet
 from gdpnet.networks.kinds import KINDS, Kind
 
+pytestmark = pytest.mark.refuting
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TUTORIALS = [page for page in PAGES if page.stem.startswith("tutorial-")]

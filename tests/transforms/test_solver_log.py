@@ -15,6 +15,8 @@ import gdpnet
 import transforms
 from transforms.running.log import logger
 
+pytestmark = pytest.mark.refuting
+
 
 @pytest.fixture(autouse=True)
 def _quiet_afterwards():

@@ -17,6 +17,8 @@ from transforms.solvers import scip
 from transforms.solvers.preparing.domains import with_domains
 from transforms.solvers.preparing.perspectives import with_bounded_quotients
 
+pytestmark = pytest.mark.refuting
+
 PROVING = [
     *("auto", "bigm", "hull", "mbigm", "binary-mult", "cutting-plane", "psplit", "hybrid", "indicator"),
     *("gloa", "lbb", "lbb-bigm", "lbb-hull", "ric", "enumerate", "gdpopt.gloa", "gdpopt.lbb", "loa"),

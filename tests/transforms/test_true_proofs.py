@@ -87,7 +87,8 @@ def test_an_unbounded_model_is_called_so_by_every_method(goal):
         m.x, m.free = pyo.Var(bounds=(0, 4)), pyo.Var()
         either(m, [m.x <= 1], [m.x >= 3])
         m.goal = pyo.Objective(expr=goal(m.x) if goal else m.free + m.x)
-        result = transforms.solve(m, method)
+        limits = {} if method == "auto" else {"node_limit": 100, "iteration_limit": 100}
+        result = transforms.solve(m, method, **limits)
         assert result.status == "error" and "unbounded" in result.message, result
 
 
@@ -119,6 +120,7 @@ def test_the_private_methods_that_we_override_exist():
     assert hasattr(GDP_LOA_Solver, "_update_augmented_penalty_objective")
 
 
+@pytest.mark.refuting
 @pytest.mark.parametrize(("seed", "term"), list(enumerate(TERMS)))
 def test_a_disguise_changes_nothing(seed, term):
     assert_invariant(seed, "auto", term)

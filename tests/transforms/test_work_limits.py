@@ -12,6 +12,8 @@ import transforms
 from gdpnet.networks.heat_network.free import staging
 from transforms.solvers.budget import Budget
 
+pytestmark = pytest.mark.refuting
+
 slow = pytest.mark.slow
 
 

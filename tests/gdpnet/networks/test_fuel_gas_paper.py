@@ -201,7 +201,7 @@ def test_the_page_has_the_lp_values(name):
 def test_compare_and_strength():
     table = gdpnet.compare(paper("pooling-haverly1"), ["bigm", "hull"])
     assert list(table.objective) == pytest.approx([-400] * 2)
-    found = gdpnet.strength(paper("pooling-haverly1"), ["bigm"])
+    found = gdpnet.strength(paper("pooling-haverly1"), ["bigm"], time_limit=1)
     assert list(found.strengthenings.strengthening) == ["none", "blending-bound", "all"]
     assert found.disjunctions.empty
 

@@ -61,8 +61,15 @@ def pressures(result):
     return result.design.nodes.set_index("name").pressure
 
 
-@pytest.mark.parametrize("method", ["auto", "mpec"])
-@pytest.mark.parametrize(("name", "backup"), [("schedule-zones", 338_700), ("schedule-ring", 306_585)])
+@pytest.mark.parametrize(
+    ("name", "backup", "method"),
+    [
+        ("schedule-zones", 338_700, "auto"),
+        ("schedule-zones", 338_700, "mpec"),
+        ("schedule-ring", 306_585, "auto"),
+        pytest.param("schedule-ring", 306_585, "mpec", marks=pytest.mark.slow),
+    ],
+)
 def test_the_backup_fuel_is_that_of_the_energy_balance(name, backup, method):
     result = gdpnet.solve(name, method, time_limit=120)
     assert result.status == ("optimal" if method == "auto" else "feasible")
@@ -148,7 +155,7 @@ def test_a_looped_network_agrees_with_pandapipes():
         pandapipes.create_pipe_from_parameters(
             net, at[a], at[b], keys["length"] / 1000, inner_diameter_mm=1000 * keys["diameter"], k_mm=0.2
         )
-    pandapipes.pipeflow(net, friction_model="colebrook", iter=50)
+    pandapipes.pipeflow(net, friction_model="colebrook", iter=50, use_numba=False)
 
     assert list(result.design.pipes.flow_at_from * 0.84 / 3600) == pytest.approx(
         list(net.res_pipe.mdot_from_kg_per_s), rel=2e-3

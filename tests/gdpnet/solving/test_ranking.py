@@ -8,6 +8,8 @@ import gdpnet
 from gdpnet.solving.alternatives import ranked, with_alternatives
 from gdpnet.solving.result import Result
 
+pytestmark = pytest.mark.refuting
+
 
 def found(sign, *figures):
     sense = "minimize" if sign > 0 else "maximize"
