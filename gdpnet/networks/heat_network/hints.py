@@ -48,6 +48,7 @@ def hints(case: HeatNetworkCase, model: Block) -> Hints:
             _replace,
             _rematch_legs,
             _fewer_units,
+            _spare_utility,
         ]
         + ([_change_step, _change_leg] if len(model.step) else []),
     )
@@ -172,6 +173,18 @@ def _add_exchanger(model: Block, chosen: Collection[Block], rng: Random) -> Move
     standing = _standing(model, chosen, rng)
     new = [at for at in _sample(model.layout.matches, 1, rng) if at not in standing]
     return _network(model, standing + new, standing)
+
+
+def _spare_utility(model: Block, chosen: Collection[Block], rng: Random) -> Move:
+    """A leg with a heater or cooler gets one more exchanger, often beside one that it has, in a split."""
+    standing = _standing(model, chosen, rng)
+    served = [name for (name, _), unit in model.service.items() if unit.present in chosen]
+    name = rng.choice(served) if served else None
+    own = [at for at in model.layout.matches if name in (at[0].name, at[1].name)]
+    stages = {at[2] for at in standing if at in own} if model.layout.case.settings.splits else set()
+    others = [at for at in own if at not in standing]
+    beside = [at for at in others if at[2] in stages]
+    return _network(model, standing + _sample(beside if beside and rng.random() < 0.7 else others, 1, rng))
 
 
 def _swap_partners(model: Block, chosen: Collection[Block], rng: Random) -> Move:

@@ -26,21 +26,20 @@ REFERENCES = {
     "pressure-2-3": 300_830,
     "pressure-2-4": 330_000,
     "pressure-3-1": 441_030,
-    "pressure-3-2": 589_671,
+    "pressure-3-2": 578_294,
     "pressure-3-3": 716_090,
 }
 PAIR = [stream("H", 400, 300), stream("C", 280, 400)]
 
 
-@pytest.mark.parametrize("name", ["hen-10-streams", "pressure-2-3", "pressure-2-4"])
+@pytest.mark.parametrize("name", ["hen-10-streams", "pressure-2-3", "pressure-2-4", "pressure-3-2"])
 def test_the_search_reaches_the_reference(name):
     reaches(name, 1.002 * REFERENCES[name], method="search", iteration_limit=500, time_limit=240)
 
 
-@pytest.mark.parametrize("name", ["pressure-1-1", "pressure-3-2"])
-def test_the_default_reaches_the_reference(name):
-    """Under a work limit the search lacks its compiled move, and is slow to find these."""
-    reaches(name, 1.002 * REFERENCES[name], time_limit=240)
+def test_the_default_reaches_the_reference():
+    """Under a work limit the search lacks its compiled move, and is slow to find this."""
+    reaches("pressure-1-1", 1.002 * REFERENCES["pressure-1-1"], time_limit=240)
 
 
 @pytest.mark.slow
