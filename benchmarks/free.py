@@ -8,6 +8,7 @@ import warnings
 
 import pandas as pd
 from page import markdown, write
+from runs import compile_the_search
 
 import gdpnet
 
@@ -42,7 +43,7 @@ def cells(case: gdpnet.Case, limits: tuple[float, float], seeds: tuple[int, ...]
 
 def main() -> None:
     warnings.simplefilter("ignore", gdpnet.InputWarning)
-    gdpnet.solve(random_plant(2), "search", iteration_limit=1000)  # waits for the compiler
+    compile_the_search()
     rows = [["Case", "At 10 s", "At 60 s", "Gap (%)", "Stage-wise, at 10 s"]]
     for name in CASES:
         staged = gdpnet.solve(name, time_limit=10).objective

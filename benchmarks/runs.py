@@ -45,6 +45,11 @@ def built_in() -> list[str]:
     return sorted(path.stem for path in (Path(gdpnet.__file__).parent / "cases").glob("*.toml"))
 
 
+def compile_the_search() -> None:
+    """A heat network's search uses it only if it is in the cache."""
+    gdpnet.solve(gdpnet.load("hen-4-streams", {"settings.structure": "free"}), "search", iteration_limit=1000)
+
+
 def solve(target: str, *flags: str) -> Run:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "result.json"

@@ -97,6 +97,7 @@ def main() -> None:
     arguments = parser.parse_args()
     arguments.journal.parent.mkdir(exist_ok=True)
     cases, seeds = [case for case in built_in() if not case.startswith(APART)], range(arguments.seeds)
+    runs.compile_the_search()
     done = measure(cases, seeds, arguments.journal)
     basis = f"the median of seeds 0 to {seeds[-1]}" if seeds[1:] else "from one run, on seed 0"
     write("speed", f"{markdown(table(cases, seeds, done))}\n\nEach figure is {basis}.")
