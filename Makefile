@@ -4,6 +4,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
+# Every solve forks, which is cheaper where the C library allocates huge pages.
+PYTEST := GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x1000000 $(BIN)/pytest -n 2
+
 .PHONY: demo test test-slow lint docs figures benchmark clean
 
 demo: $(VENV)/.installed
@@ -11,10 +14,10 @@ demo: $(VENV)/.installed
 		--no-hints --lp-only --time-limit 600 --jobs 2
 
 test: $(VENV)/.tester
-	$(BIN)/pytest -n 2
+	$(PYTEST)
 
 test-slow: $(VENV)/.tester
-	$(BIN)/pytest -m slow -n 2
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.developer
 	$(BIN)/ruff check .

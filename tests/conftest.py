@@ -10,9 +10,9 @@ from transforms.running.supervisor import Supervisor
 LARGE = re.compile(
     r"test_(envelopes|work_limits|stock_pyomo|fluid|real_|flowsheet|work_heat|block_|heat_(free|first|caps|retro)"
     r"|stream_tables|built_in|loading|layouts|reading|other_tools|saved_checks|given|reports|browser|trials|docs"
-    r"|notebooks|solver\.py)|pandapipes"
+    r"|notebooks|solver\.py|traps|named_installed|conflicts|formulations)|pandapipes|explained|algebra_of"
 )
-"""Tests that load CoolProp, Numba or Dask, or build large models. The process stays large after them."""
+"""Tests that load CoolProp, Numba, SymPy or Dask, or build large models. The process stays large."""
 
 
 def pytest_collection_modifyitems(items):

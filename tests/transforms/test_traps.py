@@ -281,6 +281,7 @@ def test_a_false_bound_is_reported_loudly():
     assert list(table.contradiction.astype(bool)) == [False, True]
 
 
+@pytest.mark.refuting
 def test_a_bound_past_the_methods_own_design_is_withdrawn():
     result = transforms.solve(battery.linear(), Scripted(lambda run: run.prove(9)))
     assert (result.objective, result.bound) == (7, pytest.approx(7)) and "withdrawn" in result.message

@@ -120,7 +120,6 @@ def test_the_private_methods_that_we_override_exist():
     assert hasattr(GDP_LOA_Solver, "_update_augmented_penalty_objective")
 
 
-@pytest.mark.refuting
 @pytest.mark.parametrize(("seed", "term"), list(enumerate(TERMS)))
 def test_a_disguise_changes_nothing(seed, term):
     assert_invariant(seed, "auto", term)

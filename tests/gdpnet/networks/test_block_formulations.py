@@ -162,7 +162,7 @@ def test_designs_of_real_and_working_fluids_are_not_cut_off(name):
     assert gdpnet.solve(case.with_changes(EXTENSIVE), "search", time_limit=60).verified
 
 
-@seeds(1, 8)
+@seeds(0, 8)
 def test_one_layout_of_each_flowsheet_keeps_the_optimum(seed):
     case = gdpnet.load(f"blocks:{['1:1x3', '2:1x3', '1:2x2', '2:2x2'][seed % 4]}:{seed}")
     valid = [item.name for item in STRENGTHENINGS if item.fits(case) and item.keeps_every_design]

@@ -156,7 +156,7 @@ def test_a_users_constraint_is_not_cut_off_by_symmetry_breaking():
     assert model.flow["header H2", "sink HCU"].value == pytest.approx(2495)
 
 
-@seeds(4, 12)
+@seeds(2, 12)
 def test_strengthenings_keep_the_optimum(seed):
     rng = random.Random(seed)
 

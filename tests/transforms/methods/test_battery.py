@@ -52,7 +52,7 @@ def test_known_answer(name, method):
         assert transforms.check_values(model).passed
 
 
-@seeds(6, 18)
+@seeds(3, 18)
 def test_random_models_agree_with_enumeration(seed):
     reference = transforms.solve(random_gdp(seed)[0], "enumerate")
     assert reference.status in ("optimal", "infeasible")

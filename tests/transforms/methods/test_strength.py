@@ -39,7 +39,9 @@ def test_the_hull_is_tighter_by_a_hand_derived_amount():
     )
 
 
-@pytest.mark.parametrize("seed", [seed for seed in range(15) if seed % 3 != 2])
+@pytest.mark.parametrize(
+    "seed", [0, 1, 3, 4, 6, *(pytest.param(x, marks=pytest.mark.slow) for x in (7, 9, 10, 12, 13))]
+)
 def test_the_hull_is_at_least_as_tight_on_linear_and_convex_models(seed):
     model, _ = random_gdp(seed)
     table = transforms.compare(model, ["bigm", "hull", "hull-exact", "mbigm"], relaxation=2.0)
