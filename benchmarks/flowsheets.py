@@ -29,16 +29,16 @@ SPLITS = {"settings.splits": True, "settings.formulation": "intensive"}
 RUNS: list[tuple[str, str, dict[str, Any], int]] = [
     ("`work-heat-lng`", "work-heat-lng", {}, 10),
     ("`work-heat-refrigeration`", "work-heat-refrigeration", {}, 30),
-    ("`work-heat-propane`", "work-heat-propane", {}, 30),
+    ("`work-heat-propane`", "work-heat-propane", {}, 20),
     *(
-        (f"`blocks-compander`, splits, {m} x {n}", "blocks-compander", SPLITS | {"grid": grid}, 30)
+        (f"`blocks-compander`, splits, {m} x {n}", "blocks-compander", SPLITS | {"grid": grid}, 20)
         for m, n in ((3, 3), (5, 5))
         for grid in [{"rows": m, "columns": n}]
     ),
-    ("`blocks-compander`, splits, no grid", "blocks-compander", SPLITS | {"grid": None}, 30),
-    ("CO2 from 1.5 to 20 bar", "blocks-compander", train("CarbonDioxide", 1.5, 20, 4), 30),
-    ("Nitrogen from 1 to 30 bar", "blocks-compander", train("Nitrogen", 1, 30, 3.5), 30),
-    ("Nitrogen from 30 to 1 bar", "blocks-compander", train("Nitrogen", 30, 1, 2.5), 30),
+    ("`blocks-compander`, splits, no grid", "blocks-compander", SPLITS | {"grid": None}, 10),
+    ("CO2 from 1.5 to 20 bar", "blocks-compander", train("CarbonDioxide", 1.5, 20, 4), 10),
+    ("Nitrogen from 1 to 30 bar", "blocks-compander", train("Nitrogen", 1, 30, 3.5), 10),
+    ("Nitrogen from 30 to 1 bar", "blocks-compander", train("Nitrogen", 30, 1, 2.5), 10),
 ]
 
 

@@ -44,12 +44,12 @@ def cells(case: gdpnet.Case, limits: tuple[float, float], seeds: tuple[int, ...]
 def main() -> None:
     warnings.simplefilter("ignore", gdpnet.InputWarning)
     compile_the_search()
-    rows = [["Case", "At 10 s", "At 60 s", "Gap (%)", "Stage-wise, at 10 s"]]
+    rows = [["Case", "At 10 s", "At 30 s", "Gap (%)", "Stage-wise, at 10 s"]]
     for name in CASES:
         staged = gdpnet.solve(name, time_limit=10).objective
-        free = cells(gdpnet.load(name), (10, 60), SEEDS)
+        free = cells(gdpnet.load(name), (10, 30), SEEDS)
         rows.append([f"`{name}`", *free, "-" if staged is None else f"{staged:,.0f}"])
-    rows += [[f"{n} random streams", *cells(random_plant(n), (10, 60), (0,)), ""] for n in (60, 200)]
+    rows += [[f"{n} random streams", *cells(random_plant(n), (10, 30), (0,)), ""] for n in (60, 200)]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     write("free", f"{markdown(rows)}\n\nThe free search never held more than {peak:.0f} MB.")
 
