@@ -122,6 +122,12 @@ def test_a_laminar_pipe_follows_hagen_and_poiseuille():
     assert result.design.pipes.flow_at_from[0] == pytest.approx(-1)
 
 
+@pytest.mark.slow
+def test_an_lp_that_stalls_leaves_the_tree_time_for_a_design():
+    result = gdpnet.solve("schedule-zones", "lbb-hull", time_limit=30)
+    assert result.verified and result.objective == pytest.approx(544_359, rel=1e-3)
+
+
 def test_a_looped_network_agrees_with_pandapipes():
     import pandapipes
     from pandapipes.properties import fluids

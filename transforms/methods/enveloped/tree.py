@@ -30,6 +30,7 @@ from transforms.solvers.outcome import Outcome
 from transforms.solvers.warm import WarmLP
 
 _LEAF_NODES = 500
+_LP_SHARE = 0.25
 _NODES_A_SIZING = 4
 _PLUNGE = 8
 """With a design in hand, one node in so many is followed down to a leaf."""
@@ -205,7 +206,10 @@ class Tree:
                 seen.add(need)
                 planes += linear.terms.planes(need, box.lower, box.upper)
                 planes.append(Row(unit_expr(need[0]), *linear.terms.span(need[0], box.lower, box.upper)))
-        return lp.solve(self.run.remaining, [row for plane in planes for row in self.lifted.lift(plane)])
+        # An LP that stalls below the root must leave time for the rest. Its node keeps its parent's bound.
+        share = 1 if self.nodes == 1 or self.run.work.is_clock else _LP_SHARE
+        seconds = share * self.run.remaining
+        return lp.solve(seconds, [row for plane in planes for row in self.lifted.lift(plane)])
 
     def _pick(self, chosen: Structure, point: Point | None) -> NumberedDisjunction | None:
         """The disjunction to branch on, of those open and in force."""
