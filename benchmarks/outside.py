@@ -34,6 +34,7 @@ BUILDERS = {
 _UPDATES = {
     r"\.as_binary\(\)": ".get_associated_binary()",
     r"from six import iteritems": "iteritems = lambda table: table.items()",
+    r"from six import StringIO": "from io import StringIO",
     r"\.indicator_var\b": ".binary_indicator_var",
     r"\.set_binary_var\(": ".associate_binary_var(",
     r"from pyomo.core.expr.logical_expr import \*": "from pyomo.environ import *",
